@@ -12,6 +12,8 @@ from stored import make
 from skpp._interface import storage
 
 FIXTURES = sorted(Path(make.__file__).parent.glob("*.pickle"))
+RESULTS = [path for path in FIXTURES if path.stem.split("_")[1] in make.results()]
+ESTIMATORS = [path for path in FIXTURES if path not in RESULTS]
 each_class = pytest.mark.parametrize("name", ["sklearn", "sktime", "forecaster"])
 
 
@@ -30,9 +32,21 @@ def assert_works_as_a_fresh_fit(opened, name):
     assert_allclose(opened.update(unseen).transform(y), fresh.transform(y))
 
 
-@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", ESTIMATORS, ids=lambda path: path.stem)
 def test_files_of_every_format_open_whole(path):
     assert_works_as_a_fresh_fit(pickle.loads(path.read_bytes()), path.stem.split("_")[1])
+
+
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.stem)
+def test_results_of_every_format_open_whole(path):
+    opened, fresh = pickle.loads(path.read_bytes()), make.results()[path.stem.split("_")[1]]
+    assert type(opened) is type(fresh)
+    assert str(opened) == str(fresh)
+    for name in (name for name in dir(fresh) if not name.startswith(("_", "summary"))):
+        if name == "regression":
+            pd.testing.assert_frame_equal(opened.regression, fresh.regression)
+        else:
+            assert getattr(opened, name) == pytest.approx(getattr(fresh, name), nan_ok=True)
 
 
 @each_class

@@ -46,7 +46,17 @@ def fitted():
     }
 
 
+def results():
+    y = data()["forecaster"]
+    return {
+        "pp": skpp.phillips_perron(y, trend="ct", lags=3, pvalue_method="finite_sample"),
+        "adf": skpp.adf(y, trend="drift", lags=2),
+        "kpss": skpp.kpss(y, trend="ct", alpha=0.1),
+    }
+
+
 if __name__ == "__main__":
-    for name, estimator in fitted().items():
-        with Path(__file__).with_name(f"format{FORMAT}_{name}.pickle").open("xb") as file:
-            pickle.dump(estimator, file, protocol=4)
+    for name, stored in (fitted() | results()).items():
+        path = Path(__file__).with_name(f"format{FORMAT}_{name}.pickle")
+        if not path.exists():
+            path.write_bytes(pickle.dumps(stored, protocol=4))
