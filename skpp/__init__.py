@@ -5,17 +5,22 @@ The native sktime estimators are in `skpp.sktime`, which is imported on first us
 
 import importlib as _importlib
 
-from skpp._interface.functions import adf, kpss, phillips_perron, stationarity_table
-from skpp._interface.transformer import PPStationarityTest
+from skpp import _format1_paths  # noqa: F401
+from skpp._estimators.transformer import PPStationarityTest
+from skpp._unit_root.functions import adf, kpss, phillips_perron, stationarity_table
+from skpp._unit_root.results import AdfResult, KpssResult, PhillipsPerronResult
 from skpp._warnings import AnchorWarning, DataWarning, NonStationaryWarning
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AdfResult",
     "AnchorWarning",
     "DataWarning",
+    "KpssResult",
     "NonStationaryWarning",
     "PPStationarityTest",
+    "PhillipsPerronResult",
     "adf",
     "kpss",
     "phillips_perron",

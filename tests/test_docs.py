@@ -18,7 +18,7 @@ PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in (skpp, skpp.sktime)
     for name in module.__all__
-    if not name.endswith("Warning")
+    if not name.endswith(("Warning", "Result"))
 }
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 EXAMPLES = {name: text for name, text in TEXTS.items() if ">>>" in text}

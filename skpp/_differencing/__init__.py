@@ -1,5 +1,6 @@
-"""The middle layer: choosing each series' order, and differencing against remembered rows.
+"""Applying and undoing a fit's differences.
 
-`Model` is the one core behind both transformers and the forecaster. Arrays here hold one series
-per row, with time along the last axis, and their input has already been checked.
+`Model` is the one core behind every estimator. Its input has already been checked.
+
+May import: `_orders`, `_timeline`, `_statistics`.
 """

@@ -16,23 +16,24 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from skpp._differencing import calendars, doubts, placement, recognition
-from skpp._differencing.memory import Memory, Rows
-from skpp._differencing.placement import Placement
-from skpp._differencing.recipe import Recipe
+from skpp._differencing import anchor_warnings, recognition
+from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._statistics.block import Bools, Floats
+from skpp._timeline import calendars, placement
+from skpp._timeline.memory import Memory, Rows
+from skpp._timeline.placement import Placement
 from skpp._warnings import Report
 
 
 @dataclass(frozen=True)
 class Differencer:
-    """A recipe, and the rows it works against.
+    """A filter, and the rows it works against.
 
     `fill` says whether rows without a predecessor get the drift. `strict` is sktime's manner:
     every index is a label, and rows that cannot be placed raise even in `transform`.
     """
 
-    recipe: Recipe
+    filter: DifferenceFilter
     memory: Memory
     names: Sequence[Hashable]
     fill: bool
@@ -42,18 +43,18 @@ class Differencer:
         """Difference the rows."""
         if history is not None:
             self._check_history(rows, history, report)
-            return self.recipe.apply(rows.values, history.values, fill=self.fill)
-        if not self.recipe.active.any():
+            return self.filter.apply(rows.values, history.values, fill=self.fill)
+        if not self.filter.active.any():
             return rows.values.copy()
         pieces = [
-            self.recipe.apply(rows.values[:, run], self.memory.values[:, :before], fill=self.fill)
+            self.filter.apply(rows.values[:, run], self.memory.values[:, :before], fill=self.fill)
             for run, before in self.place_levels(rows, report).runs
         ]
         return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
 
     def inverse_transform(self, rows: Rows, history: Rows | None, report: Report) -> Floats:
         """Restore the levels of differenced rows."""
-        if not self.recipe.active.any():
+        if not self.filter.active.any():
             return rows.values.copy()
         if history is not None:
             self._check_history(rows, history, report)
@@ -61,13 +62,17 @@ class Differencer:
         else:
             memory, placed = self._place_differences(rows, report)
             if placed.obstacle:
-                raise doubts.unplaceable(placed.obstacle, self._named(), sktime=self.strict)
+                raise anchor_warnings.unplaceable(
+                    placed.obstacle, self._named(), sktime=self.strict
+                )
             start = placed.start
             observed = memory.values[:, : start + np.count_nonzero(placed.positions >= 0)]
-        levels = self.recipe.undo(rows.values, observed, start)
+        levels = self.filter.undo(rows.values, observed, start)
         baseless = (np.isnan(levels) > np.isnan(rows.values))[:, observed.shape[1] - start :]
         if baseless.any():
-            raise doubts.no_level(self._named(baseless.any(axis=1)), self.recipe.reach.max())
+            raise anchor_warnings.no_level(
+                self._named(baseless.any(axis=1)), self.filter.reach.max()
+            )
         return levels
 
     def updated(self, rows: Rows, report: Report) -> Self:
@@ -81,19 +86,19 @@ class Differencer:
             memory = memory.extended(rows, start)
             cutoff = start + rows.values.shape[1] if self.strict else len(memory)
             return replace(self, memory=replace(memory, cutoff=cutoff))
-        if self.recipe.active.any():
-            raise doubts.unplaceable_update(obstacle, self._named())
+        if self.filter.active.any():
+            raise anchor_warnings.unplaceable_update(obstacle, self._named())
         return replace(self, memory=memory.extended_by_later(rows))
 
     def place_levels(self, rows: Rows, report: Report) -> Placement:
         """Place rows that are about to be differenced, and report every doubt."""
         placed = self._place(rows, report, may_be_self_check=True)
-        if placed.problem and self.strict and self.recipe.active.any():
-            raise doubts.unplaceable(placed.problem, self._named(), sktime=True)
+        if placed.problem and self.strict and self.filter.active.any():
+            raise anchor_warnings.unplaceable(placed.problem, self._named(), sktime=True)
         if placed.problem:
-            report.add(doubts.UNPLACED, self._named(), placed.problem)
-        differing = doubts.differing(rows.values, placed.positions, self.memory)
-        report.add(doubts.DIFFERING, self._named(differing))
+            report.add(anchor_warnings.UNPLACED, self._named(), placed.problem)
+        differing = anchor_warnings.differing(rows.values, placed.positions, self.memory)
+        report.add(anchor_warnings.DIFFERING, self._named(differing))
         return placed
 
     def _place(self, rows: Rows, report: Report, *, may_be_self_check: bool) -> Placement:
@@ -102,12 +107,12 @@ class Differencer:
             return placement.by_labels(labels, memory)
         if recognition.is_training(rows.values, memory):
             return placement.at(0, count, memory)
-        jumps = self._named(doubts.jumps(rows.values, memory))
+        jumps = self._named(anchor_warnings.jumps(rows.values, memory))
         if (start := recognition.find_run(rows.values, memory, jumps=bool(jumps))) is not None:
             return placement.at(start, count, memory)
         # TransformedTargetRegressor checks itself on every k-th training row, from the first.
         if not (may_be_self_check and recognition.starts_alike(rows.values, memory)):
-            report.add(doubts.SEAM, jumps)
+            report.add(anchor_warnings.SEAM, jumps)
         return placement.at(len(memory), count, memory)
 
     def _place_differences(self, rows: Rows, report: Report) -> tuple[Memory, Placement]:
@@ -119,11 +124,11 @@ class Differencer:
                 placed = placement.by_labels(labels, memory, horizon=self.strict)
             return memory, placed
         if count >= memory.training:
-            whole = self.recipe.apply(memory.values[:, : memory.training], fill=self.fill)
+            whole = self.filter.apply(memory.values[:, : memory.training], fill=self.fill)
             if recognition.is_close(rows.values[:, : memory.training], whole):
                 flat = recognition.is_close(whole, whole[:, :1])
                 if flat and count == memory.training:
-                    report.add(doubts.FLAT, self._named())
+                    report.add(anchor_warnings.FLAT, self._named())
                 if not flat or count == memory.training:
                     return memory, placement.at(0, count, memory)
         return memory, placement.at(len(memory), count, memory)
@@ -144,9 +149,9 @@ class Differencer:
         return labels
 
     def _check_history(self, rows: Rows, history: Rows, report: Report) -> None:
-        if doubts.reaches_into(history.labels, rows.labels):
-            report.add(doubts.LATE_HISTORY, self._named())
+        if anchor_warnings.reaches_into(history.labels, rows.labels):
+            report.add(anchor_warnings.LATE_HISTORY, self._named())
 
     def _named(self, chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
         """Name the chosen series. Those of order 0 need no placing, and so are never named."""
-        return list(compress(self.names, self.recipe.active & chosen))
+        return list(compress(self.names, self.filter.active & chosen))

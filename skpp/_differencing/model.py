@@ -7,13 +7,14 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from skpp._differencing import calendars, cautions, orders
+from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._differencing.differencer import Differencer
-from skpp._differencing.memory import Memory, Rows
-from skpp._differencing.recipe import Recipe
-from skpp._differencing.settings import Settings
-from skpp._differencing.verdicts import Verdicts
+from skpp._orders import data_warnings, search
+from skpp._orders.settings import Settings
+from skpp._orders.verdicts import Verdicts
 from skpp._statistics.block import MIN_LENGTH, Floats
+from skpp._timeline import calendars
+from skpp._timeline.memory import Memory, Rows
 from skpp._warnings import Report, first_few
 
 # An instance is one table of series on a shared time axis. A panel has one per key; anything
@@ -50,7 +51,7 @@ class Model:
                 "are time and columns are series; transpose X if it is the other way round."
             )
         memories = {key: Memory.of(rows) for key, rows in data.items()}
-        verdicts = orders.search([m.values for m in memories.values()], settings, n_jobs)
+        verdicts = search.find_orders([m.values for m in memories.values()], settings, n_jobs)
         model = cls.assemble(settings, columns, verdicts, memories, strict=strict)
         with Report() as report:
             model._caution(report)
@@ -67,13 +68,13 @@ class Model:
         strict: bool,
     ) -> Self:
         """Build the model from the parts that are stored."""
-        chosen = verdicts[orders.is_last(verdicts)].reshape(len(memories), len(columns))
+        chosen = verdicts[search.is_last(verdicts)].reshape(len(memories), len(columns))
         differencers = {}
         for (key, memory), own in zip(memories.items(), chosen, strict=True):
             period = settings.sp if settings.sp and own["seasonal_order"].any() else 1
-            recipe = Recipe(own["order"], own["seasonal_order"], period, own["mean"])
+            filter_ = DifferenceFilter(own["order"], own["seasonal_order"], period, own["mean"])
             names = _series_names(key, columns)
-            differencers[key] = Differencer(recipe, memory, names, settings.fill == "mean", strict)
+            differencers[key] = Differencer(filter_, memory, names, settings.fill == "mean", strict)
         return cls(settings, columns, verdicts, differencers)
 
     @property
@@ -98,7 +99,7 @@ class Model:
     def transform_training(self) -> dict[Key, Floats]:
         """Difference the rows just fitted, which need no placing."""
         return {
-            key: each.recipe.apply(each.memory.values, fill=each.fill)
+            key: each.filter.apply(each.memory.values, fill=each.fill)
             for key, each in self.differencers.items()
         }
 
@@ -121,24 +122,28 @@ class Model:
 
     def _caution(self, report: Report) -> None:
         names, verdicts = self.names, self.verdicts
-        lengths = verdicts["length"][orders.is_first(verdicts)]
+        lengths = verdicts["length"][search.is_first(verdicts)]
         tested = lengths >= MIN_LENGTH
-        report.add(cautions.TOO_SHORT, compress(names, ~tested))
-        report.add(cautions.SHORT, compress(names, tested & (lengths < cautions.RELIABLE_LENGTH)))
+        report.add(data_warnings.TOO_SHORT, compress(names, ~tested))
+        report.add(
+            data_warnings.SHORT, compress(names, tested & (lengths < data_warnings.RELIABLE_LENGTH))
+        )
         for each, own in zip(
             self.differencers.values(), lengths.reshape(-1, len(self.columns)), strict=True
         ):
-            memory, seasonal = each.memory, each.recipe.seasonal_order
+            memory, seasonal = each.memory, each.filter.seasonal_order
             if own.min() < len(memory):
-                gapped = cautions.has_gaps(memory.values) & (own >= MIN_LENGTH)
-                report.add(cautions.GAPS, compress(each.names, gapped))
+                gapped = data_warnings.has_gaps(memory.values) & (own >= MIN_LENGTH)
+                report.add(data_warnings.GAPS, compress(each.names, gapped))
             if seasonal.any() and memory.labels is not None and calendars.has_holes(memory.labels):
-                report.add(cautions.SHIFTED_SEASON, compress(each.names, seasonal))
+                report.add(data_warnings.SHIFTED_SEASON, compress(each.names, seasonal))
         overlagged = np.unique(verdicts["series"][verdicts["too_many_lags"]])
-        report.add(cautions.TOO_MANY_LAGS, (names[i] for i in overlagged), repr(self.settings.lags))
+        report.add(
+            data_warnings.TOO_MANY_LAGS, (names[i] for i in overlagged), repr(self.settings.lags)
+        )
         if self.settings.difference:
-            unresolved = orders.is_unresolved(verdicts)[orders.is_last(verdicts)]
-            report.add(cautions.NON_STATIONARY, compress(names, unresolved))
+            unresolved = search.is_unresolved(verdicts)[search.is_last(verdicts)]
+            report.add(data_warnings.NON_STATIONARY, compress(names, unresolved))
 
 
 def _series_names(key: Key, columns: list[Hashable]) -> Sequence[Hashable]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from skpp._differencing.memory import Memory
 from skpp._statistics.block import Bools, Floats
+from skpp._timeline.memory import Memory
 
 _UNMISTAKABLE = 1e-5  # the highest chance of a coincidence that still counts as a match
 _ROWS_PROBED = 64

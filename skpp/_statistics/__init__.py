@@ -1,5 +1,6 @@
-"""The bottom layer: unit-root statistics and their null distributions.
+"""Formulas on blocks of series, in NumPy and SciPy alone.
 
-Everything here works on a `Block` of many series at once and knows nothing of pandas or of
-estimators. One series is a block of one.
+Arrays hold one series per row, with time along the last axis. One series is a block of one.
+
+May import: no other package of skpp.
 """

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._statistics.batches import slices
 from skpp._statistics.block import Block, Floats, Ints, clear_padding
 from skpp._statistics.long_run_variance import lagged_products
-from skpp._statistics.tiles import slices
 
 TREND_TERMS = {"n": 0, "c": 1, "ct": 2}
 
@@ -55,12 +55,12 @@ def regress(block: Block, trend: str, lags: int = 0) -> Regression:
         first, last = block.ends()
         level_mean, step_mean = (block.totals - last) / nobs, (last - first) / nobs
     values = block.values
-    tiles = [
+    pieces = [
         _kernel(values[rows], level_mean[rows], step_mean[rows], nobs[rows], trend, lags)
         for rows in slices(len(nobs), values.shape[1])
     ]
     gamma, squares, level_slope, step_slope, products = map(
-        np.concatenate, zip(*tiles, strict=True)
+        np.concatenate, zip(*pieces, strict=True)
     )
     slope = Slope(gamma, squares, products[:, 0], dof=nobs - 1 - TREND_TERMS[trend])
     level_line, step_line = Line(origin + level_mean, level_slope), Line(step_mean, step_slope)

@@ -1,4 +1,7 @@
-"""The native sktime estimators."""
+"""The native sktime estimators.
+
+May import: `_estimators`, `_forecasting`, `_differencing`, `_input`, `_timeline`, `_statistics`.
+"""
 
 from skpp.sktime._forecaster import DifferencedForecaster
 from skpp.sktime._transformer import PPStationarityTest

@@ -11,10 +11,10 @@ from scipy.special import ndtri
 from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing import forecasts
+from skpp import _format
 from skpp._differencing.model import SINGLE, Key
-from skpp._interface import storage
-from skpp._interface.shell import Shell
+from skpp._estimators.base import BaseStationarityTest
+from skpp._forecasting import levels
 from skpp._statistics.block import Floats
 from skpp.sktime import _inner_data, _panels
 from skpp.sktime._horizons import Plan
@@ -114,10 +114,10 @@ class DifferencedForecaster(BaseForecaster):
         ]
 
     def __getstate__(self) -> dict[str, Any]:
-        return storage.stamped(self.__dict__)
+        return _format.stamped(self.__dict__)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        self.__dict__.update(storage.upgraded(stored))
+        self.__dict__.update(_format.unstamped(stored)[0])
 
     def _fit(self, y: Any, X: Any, fh: ForecastingHorizon | None) -> Self:
         if not isinstance(self.forecaster, BaseForecaster):
@@ -126,7 +126,7 @@ class DifferencedForecaster(BaseForecaster):
                 "scikit-learn regressor with sktime.forecasting.compose.make_reduction."
             )
         transformer = PPStationarityTest() if self.transformer is None else self.transformer
-        if not isinstance(transformer, Shell):
+        if not isinstance(transformer, BaseStationarityTest):
             raise ValueError(
                 f"transformer must be a PPStationarityTest or None; got {transformer!r}."
             )
@@ -207,7 +207,7 @@ class DifferencedForecaster(BaseForecaster):
     def _levels(self, plan: Plan, X: Any) -> dict[Key, Floats]:
         timelines = self._ask("predict", plan, X)
         return {
-            key: forecasts.levels(plan.model.differencers[key], timelines[key], targets.positions)
+            key: levels.levels(plan.model.differencers[key], timelines[key], targets.positions)
             for key, targets in plan.wanted.items()
         }
 
@@ -220,9 +220,7 @@ class DifferencedForecaster(BaseForecaster):
             differencer = plan.model.differencers[key]
             exogenous = self._past_exogenous(key, differencer.memory.until_cutoff().labels)
             errors[key] = np.array(
-                forecasts.errors(
-                    differencer, variances[key], exogenous, targets.positions, full=full
-                )
+                levels.errors(differencer, variances[key], exogenous, targets.positions, full=full)
             )
         return errors
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing import calendars
 from skpp._differencing.differencer import Differencer
-from skpp._differencing.forecasts import first_usable
 from skpp._differencing.model import Key, Model
+from skpp._forecasting.levels import first_usable
 from skpp._statistics.block import Floats, Ints
+from skpp._timeline import calendars
 from skpp._warnings import first_few
 from skpp.sktime import _panels
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._differencing import forecasts
 from skpp._differencing.differencer import Differencer
 from skpp._differencing.model import Key, Model
+from skpp._forecasting import levels
 from skpp.sktime import _panels
 
 
@@ -17,10 +17,10 @@ def differences(model: Model, y: Any) -> Any:
     panel, results = _panels.read(y), {}
     for key, rows in panel.instances.items():
         differencer, results[key] = model.differencers[key], rows.values
-        if differencer.recipe.active.any():
+        if differencer.filter.active.any():
             assert differencer.memory.labels is not None
             positions = differencer.memory.labels.get_indexer(rows.labels)
-            results[key] = forecasts.differences(differencer)[:, positions]
+            results[key] = levels.differences(differencer)[:, positions]
     return from_first_usable(model, panel.restore(results))
 
 
@@ -57,7 +57,7 @@ def renumbered(data: Any, origins: Mapping[Key, int]) -> Any:
 
 
 def _first_label(differencer: Differencer) -> Any:
-    labels, start = differencer.memory.labels, forecasts.first_usable(differencer)
+    labels, start = differencer.memory.labels, levels.first_usable(differencer)
     assert labels is not None
     if start >= len(labels):
         raise ValueError(

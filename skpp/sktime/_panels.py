@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.memory import Rows
 from skpp._differencing.model import SINGLE, Key
-from skpp._interface import labels, tables
+from skpp._input import labels, tables
 from skpp._statistics.block import Floats, Ints
+from skpp._timeline.memory import Rows
 
 FRAME_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 MTYPES = [*FRAME_MTYPES, "pd.Series"]  # sktime converts other types to the first that fits

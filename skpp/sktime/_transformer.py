@@ -7,12 +7,12 @@ from sktime.datatypes import convert_to
 from sktime.transformations.base import BaseTransformer
 
 from skpp._differencing.model import SINGLE, Instances, Model
-from skpp._interface import tables
-from skpp._interface.shell import Shell
+from skpp._estimators.base import BaseStationarityTest
+from skpp._input import tables
 from skpp.sktime import _panels
 
 
-class PPStationarityTest(Shell, BaseTransformer):
+class PPStationarityTest(BaseStationarityTest, BaseTransformer):
     """Test each series for a unit root, and difference it until Phillips-Perron's Z(t) rejects.
 
     The native sktime form of `skpp.PPStationarityTest`, which documents the parameters and the

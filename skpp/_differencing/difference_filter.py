@@ -1,0 +1,78 @@
+"""The differences chosen for each series, applied and undone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from skpp._statistics.batches import BATCH_VALUES, slices, unbuffered
+from skpp._statistics.block import Bools, Floats, Ints
+from skpp._statistics.differences import difference, integrate
+
+
+@dataclass(frozen=True)
+class DifferenceFilter:
+    """Each series' orders, the seasonal period, and `drift`, its mean training difference."""
+
+    order: Ints
+    seasonal_order: Ints
+    period: int
+    drift: Floats
+
+    @property
+    def reach(self) -> Ints:
+        """How many earlier rows a difference of each series needs."""
+        return self.order + self.seasonal_order * self.period
+
+    @property
+    def active(self) -> Bools:
+        """Which series are differenced at all."""
+        return self.reach > 0
+
+    def lags(self, series: int) -> list[int]:
+        """List the lags of one series' differences, in the order they are taken."""
+        return [self.period] * int(self.seasonal_order[series]) + [1] * int(self.order[series])
+
+    @unbuffered()
+    def apply(self, values: Floats, before: Floats | None = None, *, fill: bool = False) -> Floats:
+        """Difference rows that come directly after `before`, filling with the drift if asked."""
+        before = values[:, :0] if before is None else before
+        start, result = before.shape[1], np.empty(values.shape)
+        for series, lags in self._groups(start + values.shape[1]):
+            levels = joined = values[series]
+            first = _first_needed(before, series, start, lags)
+            if first < start:
+                joined = np.hstack([before[series, first:], levels])
+            differences = difference(joined, lags)[:, start - first :]
+            if fill and lags:
+                unknown = np.isnan(differences) > np.isnan(levels)
+                np.copyto(differences, self.drift[series, None], where=unknown)
+            result[series] = differences
+        return result
+
+    @np.errstate(all="ignore")  # an overflow is found below
+    def undo(self, differences: Floats, observed: Floats, start: int) -> Floats:
+        """Restore the levels of rows that begin at position `start` of `observed`."""
+        result = np.array(differences)
+        for series, lags in self._groups(start + differences.shape[1]):
+            if lags:
+                first = _first_needed(observed, series, start, lags)
+                recent = observed[series, first:]
+                result[series] = integrate(differences[series], recent, start - first, lags)
+        if np.isinf(result).any():
+            raise ValueError("The restored levels overflow float64. Rescale the data.")
+        return result
+
+    def _groups(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
+        """Yield batches of series that take the same differences."""
+        kinds = 2 * self.order + self.seasonal_order
+        for part in slices(len(kinds), width, BATCH_VALUES):
+            for kind in set(kinds[part].tolist()):
+                series = part.start + np.flatnonzero(kinds[part] == kind)
+                yield series, self.lags(series[0])
+
+
+def _first_needed(observed: Floats, series: Ints, start: int, lags: list[int]) -> int:
+    """Find how far back the rows from `start` on can depend. A gap may reach back any way."""
+    first = max(start - sum(lags), 0)
+    return 0 if first and np.isnan(observed[series, first:start]).any() else first

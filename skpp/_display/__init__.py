@@ -1,0 +1,4 @@
+"""Summaries and plots.
+
+May import: `_differencing`, `_orders`, `_distributions`, `_statistics`.
+"""

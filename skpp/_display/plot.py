@@ -1,0 +1,134 @@
+"""The picture of a fit: each series before and after, and how its verdict depends on the lags."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from skpp._differencing.model import Model
+from skpp._display.fit_results import describe_orders
+from skpp._distributions import dickey_fuller
+from skpp._orders import search
+from skpp._orders.settings import Settings
+from skpp._statistics import lag_rules
+from skpp._warnings import first_few
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SHOWN, _MOST_SHOWN = 4, 40
+_MOST_POINTS = 40  # on the axis of lags
+
+
+def draw(model: Model, columns: Any) -> "Figure":
+    """Draw a row of three panels for each chosen series."""
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError(
+            "plot() needs matplotlib, which comes with skpp's extra 'plot'. Install it with: "
+            "pip install matplotlib"
+        ) from error
+
+    names, differencers = model.names, list(model.differencers.values())
+    chosen = _choose(names, columns)
+    figure, axes = pyplot.subplots(
+        len(chosen), 3, figsize=(12, 0.4 + 2.6 * len(chosen)), squeeze=False, layout="constrained"
+    )
+    for series, (before, after, fragility) in zip(chosen, axes, strict=True):
+        instance, column = divmod(series, len(model.columns))
+        filter_, memory = differencers[instance].filter, differencers[instance].memory
+        training = memory.values[:, : memory.training]
+        time = _time_axis(memory.labels, memory.training)
+        orders_chosen = describe_orders(filter_.order[column], filter_.seasonal_order[column])
+        _line(before, time, training[column], str(names[series]))
+        _line(after, time, filter_.apply(training)[column], f"transformed: {orders_chosen}")
+        after.sharex(before)
+        _fragility(fragility, training[[column]], model, series)
+    if columns is None and len(names) > _SHOWN:
+        figure.suptitle(f"The first {_SHOWN} of {len(names)} series; choose others with columns=")
+    return figure
+
+
+def _choose(names: list[Hashable], columns: Any) -> list[int]:
+    """Find series by name, or failing that by position."""
+    if columns is None:
+        return list(range(min(len(names), _SHOWN)))
+    positions = {name: i for i, name in enumerate(names)}
+    single = not pd.api.types.is_list_like(columns) or (
+        isinstance(columns, tuple) and columns in positions
+    )
+    chosen = []
+    for column in [columns] if single else columns:
+        if column in positions:
+            chosen.append(positions[column])
+        elif isinstance(column, Integral) and 0 <= int(column) < len(names):
+            chosen.append(int(column))
+        else:
+            raise ValueError(f"columns holds {column!r}; choose from {first_few(names)}.")
+    if not 0 < len(chosen) <= _MOST_SHOWN:
+        raise ValueError(f"columns must name 1 to {_MOST_SHOWN} series; got {len(chosen)}.")
+    return chosen
+
+
+def _time_axis(labels: pd.Index | None, count: int) -> Any:
+    if labels is None or isinstance(labels, pd.TimedeltaIndex):
+        return np.arange(count)
+    return labels[:count].to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels[:count]
+
+
+def _line(axes: "Axes", time: Any, values: np.ndarray, title: str) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    axes.plot(time, values, linewidth=1)
+    axes.set_title(title, parse_math=False, fontsize="medium")
+    if isinstance(time, pd.DatetimeIndex):
+        locator = AutoDateLocator(tz=time.tz, minticks=3, maxticks=8)
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=time.tz))
+
+
+def _fragility(axes: "Axes", levels: np.ndarray, model: Model, series: int) -> None:
+    """Plot Z(t) against the lags at each order tested, with a dot at the lags used."""
+    axes.set_title("Z(t): below the dashed line rejects a unit root", fontsize="medium")
+    axes.set_xlabel("lags")
+    own = model.verdicts[model.verdicts["series"] == series]
+    if own["flaw"].all():
+        axes.text(0.5, 0.5, "not tested: see results_", ha="center", transform=axes.transAxes)
+        return
+    most = min(
+        max(2 * own["lags"].max(), lag_rules.schwert(own["length"])[0]), own["length"][0] - 2
+    )
+    grid = np.union1d(np.linspace(0, most, _MOST_POINTS).round().astype(int), own["lags"])
+    depth = int(own["order"].max())
+    forced = replace(model.settings, min_order=depth, max_order=depth, confirm=False)
+    runs = np.array([search.find_orders([levels], replace(forced, lags=int(q)), 1) for q in grid])
+    for verdict, curve in zip(own, runs.T, strict=True):
+        if verdict["flaw"]:
+            continue
+        valid = ~curve["too_many_lags"]
+        label = "seasonal, " * verdict["seasonal_order"] + f"order {verdict['order']}"
+        (line,) = axes.plot(grid[valid], curve["statistic"][valid], label=label)
+        axes.plot(verdict["lags"], verdict["statistic"], "o", color=line.get_color())
+        limit = _threshold(verdict, model.settings)
+        axes.axhline(limit, color=line.get_color(), linestyle="--", linewidth=1)
+    axes.locator_params("x", integer=True)
+    axes.legend(fontsize="small")
+
+
+def _threshold(verdict: np.void, settings: Settings) -> float:
+    """Find the Z(t) whose p-value is alpha: the p-value decides, not Fuller's table."""
+    trend = settings.trend_after(verdict["order"] + verdict["seasonal_order"])
+    nobs = np.array([verdict["length"] - 1])
+
+    def excess(z_t: float) -> float:
+        method = settings.pvalue_method
+        pvalue = dickey_fuller.pvalue("tau", np.array([z_t]), trend, nobs, method)
+        return float(pvalue[0] - settings.alpha)
+
+    return float(brentq(excess, -1e6, 1e6, maxiter=500)) if excess(-1e6) < 0 else np.nan

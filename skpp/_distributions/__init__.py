@@ -1,0 +1,4 @@
+"""Null distributions: p-values, critical values, their tables and their simulation.
+
+May import: `_statistics`.
+"""

@@ -1,0 +1,114 @@
+"""What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+import pandas as pd
+
+from skpp import _format
+from skpp._differencing.model import Instances, Model
+from skpp._display import fit_results, plot
+from skpp._display.summary import Summary
+from skpp._estimators import storage
+from skpp._input import parameters
+from skpp._statistics.lag_rules import Lags
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class BaseStationarityTest:
+    """A mixin around one `Model`. A subclass reads its framework's data."""
+
+    _strict: ClassVar[bool]  # see Differencer
+
+    _model: Model
+    order_: np.ndarray
+    seasonal_order_: np.ndarray
+    statistic_: np.ndarray
+    pvalue_: np.ndarray
+    lags_: np.ndarray
+    stationary_: np.ndarray
+    results_: pd.DataFrame
+
+    def __init__(
+        self,
+        lags: Lags = None,
+        *,
+        trend: str = "c",
+        alpha: float = 0.05,
+        difference: bool = True,
+        min_order: int = 0,
+        max_order: int | Literal["auto"] = "auto",
+        sp: int | None = None,
+        confirm: bool = False,
+        fill: str = "mean",
+        pvalue_method: str = "asymptotic",
+        n_jobs: int | None = None,
+    ) -> None:
+        self.lags = lags
+        self.trend = trend
+        self.alpha = alpha
+        self.difference = difference
+        self.min_order = min_order
+        self.max_order = max_order
+        self.sp = sp
+        self.confirm = confirm
+        self.fill = fill
+        self.pvalue_method = pvalue_method
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    def summary(self) -> Summary:
+        """State the hypotheses, the tests and the orders chosen.
+
+        Returns
+        -------
+        str
+            Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
+        """
+        return fit_results.summarise(self._fitted_model())
+
+    def plot(self, columns: Any = None) -> "Figure":
+        """Draw series before and after differencing, and Z(t) against the number of lags.
+
+        A curve that crosses its dashed critical value shows a verdict that depends on `lags`.
+
+        Parameters
+        ----------
+        columns : name, position, or list of them, default=None
+            The series to draw, named as in `results_`. None draws the first four.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return plot.draw(self._fitted_model(), columns)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {
+            name: value for name, value in vars(self).items() if name not in fit_results.FITTED
+        }
+        if "_model" in state:
+            state["_model"] = storage.to_plain(self._model)
+        return _format.stamped(state)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        state, _ = _format.unstamped(stored)
+        type(self).__init__(self)  # defaults for whatever the storing release did not have
+        plain = state.pop("_model", None)
+        vars(self).update(state)
+        if plain is not None:
+            self._adopt(storage.from_plain(plain, strict=self._strict))
+
+    def _fitted_model(self) -> Model:
+        """Give the model, or raise the framework's NotFittedError."""
+        raise NotImplementedError
+
+    def _new_model(self, data: Instances, columns: list[Hashable]) -> Model:
+        settings, n_jobs = parameters.settings(vars(self)), parameters.n_jobs(self.n_jobs)
+        return Model.fit(data, columns, settings, strict=self._strict, n_jobs=n_jobs)
+
+    def _adopt(self, model: Model) -> None:
+        vars(self).update(fit_results.attributes(model), _model=model)

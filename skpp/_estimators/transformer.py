@@ -1,0 +1,185 @@
+"""The scikit-learn transformer."""
+
+from typing import Any, Self
+
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from skpp._differencing.model import SINGLE, Instances, Model
+from skpp._estimators.base import BaseStationarityTest
+from skpp._estimators.sktime_mixin import SktimeMixin
+from skpp._forecasting import likelihood
+from skpp._input import tables
+from skpp._input.tables import Table
+from skpp._warnings import Report
+
+
+class PPStationarityTest(
+    BaseStationarityTest, SktimeMixin, OneToOneFeatureMixin, TransformerMixin, BaseEstimator
+):
+    """Test each column for a unit root, and difference it until Phillips-Perron's Z(t) rejects.
+
+    Rows are time and columns are series. The transformer remembers the rows it has seen, so
+    that later rows are differenced against them and forecasts come back at the right level.
+    It also works as a step of an sktime pipeline.
+
+    Parameters
+    ----------
+    lags : int, "schwert", "auto" or None, default=None
+        As for `phillips_perron`. A series too short for them gets the default, with a warning.
+    trend : {"c", "n", "ct"}, default="c"
+        The trend terms of the test. After a difference "ct" becomes "c". A trend-stationary
+        series gets order 0 under "ct", and keeps its trend.
+    alpha : float, default=0.05
+        The significance level.
+    difference : bool, default=True
+        False records the test and passes the data through unchanged.
+    min_order : int, default=0
+        The fewest ordinary differences, at most 5.
+    max_order : int or "auto", default="auto"
+        The most, at most 5. "auto" is 2, or 1 under 50 observations, and at least `min_order`.
+    sp : int or None, default=None
+        The seasonal period. A series with three full periods and a strong season gets one
+        seasonal difference first.
+    confirm : bool, default=False
+        True also runs KPSS at each order, and lets ADF decide where the two disagree.
+    fill : {"mean", "nan"}, default="mean"
+        The value of rows that have no predecessor: the mean training difference, or NaN.
+    pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
+        As for `phillips_perron`.
+    n_jobs : int or None, default=None
+        Workers that joblib spreads blocks of columns over. The results do not depend on it.
+
+    Attributes
+    ----------
+    order_, seasonal_order_ : ndarray of shape (n_series,)
+        The differences chosen.
+    statistic_, pvalue_, lags_, stationary_ : ndarray of shape (n_series,)
+        The Phillips-Perron test of each column as given. Its null hypothesis is a unit root.
+    results_ : DataFrame
+        One row per series and order tested, with a `note` on anything unusual.
+    n_features_in_, feature_names_in_
+        As in scikit-learn.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skpp import PPStationarityTest
+    >>> noise = np.random.default_rng(0).normal(size=300)
+    >>> X = np.column_stack([noise, noise.cumsum(), noise.cumsum().cumsum()])
+    >>> pp = PPStationarityTest().fit(X[:250])
+    >>> pp.order_
+    array([0, 1, 2])
+    >>> np.allclose(pp.inverse_transform(pp.transform(X[250:])), X[250:])
+    True
+    """
+
+    __module__ = "skpp"  # the path that pickles record
+    _strict = False
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Choose each column's order, and remember the rows.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_series), or Series
+            Oldest first, unless a date index says otherwise.
+        y : ignored
+        """
+        self._fit(X)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, and difference the training rows."""
+        table = self._fit(X)
+        return table.restore(self._model.transform_training()[SINGLE])
+
+    def transform(self, X: Any, history: Any = None) -> Any:
+        """Difference rows against those before them.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_series), or Series
+            Placed by `history`, else by their time labels, else as training rows if they
+            unmistakably are, else as directly following the remembered rows.
+        history : array-like, default=None
+            The observed rows directly before X. An empty one starts a fresh series.
+
+        Returns
+        -------
+        array, DataFrame or Series
+            With the shape of X, and its index if it has one.
+        """
+        table = self._read(X)
+        values = self._model.transform({SINGLE: table.rows}, self._history(history))
+        result = table.restore(values[SINGLE])
+        unnamed = tables.default_names(len(table.columns))
+        if isinstance(result, pd.DataFrame) and self._model.columns == unnamed:
+            result.columns = self.get_feature_names_out()
+        return result
+
+    def inverse_transform(self, X: Any, history: Any = None) -> Any:
+        """Restore levels from differences, placed in time as for `transform`.
+
+        A row whose predecessors were observed builds on them, so in-sample predictions come back
+        one step ahead. Later rows accumulate. Rows that cannot be placed raise ValueError.
+        """
+        table = self._read(X, names_expected=False)  # a later step's inverse drops the names
+        values = self._model.transform({SINGLE: table.rows}, self._history(history), inverse=True)
+        return table.restore(values[SINGLE])
+
+    def update(self, X: Any) -> Self:
+        """Remember newly observed rows, so that later calls start from them. The orders stay."""
+        table = self._read(X)
+        self._model = self._model.updated({SINGLE: table.rows})
+        return self
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Give the mean one-step Gaussian log-likelihood of X, averaged over columns.
+
+        The model is an AR(1) with intercept, fitted to the transformed training data. Scores
+        compare across orders, so a grid search can use them; higher is better.
+        """
+        table = self._read(X)
+        with Report() as report:
+            return likelihood.score(self._model.differencers[SINGLE], table.rows, report)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+    def _fit(self, X: Any) -> Table:
+        """Change the estimator only when nothing can fail any more."""
+        table = tables.read(X)
+        model = self._new_model({SINGLE: table.rows}, table.columns)
+        validate_data(self, _with_columns(table), skip_check_array=True)
+        self._adopt(model)
+        return table
+
+    def _fitted_model(self) -> Model:
+        check_is_fitted(self)
+        return self._model
+
+    def _read(self, X: Any, *, names_expected: bool = True) -> Table:
+        model, table = self._fitted_model(), tables.read(X)
+        if names_expected and not tables.is_series(X):
+            validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
+        tables.check_columns(table.columns, model.columns)
+        tables.refuse_no_rows(table.rows.values)
+        return table
+
+    def _history(self, history: Any) -> Instances | None:
+        if history is None:
+            return None
+        return {SINGLE: tables.read_history(history, self._model.columns)}
+
+
+def _with_columns(table: Table) -> Any:
+    """Give the data in a form in which scikit-learn can count and name the columns."""
+    source = table.source
+    if isinstance(source, pd.Series):
+        return source.to_frame()
+    return source if hasattr(source, "columns") else table.rows.values.T

@@ -1,0 +1,4 @@
+"""From predicted differences to levels, intervals and scores.
+
+May import: `_differencing`, `_timeline`, `_statistics`.
+"""

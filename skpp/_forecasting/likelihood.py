@@ -1,0 +1,65 @@
+"""The score: how well an AR(1) on the transformed training data predicts other rows.
+
+Differencing subtracts only past values, so the one-step error of a difference is also that of
+the level. The likelihoods of different orders are therefore densities of the same thing.
+"""
+
+import numpy as np
+
+from skpp._differencing.differencer import Differencer
+from skpp._statistics.block import MIN_LENGTH, Block, Floats
+from skpp._statistics.differences import predecessors
+from skpp._statistics.flaws import Flaw, regression_flaws
+from skpp._statistics.regression import regress
+from skpp._timeline.memory import Rows
+from skpp._warnings import Report
+
+
+@np.errstate(all="ignore")  # degenerate series divide by zero, and are set aside
+def score(differencer: Differencer, rows: Rows, report: Report) -> float:
+    """Average the one-step Gaussian log-likelihood over rows, and then over series."""
+    filter_, memory = differencer.filter, differencer.memory
+    remembered = filter_.apply(memory.values)
+    current, previous = _pairs(differencer, remembered, rows, report)
+
+    levels = Block.pack(memory.values[:, : memory.training])
+    noise = levels.noise * levels.scale * 2.0 ** (filter_.order + filter_.seasonal_order)
+    block = Block.pack(remembered[:, : memory.training], noise)
+    usable = (block.lengths >= MIN_LENGTH - 1) & ~np.isnan(current - previous).all(axis=1)
+    if not usable.any():
+        raise ValueError(
+            "Nothing can be scored: no column has both enough training rows and an observed row "
+            "in X with a predecessor. Pass more rows, or lower min_order."
+        )
+    block = block.take(usable)
+    scale = block.scale[:, None]
+    current, previous = current[usable] / scale, previous[usable] / scale
+
+    fit = regress(block, "c")
+    flaws = regression_flaws(block, fit.slope, "c")
+    flat = (flaws == Flaw.CONSTANT) | (flaws == Flaw.COLLINEAR)
+    gamma = np.where(flat, -1, fit.slope.gamma)  # predict a flat series by its mean
+    expected = fit.step_line.mean + gamma * (previous.T - fit.level_line.mean)
+    errors = current - previous - expected.T
+    spread = np.fmax(np.sqrt(fit.slope.residual_squares / fit.nobs), block.noise)
+    spread[spread == 0] = np.finfo(float).eps
+    squares = np.nanmean((errors / spread[:, None]) ** 2, axis=1)
+    each = -(squares + np.log(2 * np.pi)) / 2 - np.log(spread) - np.log(block.scale)
+
+    # A series that is fitted exactly scores at the limit of rounding, and would drown the rest.
+    sound = flaws == Flaw.NONE
+    return float(each[sound].mean() if sound.any() else each.mean())
+
+
+def _pairs(
+    differencer: Differencer, remembered: Floats, rows: Rows, report: Report
+) -> tuple[Floats, Floats]:
+    """Give each row's difference, and the observed difference before it."""
+    levels, gap = differencer.memory.values, np.full((len(remembered), 1), np.nan)
+    latest = predecessors(np.hstack([remembered, gap]), 1)
+    current, previous = np.empty((2, *rows.values.shape))
+    for run, before in differencer.place_levels(rows, report).runs:
+        current[:, run] = differencer.filter.apply(rows.values[:, run], levels[:, :before])
+        joined = np.hstack([latest[:, before, None], current[:, run]])
+        previous[:, run] = predecessors(joined, 1)[:, 1:]
+    return current, previous

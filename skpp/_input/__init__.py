@@ -1,0 +1,4 @@
+"""Reading data and checking parameters.
+
+May import: `_orders`, `_timeline`, `_statistics`.
+"""

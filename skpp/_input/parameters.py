@@ -1,0 +1,91 @@
+"""The check of every parameter, for the functions and both transformers."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from skpp._orders.settings import MAX_ORDER, Settings
+from skpp._statistics.lag_rules import Lags
+
+TRENDS = ("n", "c", "ct")
+
+_LONGEST_PERIOD = 10**9
+
+
+def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
+    """Check that the value is one of the allowed strings."""
+    if not (isinstance(value, str) and value in allowed):
+        raise _refusal(name, value, "one of " + ", ".join(map(repr, allowed)))
+    return str(value)
+
+
+def lags(value: Any) -> Lags:
+    """Check `lags`."""
+    if _is_integer(value) and value >= 0:
+        return int(value)
+    if value is None or (isinstance(value, str) and value in ("schwert", "auto")):
+        return value  # type: ignore[return-value]
+    raise _refusal("lags", value, "None, an integer from 0 up, 'schwert' or 'auto'")
+
+
+def alpha(value: Any) -> float:
+    """Check `alpha`."""
+    if not isinstance(value, float | np.floating) or not 0 < value < 1:
+        raise _refusal("alpha", value, "a number strictly between 0 and 1, such as 0.05")
+    return float(value)
+
+
+def pvalue_method(value: Any) -> str:
+    """Check `pvalue_method`."""
+    return choice("pvalue_method", value, ("asymptotic", "finite_sample"))
+
+
+def n_jobs(value: Any) -> int | None:
+    """Check `n_jobs`."""
+    if value is not None and not (_is_integer(value) and value != 0):
+        raise _refusal("n_jobs", value, "None or an integer other than 0 (-1 uses every core)")
+    return None if value is None else int(value)
+
+
+def settings(given: Mapping[str, Any]) -> Settings:
+    """Check a transformer's parameters."""
+    lowest, highest, period = given["min_order"], given["max_order"], given["sp"]
+    lowest = _integer("min_order", lowest, 0, MAX_ORDER)
+    if not (isinstance(highest, str) and highest == "auto"):
+        highest = _integer("max_order", highest, 0, MAX_ORDER, "'auto' or ")
+        if highest < lowest:
+            raise _refusal("max_order", highest, f"at least min_order, which is {lowest}")
+    return Settings(
+        lags=lags(given["lags"]),
+        trend=choice("trend", given["trend"], TRENDS),
+        alpha=alpha(given["alpha"]),
+        difference=_flag("difference", given["difference"]),
+        min_order=lowest,
+        max_order=highest,
+        sp=None if period is None else _integer("sp", period, 1, _LONGEST_PERIOD, "None or "),
+        confirm=_flag("confirm", given["confirm"]),
+        fill=choice("fill", given["fill"], ("mean", "nan")),
+        pvalue_method=pvalue_method(given["pvalue_method"]),
+    )
+
+
+def _integer(name: str, value: Any, lowest: int, highest: int, other: str = "") -> int:
+    if not (_is_integer(value) and lowest <= value <= highest):
+        raise _refusal(name, value, f"{other}an integer from {lowest} to {highest:,}")
+    return int(value)
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise _refusal(name, value, "True or False")
+    return bool(value)
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _refusal(name: str, value: Any, allowed: str) -> ValueError:
+    return ValueError(f"{name} must be {allowed}; got {value!r}.")

@@ -1,0 +1,159 @@
+"""The one way in for data: any table becomes `Rows`, and results go back in its form."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from skpp._input import labels, values
+from skpp._statistics.block import Floats, Ints
+from skpp._timeline.memory import Rows
+from skpp._warnings import first_few
+
+
+@dataclass(frozen=True)
+class Table:
+    """Data as read: its rows in time order, its column names, and how to restore its form."""
+
+    rows: Rows
+    columns: list[Hashable]
+    source: Any
+    order: Ints | None = None
+
+    def restore(self, result: Floats) -> Any:
+        """Lay out a result like the source: pandas for pandas, and an array otherwise."""
+        if self.order is not None:
+            result = result[:, np.argsort(self.order)]
+        return like(self.source, result)
+
+
+def read(data: Any, *, allow_1d: bool = False) -> Table:
+    """Check and convert a table with time down its rows."""
+    converted, columns = read_values(data, allow_1d=allow_1d)
+    if not isinstance(data, pd.Series | pd.DataFrame):
+        return Table(Rows(converted), columns, data)
+    times, order = labels.read(data.index)
+    in_time_order = converted if order is None else converted[:, order]
+    return Table(Rows(in_time_order, times), columns, data, order)
+
+
+def read_history(history: Any, fitted: list[Hashable]) -> Rows:
+    """Check and convert the rows before one table. They may be none, or a plain list."""
+    if is_empty(history):
+        return Rows(np.empty((len(fitted), 0)))
+    table = read(history, allow_1d=True)
+    check_columns(table.columns, fitted, "history")
+    return table.rows
+
+
+def read_values(data: Any, *, allow_1d: bool = False) -> tuple[Floats, list[Hashable]]:
+    """Give the values as float64 of shape (n_columns, n_rows), and the columns' names."""
+    if is_series(data):
+        unnamed = data.name is None or (isinstance(data.name, str) and not data.name)
+        columns = default_names(1) if unnamed else [data.name]
+        column = data if isinstance(data, pd.Series) else data.to_numpy()
+        return values.from_columns([column], columns), columns
+    if isinstance(data, pd.DataFrame):
+        _refuse_no_columns(data.shape)
+        columns = data.columns.tolist()
+        if not data.columns.is_unique:
+            repeated = data.columns[data.columns.duplicated()].tolist()
+            raise ValueError(f"The column names {first_few(repeated)} repeat. Rename the columns.")
+        return values.from_frame(data, columns), columns
+    if is_polars(data):
+        _refuse_no_columns(data.shape)
+        arrays = [column.to_numpy() for column in data.get_columns()]
+        return values.from_columns(arrays, data.columns), list(data.columns)
+    array = _as_matrix(data, allow_1d)
+    columns = default_names(array.shape[1])
+    return values.from_array(array, columns), columns
+
+
+def like(source: Any, result: Floats) -> Any:
+    """Give values of shape (n_columns, n_rows) the source's pandas type and labels, if any."""
+    if isinstance(source, pd.Series):
+        return pd.Series(result[0], index=source.index, name=source.name, copy=False)
+    if isinstance(source, pd.DataFrame):
+        return pd.DataFrame(result.T, index=source.index, columns=source.columns, copy=False)
+    return result.T
+
+
+def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X") -> None:
+    """Raise unless the columns can be matched, by position, with those of the fit."""
+    if len(given) != len(fitted):
+        raise ValueError(
+            f"{what} has {len(given)} features, but PPStationarityTest is expecting {len(fitted)} "
+            "features as input. Pass the columns that it was fitted on."
+        )
+    if given == fitted or len(given) == 1:
+        return
+    positional = (default_names(len(given)), list(range(len(given))))
+    if set(given) == set(fitted) or not (given in positional or fitted in positional):
+        raise ValueError(
+            f"{what} has the columns {first_few(given)}, but the fit had {first_few(fitted)}. "
+            "Pass the same columns in the same order."
+        )
+
+
+def refuse_no_rows(values: Floats) -> None:
+    """Raise if converted values hold no row."""
+    if not values.size:
+        raise ValueError("X has 0 sample(s). Pass at least one row.")
+
+
+def is_empty(data: Any) -> bool:
+    """Tell whether a table has no rows."""
+    return hasattr(data, "__len__") and len(data) == 0
+
+
+def default_names(count: int) -> list[Hashable]:
+    """Name unnamed columns as scikit-learn does."""
+    return [f"x{i}" for i in range(count)]
+
+
+def is_series(data: Any) -> bool:
+    """Recognise a pandas or polars Series."""
+    return isinstance(data, pd.Series) or (is_polars(data) and len(data.shape) == 1)
+
+
+def is_polars(data: Any) -> bool:
+    """Recognise a polars frame or series without importing polars."""
+    return type(data).__module__.startswith("polars.") and hasattr(data, "to_numpy")
+
+
+def _as_matrix(data: Any, allow_1d: bool) -> np.ndarray:
+    if issparse(data):
+        raise TypeError("Sparse input is not supported. Make it dense with toarray().")
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError("The rows differ in length. Pad the short ones with NaN.") from error
+    if array.dtype.kind in "US":  # NumPy turns numbers beside a string into strings
+        array = np.asarray(data, dtype=object)
+    if array.ndim == 1 and allow_1d:
+        return array[:, None]
+    if array.ndim == 1:
+        raise ValueError(
+            "Expected a 2D array, got a 1D array. Reshape your data with X.reshape(-1, 1) for a "
+            "single series, or pass a pandas Series."
+        )
+    if array.ndim != 2:
+        raise ValueError(
+            f"Expected a table with time down its rows, got a {type(data).__name__} of "
+            f"{array.ndim} dimensions. Pass an array, a list, a Series or a DataFrame."
+        )
+    _refuse_no_columns(array.shape)
+    return array
+
+
+def _refuse_no_columns(shape: tuple[int, ...]) -> None:
+    if shape[1] == 0:
+        raise ValueError(
+            f"Found 0 feature(s) (shape={shape}) while a minimum of 1 is required. "
+            "Pass at least one column."
+        )

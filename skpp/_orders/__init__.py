@@ -1,0 +1,4 @@
+"""Choosing each series' differences.
+
+May import: `_distributions`, `_statistics`.
+"""

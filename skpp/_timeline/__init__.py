@@ -1,0 +1,4 @@
+"""Where rows stand in time.
+
+May import: `_statistics`.
+"""

@@ -1,0 +1,4 @@
+"""The test functions and their results.
+
+May import: `_display`, `_input`, `_orders`, `_distributions`, `_statistics`.
+"""
