@@ -53,6 +53,10 @@ class Report:
         if names := list(series):
             self._found.setdefault(cause, ([], detail))[0].extend(names)
 
+    def found(self, cause: Cause) -> tuple[list[Hashable], str] | None:
+        """Give the series that a cause applies to and its detail, if it has been noted."""
+        return self._found.get(cause)
+
     def __enter__(self) -> "Report":
         return self
 

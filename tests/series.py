@@ -39,3 +39,30 @@ def line(index, n=20):
 def panel(series, names=("id", "time")):
     parts = {key: pd.Series(values) for key, values in series.items()}
     return pd.concat(parts, names=list(names)).to_frame("y")
+
+
+def months(n, start="2015-01"):
+    return pd.period_range(start, periods=n, freq="M")
+
+
+def ramp(index, start=10.0, step=2.0):
+    return pd.Series(start + step * np.arange(len(index)), index)
+
+
+def drifting(index, seed=0):
+    return pd.Series(100 + walk(len(index), seed, drift=1), index)
+
+
+def patterned(index, period):
+    """A strong season on a line of slope 1, so that every seasonal difference equals the period."""
+    pattern = 40 * np.random.default_rng(period).permutation(period)
+    return ramp(index, 100, 1) + np.resize(pattern, len(index))
+
+
+def undeclared(index):
+    """The same labels without a freq, as a file gives them."""
+    return pd.Index(list(index))
+
+
+HOLIDAYS = ["2024-05-27", "2024-06-19", "2024-07-04"]
+TRADING_DAYS = pd.date_range("2024-04-01", periods=80, freq=pd.offsets.CDay(holidays=HOLIDAYS))

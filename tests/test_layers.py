@@ -21,7 +21,7 @@ each_package = pytest.mark.parametrize("package", TOP_DOWN)
 
 def imports(package):
     imported = set()
-    for path in (ROOT / package).glob("*.py"):
+    for path in (ROOT / package).rglob("*.py"):
         if path.name != "sktime_mixin.py":  # the one place that reaches up, and only when called
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Import | ast.ImportFrom):

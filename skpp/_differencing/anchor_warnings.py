@@ -1,20 +1,24 @@
 """The signs that rows are misplaced in time, and what the user is told."""
 
 from collections.abc import Hashable, Sequence
+from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
+from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._differencing.recognition import same
-from skpp._statistics.block import Bools, Floats, Ints
-from skpp._statistics.differences import after_last_observation, predecessors
-from skpp._timeline import calendars
-from skpp._timeline.memory import Memory
+from skpp._statistics.block import Bools, Floats
+from skpp._statistics.differences import after_last_observation, polynomial, predecessors
+from skpp._timeline.placement import Placement
 from skpp._warnings import AnchorWarning, Cause, first_few
 
-_JUMP = 3  # times the largest step in training
+# Each reason to warn, and which series it applies to.
+Doubts: TypeAlias = dict[Cause, Bools | np.bool_]
+
+_JUMP = 3  # times the largest step known
 
 _REMEDY = "Pass the observed rows directly before them as history=, or add those with update()."
+_SAY_WHERE = "give the rows a time index or pass history=."
 
 UNPLACED = Cause(
     AnchorWarning,
@@ -36,33 +40,49 @@ DIFFERING = Cause(
 FLAT = Cause(
     AnchorWarning,
     "The rows of {series} equal the whole transformed training data and were restored as such, "
-    "but a constant forecast of that length looks the same. For a forecast, give the rows a time "
-    "index or pass history=.",
+    "but a constant forecast of that length looks the same. For a forecast, " + _SAY_WHERE,
 )
-LATE_HISTORY = Cause(
+LONG_FORECAST = Cause(
     AnchorWarning,
-    "history= was taken as the rows directly before X for {series}, but its time labels reach "
-    "into those of X. Pass only the earlier rows.",
+    "The rows of {series} have no time labels and were restored as a forecast, but they are as "
+    "many as were trained on, or more. That is rarely a forecast, though TimeSeriesSplit's first "
+    "fold can be one. Fitted values need a time index or history=; in place of "
+    "TransformedTargetRegressor, use skpp.DifferencedRegressor.",
+)
+OLD_RUN = Cause(
+    AnchorWarning,
+    "The rows of {series} have no time labels, but repeat a run of the remembered differences, "
+    "and were restored where that run stood. To say where they belong, " + _SAY_WHERE,
+)
+LAST_ROWS = Cause(
+    AnchorWarning,
+    "The rows of {series} have no time labels and repeat the last remembered differences, as a "
+    "seasonal-naive forecast does, so they were restored as a forecast. To say where they belong, "
+    + _SAY_WHERE,
+)
+MISSING_LEVEL = Cause(
+    AnchorWarning,
+    "Later rows of {series} build on a missing value or a skipped step, so forecasts lose the "
+    "drift of those steps. Fill them in with update() or history=, or use "
+    "skpp.sktime.DifferencedForecaster, which bridges them.",
+)
+STRAY_HISTORY = Cause(
+    AnchorWarning,
+    "history= was taken as the rows before X for {series}, but its time labels stop short of "
+    "those of X or reach into them: {detail}. Pass the rows that lead up to X.",
+)
+HISTORY_JUMP = Cause(
+    AnchorWarning,
+    f"In {{series}} the step from history= to X is over {_JUMP} times any other. Pass the rows "
+    "directly before X, on the scale of X: a pipeline routes history= to a step as it is, without "
+    "passing it through the steps before.",
 )
 
 
-def unplaceable(problem: str, names: Sequence[Hashable], *, sktime: bool) -> ValueError:
-    """Explain why rows have no starting level."""
-    message = f"The rows of {first_few(names)} cannot be placed in time: {problem}. {_REMEDY}"
-    if sktime:
-        message += (
-            " A pipeline can only undo a horizon without gaps, such as fh=[1, 2, 3]; for any "
-            "other, use skpp.sktime.DifferencedForecaster."
-        )
-    return ValueError(message)
-
-
-def unplaceable_update(problem: str, names: Sequence[Hashable]) -> ValueError:
-    """Explain why rows cannot be remembered."""
+def unplaceable(problem: str, names: Sequence[Hashable], remedy: str = _REMEDY) -> ValueError:
+    """Explain why rows have no place."""
     return ValueError(
-        f"The rows of {first_few(names)} cannot be placed in time: {problem}. Update with "
-        "consecutive rows that overlap or directly follow the remembered ones (NaN can stand "
-        "for a missing value), or fit again."
+        f"The rows of {first_few(names)} cannot be placed in time: {problem}. {remedy}"
     )
 
 
@@ -74,27 +94,41 @@ def no_level(names: Sequence[Hashable], reach: int) -> ValueError:
     )
 
 
-def jumps(values: Floats, memory: Memory) -> Bools:
-    """Mark the series whose first new value is implausibly far from their last remembered one."""
-    first = values[np.arange(len(values)), np.isnan(values).argmin(axis=1), None]
-    joined = np.hstack([memory.values, first])
-    steps = np.abs(joined - predecessors(joined, 1))
-    return steps[:, -1] > _JUMP * np.fmax.reduce(steps[:, : memory.training], axis=1)
+def jumps(before: Floats, values: Floats, known: Sequence[Floats]) -> Bools:
+    """Mark the series whose step from `before` to `values` dwarfs every step in `known`."""
+    series = np.arange(len(values))
+    last = before[series, -1 - np.isnan(before[:, ::-1]).argmin(axis=1)]
+    first = values[series, np.isnan(values).argmin(axis=1)]
+    largest = [np.fmax.reduce(np.abs(each - predecessors(each, 1)), axis=1) for each in known]
+    return np.asarray(np.abs(first - last) > _JUMP * np.fmax.reduce(largest))
 
 
-def differing(values: Floats, positions: Ints, memory: Memory) -> Bools:
-    """Mark the series with other values than those remembered at the same positions."""
-    seen = positions >= 0
-    differs = ~same(values[:, seen], memory.values[:, positions[seen]])
+def differing(values: Floats, placed: Placement) -> Bools:
+    """Mark the series with other values than those remembered at the same steps."""
+    remembered, steps = placed.memory.values, placed.steps[placed.seen]
+    differs = ~same(values[:, placed.seen], remembered[:, steps])
     if differs.any():  # values after a series' last observation are new, not different
-        differs &= ~after_last_observation(memory.values)[:, positions[seen]]
+        differs &= ~after_last_observation(remembered)[:, steps]
     return np.asarray(differs.any(axis=1))
 
 
-def reaches_into(history: pd.Index | None, labels: pd.Index | None) -> bool:
-    """Tell whether a history's labels run into those of the rows it should precede."""
-    if history is None or labels is None or not len(history) or calendars.is_row_count(labels):
-        return False
-    return (
-        calendars.kind(history) == calendars.kind(labels) and history[0] < labels[0] <= history[-1]
-    )
+def lacking_a_level(
+    differences: Floats, observed: Floats, placed: Placement, filter_: DifferenceFilter
+) -> Bools:
+    """Mark the series in which a row after the last observation builds on a missing level."""
+    size, steps, lacking = observed.shape[1], placed.steps, np.zeros(len(observed), dtype=bool)
+    new, width = steps[steps >= size], max(size, steps[-1] + 1)
+    recent = observed[:, max(size - filter_.reach.max(), 0) :]
+    if size + len(new) == width and not np.isnan(recent).any():
+        return lacking
+    levels = np.pad(observed, ((0, 0), (0, width - size)), constant_values=np.nan)
+    later = np.zeros(levels.shape, dtype=bool)
+    later[:, steps] = after_last_observation(levels)[:, steps] & ~np.isnan(differences)
+    known, holidays = ~np.isnan(levels) | later, np.isin(np.arange(width), placed.holidays)
+    known[:, new] = known[:, holidays] = True
+    for series, lags in filter_.groups(width):
+        counted = filter_.counted_steps(series[0], holidays)
+        asking, there = later[series][:, counted], known[series][:, counted]
+        for lag in np.flatnonzero(polynomial(lags))[1:]:
+            lacking[series] |= (asking[:, lag:] > there[:, :-lag]).any(axis=1)
+    return lacking

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,33 +13,41 @@ from skpp._statistics.differences import difference, integrate
 
 @dataclass(frozen=True)
 class DifferenceFilter:
-    """Each series' orders, the seasonal period, and `drift`, its mean training difference."""
+    """Each series' `order`, seasonal `period` or 1, and `drift`: its mean training difference."""
 
     order: Ints
-    seasonal_order: Ints
-    period: int
+    period: Ints
     drift: Floats
 
     @property
     def reach(self) -> Ints:
-        """How many earlier rows a difference of each series needs."""
-        return self.order + self.seasonal_order * self.period
+        """How many earlier steps a difference of each series needs."""
+        return self.order + self.period * (self.period > 1)
 
     @property
     def active(self) -> Bools:
         """Which series are differenced at all."""
         return self.reach > 0
 
-    def lags(self, series: int) -> list[int]:
+    def lags(self, series: int | np.integer) -> list[int]:
         """List the lags of one series' differences, in the order they are taken."""
-        return [self.period] * int(self.seasonal_order[series]) + [1] * int(self.order[series])
+        period = int(self.period[series])
+        return [period] * (period > 1) + [1] * int(self.order[series])
+
+    def counted_steps(self, series: int | np.integer, holidays: Bools) -> Bools:
+        """Mark the steps that count for a series. Holidays do only as places in its season."""
+        return ~holidays | (self.period[series] > 1)
+
+    def take(self, series: Any) -> Self:
+        """Keep some series, or repeat them."""
+        return type(self)(self.order[series], self.period[series], self.drift[series])
 
     @unbuffered()
     def apply(self, values: Floats, before: Floats | None = None, *, fill: bool = False) -> Floats:
         """Difference rows that come directly after `before`, filling with the drift if asked."""
         before = values[:, :0] if before is None else before
         start, result = before.shape[1], np.empty(values.shape)
-        for series, lags in self._groups(start + values.shape[1]):
+        for series, lags in self.groups(start + values.shape[1]):
             levels = joined = values[series]
             first = _first_needed(before, series, start, lags)
             if first < start:
@@ -52,9 +61,9 @@ class DifferenceFilter:
 
     @np.errstate(all="ignore")  # an overflow is found below
     def undo(self, differences: Floats, observed: Floats, start: int) -> Floats:
-        """Restore the levels of rows that begin at position `start` of `observed`."""
+        """Restore the levels of rows that begin at step `start` of `observed`."""
         result = np.array(differences)
-        for series, lags in self._groups(start + differences.shape[1]):
+        for series, lags in self.groups(start + differences.shape[1]):
             if lags:
                 first = _first_needed(observed, series, start, lags)
                 recent = observed[series, first:]
@@ -63,9 +72,9 @@ class DifferenceFilter:
             raise ValueError("The restored levels overflow float64. Rescale the data.")
         return result
 
-    def _groups(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
+    def groups(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
         """Yield batches of series that take the same differences."""
-        kinds = 2 * self.order + self.seasonal_order
+        kinds = self.period * (self.order.max() + 1) + self.order
         for part in slices(len(kinds), width, BATCH_VALUES):
             for kind in set(kinds[part].tolist()):
                 series = part.start + np.flatnonzero(kinds[part] == kind)

@@ -14,144 +14,164 @@ from itertools import compress
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from skpp._differencing import anchor_warnings, recognition
+from skpp._differencing import anchor_warnings, recognition, unlabelled
+from skpp._differencing.anchor_warnings import Doubts
 from skpp._differencing.difference_filter import DifferenceFilter
-from skpp._statistics.block import Bools, Floats
-from skpp._timeline import calendars, placement
-from skpp._timeline.memory import Memory, Rows
+from skpp._orders import data_warnings
+from skpp._statistics.block import Bools, Floats, Ints
+from skpp._timeline import instants, placement
+from skpp._timeline.history import after_history
+from skpp._timeline.memory import Memory, Rows, gather, spread
 from skpp._timeline.placement import Placement
 from skpp._warnings import Report
 
 
 @dataclass(frozen=True)
 class Differencer:
-    """A filter, and the rows it works against.
-
-    `fill` says whether rows without a predecessor get the drift. `strict` is sktime's manner:
-    every index is a label, and rows that cannot be placed raise even in `transform`.
-    """
+    """A filter, and the rows it works against. `fill` gives the drift to rows without a past."""
 
     filter: DifferenceFilter
     memory: Memory
     names: Sequence[Hashable]
     fill: bool
-    strict: bool
 
     def transform(self, rows: Rows, history: Rows | None, report: Report) -> Floats:
         """Difference the rows."""
-        if history is not None:
-            self._check_history(rows, history, report)
-            return self.filter.apply(rows.values, history.values, fill=self.fill)
         if not self.filter.active.any():
             return rows.values.copy()
-        pieces = [
-            self.filter.apply(rows.values[:, run], self.memory.values[:, :before], fill=self.fill)
-            for run, before in self.place_levels(rows, report).runs
-        ]
-        return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+        return self.difference(rows.values, self.place_levels(rows, history, report))
 
     def inverse_transform(self, rows: Rows, history: Rows | None, report: Report) -> Floats:
         """Restore the levels of differenced rows."""
         if not self.filter.active.any():
             return rows.values.copy()
-        if history is not None:
-            self._check_history(rows, history, report)
-            observed, start = history.values, history.values.shape[1]
-        else:
-            memory, placed = self._place_differences(rows, report)
-            if placed.obstacle:
-                raise anchor_warnings.unplaceable(
-                    placed.obstacle, self._named(), sktime=self.strict
-                )
-            start = placed.start
-            observed = memory.values[:, : start + np.count_nonzero(placed.positions >= 0)]
-        levels = self.filter.undo(rows.values, observed, start)
-        baseless = (np.isnan(levels) > np.isnan(rows.values))[:, observed.shape[1] - start :]
-        if baseless.any():
-            raise anchor_warnings.no_level(
-                self._named(baseless.any(axis=1)), self.filter.reach.max()
+        if (placed := self.place(rows, history, report)) is None:
+            placed, doubts = unlabelled.place_differences(
+                rows.values, self.memory, self.filter, fill=self.fill
             )
+            self._report(doubts, report)
+        return self.restore(rows.values, placed, report)
+
+    def updated(self, rows: Rows, report: Report, *, rewind: bool = False) -> Self:
+        """Remember more rows. Values at remembered labels are revisions, and replace the old.
+
+        `rewind` puts the cutoff at the last of the rows, even if later ones are remembered.
+        """
+        if (placed := self.place_update(rows, report)) is None:
+            return self
+        memory, rows, steps = placed
+        memory = memory.extended(rows, steps)
+        return replace(
+            self, memory=replace(memory, cutoff=int(steps[-1]) + 1) if rewind else memory
+        )
+
+    def difference(self, levels: Floats, placed: Placement) -> Floats:
+        """Difference rows that have been placed."""
+        pieces = []
+        for rows, before, steps in placed.runs:
+            grid, earlier = spread(levels[:, rows], steps), placed.memory.values[:, :before]
+            pieces.append(gather(self.filter.apply(grid, earlier, fill=self.fill), steps))
+        return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+
+    def restore(self, differences: Floats, placed: Placement, report: Report) -> Floats:
+        """Restore the levels of rows that have been placed."""
+        if placed.obstacle:
+            raise anchor_warnings.unplaceable(placed.obstacle, self.named())
+        start, new = placed.runs[0].before, placed.steps[~placed.seen]
+        observed = placed.memory.values[:, : new[0] if len(new) else placed.steps[-1] + 1]
+        steps = placed.steps - start
+        levels = gather(self.filter.undo(spread(differences, steps), observed, start), steps)
+        baseless = (np.isnan(levels) > np.isnan(differences))[:, ~placed.seen].any(axis=1)
+        if baseless.any():
+            raise anchor_warnings.no_level(self.named(baseless), self.filter.reach.max())
+        lacking = anchor_warnings.lacking_a_level(differences, observed, placed, self.filter)
+        report.add(anchor_warnings.MISSING_LEVEL, self.named(lacking))
         return levels
 
-    def updated(self, rows: Rows, report: Report) -> Self:
-        """Remember more rows. Values at remembered labels are revisions, and replace the old."""
-        memory, rows = self.memory, self.memory.from_start(Rows(rows.values, self._labels(rows)))
-        placed = self._place(rows, report, may_be_self_check=False)
-        start, obstacle = placed.start, placed.obstacle
-        if not obstacle and placed.positions[0] == placement.NEW and start < len(memory):
-            obstacle = "they lie between remembered rows"
-        if not obstacle:
-            memory = memory.extended(rows, start)
-            cutoff = start + rows.values.shape[1] if self.strict else len(memory)
-            return replace(self, memory=replace(memory, cutoff=cutoff))
-        if self.filter.active.any():
-            raise anchor_warnings.unplaceable_update(obstacle, self._named())
-        return replace(self, memory=memory.extended_by_later(rows))
-
-    def place_levels(self, rows: Rows, report: Report) -> Placement:
-        """Place rows that are about to be differenced, and report every doubt."""
-        placed = self._place(rows, report, may_be_self_check=True)
-        if placed.problem and self.strict and self.filter.active.any():
-            raise anchor_warnings.unplaceable(placed.problem, self._named(), sktime=True)
-        if placed.problem:
-            report.add(anchor_warnings.UNPLACED, self._named(), placed.problem)
-        differing = anchor_warnings.differing(rows.values, placed.positions, self.memory)
-        report.add(anchor_warnings.DIFFERING, self._named(differing))
+    def place(self, rows: Rows, history: Rows | None, report: Report) -> Placement | None:
+        """Place rows whose levels are to be restored, if a history or their labels can."""
+        if history is not None:
+            return self._after_history(rows, history, report)
+        if not self.is_labelled(rows):
+            return None
+        placed = placement.by_labels(rows.labels, self.memory)
+        if self.memory.cutoff < len(self.memory) and placed.steps[0] < len(placed.memory):
+            placed = placement.by_labels(rows.labels, self.memory.until(self.memory.cutoff))
+        self._check_calendar(placed.memory, report)
         return placed
 
-    def _place(self, rows: Rows, report: Report, *, may_be_self_check: bool) -> Placement:
-        memory, count = self.memory, rows.values.shape[1]
-        if (labels := self._labels(rows)) is not None:
-            return placement.by_labels(labels, memory)
-        if recognition.is_training(rows.values, memory):
-            return placement.at(0, count, memory)
-        jumps = self._named(anchor_warnings.jumps(rows.values, memory))
-        if (start := recognition.find_run(rows.values, memory, jumps=bool(jumps))) is not None:
-            return placement.at(start, count, memory)
-        # TransformedTargetRegressor checks itself on every k-th training row, from the first.
-        if not (may_be_self_check and recognition.starts_alike(rows.values, memory)):
-            report.add(anchor_warnings.SEAM, jumps)
-        return placement.at(len(memory), count, memory)
+    def place_levels(self, rows: Rows, history: Rows | None, report: Report) -> Placement:
+        """Place rows that are about to be differenced, and report every doubt."""
+        training = self.memory.values[:, : self.memory.training]
+        if history is not None:
+            if history.values.size:
+                known = [training, history.values, rows.values]
+                jumps = anchor_warnings.jumps(history.values, rows.values, known)
+                report.add(anchor_warnings.HISTORY_JUMP, self.named(jumps))
+            return self._after_history(rows, history, report)
+        if self.is_labelled(rows):
+            placed = placement.by_labels(rows.labels, self.memory, holes=True)
+            self._check_calendar(placed.memory, report)
+        else:
+            placed, doubts = unlabelled.place_levels(rows.values, self.memory)
+            # TransformedTargetRegressor checks itself on every k-th training row, from the first.
+            if not recognition.begins_with(rows.values, training[:, :1]):
+                self._report(doubts, report)
+        if placed.problem:
+            report.add(anchor_warnings.UNPLACED, self.named(), placed.problem)
+        differing = anchor_warnings.differing(rows.values, placed)
+        report.add(anchor_warnings.DIFFERING, self.named(differing))
+        return placed
 
-    def _place_differences(self, rows: Rows, report: Report) -> tuple[Memory, Placement]:
-        memory, count = self.memory, rows.values.shape[1]
-        if (labels := self._labels(rows)) is not None:
-            placed = placement.by_labels(labels, memory, horizon=self.strict)
-            if memory.cutoff < len(memory) and placed.start < len(memory):
-                memory = memory.until_cutoff()
-                placed = placement.by_labels(labels, memory, horizon=self.strict)
-            return memory, placed
-        if count >= memory.training:
-            whole = self.filter.apply(memory.values[:, : memory.training], fill=self.fill)
-            if recognition.is_close(rows.values[:, : memory.training], whole):
-                flat = recognition.is_close(whole, whole[:, :1])
-                if flat and count == memory.training:
-                    report.add(anchor_warnings.FLAT, self._named())
-                if not flat or count == memory.training:
-                    return memory, placement.at(0, count, memory)
-        return memory, placement.at(len(memory), count, memory)
+    def place_update(self, rows: Rows, report: Report) -> tuple[Memory, Rows, Ints] | None:
+        """Give the memory to write to, the rows to write and their steps; or None for no rows."""
+        if not self.is_labelled(rows):
+            placed, doubts = unlabelled.place_levels(rows.values, self.memory)
+            self._report(doubts, report)
+            return self.memory, Rows(rows.values), placed.steps
+        differenced = bool(self.filter.active.any())
+        located = placement.for_update(rows, self.memory, force=not differenced)
+        if not isinstance(located, str):
+            self._check_calendar(located[0], report)
+            return located
+        if differenced:
+            raise anchor_warnings.unplaceable(
+                located, self.named(), "Correct the labels, or fit again."
+            )
+        return None
 
-    def _labels(self, rows: Rows) -> pd.Index | None:
-        """Give the rows' labels, if they and the remembered rows both have real ones."""
-        labels, known = rows.labels, self.memory.labels
-        if labels is None or known is None:
-            return None
-        comparable = calendars.kind(labels) == calendars.kind(known)
+    def is_labelled(self, rows: Rows) -> bool:
+        """Tell whether the rows have labels that the remembered rows' can place."""
+        if rows.labels is None or self.memory.timeline is None:
+            return False
         # Remembered rows 0, 1, 2, ... can place rows numbered on from them, but no others.
-        if not self.strict and (
-            calendars.is_row_count(labels) or (not comparable and calendars.is_row_count(known))
-        ):
-            return None
-        if comparable and isinstance(labels, pd.DatetimeIndex) and known.tz is not None:
-            return labels.tz_convert(known.tz)
-        return labels
+        known = self.memory.timeline.labels
+        return instants.kind(rows.labels) == "integers" or not instants.is_row_count(known)
 
-    def _check_history(self, rows: Rows, history: Rows, report: Report) -> None:
-        if anchor_warnings.reaches_into(history.labels, rows.labels):
-            report.add(anchor_warnings.LATE_HISTORY, self._named())
-
-    def _named(self, chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
+    def named(self, chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
         """Name the chosen series. Those of order 0 need no placing, and so are never named."""
         return list(compress(self.names, self.filter.active & chosen))
+
+    def _after_history(self, rows: Rows, history: Rows, report: Report) -> Placement:
+        # 0, 1, 2, ... may come from reset_index, unless these are the first remembered rows.
+        if instants.is_row_count(rows.labels):
+            rows = Rows(rows.values)
+        if instants.is_row_count(history.labels) and not recognition.begins_with(
+            history.values, self.memory.values[:, :1]
+        ):
+            history = Rows(history.values)
+        placed = after_history(rows, history, self.memory.timeline)
+        if placed.problem:
+            report.add(anchor_warnings.STRAY_HISTORY, self.named(), placed.problem)
+        return replace(placed, problem="")
+
+    def _check_calendar(self, memory: Memory, report: Report) -> None:
+        """Warn if new labels cost a season its calendar."""
+        old, new = self.memory.timeline, memory.timeline
+        if old and new and old.regular and new.calendar is not old.calendar:
+            report.add(data_warnings.NO_CALENDAR, self.named(self.filter.period > 1))
+
+    def _report(self, doubts: Doubts, report: Report) -> None:
+        for cause, chosen in doubts.items():
+            report.add(cause, self.named(chosen))

@@ -13,8 +13,7 @@ from skpp._orders import data_warnings, search
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import Verdicts
 from skpp._statistics.block import MIN_LENGTH, Floats
-from skpp._timeline import calendars
-from skpp._timeline.memory import Memory, Rows
+from skpp._timeline.memory import Memory, Rows, gather
 from skpp._warnings import Report, first_few
 
 # An instance is one table of series on a shared time axis. A panel has one per key; anything
@@ -40,7 +39,6 @@ class Model:
         columns: list[Hashable],
         settings: Settings,
         *,
-        strict: bool,
         n_jobs: int | None,
     ) -> Self:
         """Choose the orders, and warn of whatever makes them less sure."""
@@ -50,9 +48,9 @@ class Model:
                 f"X has {longest} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows "
                 "are time and columns are series; transpose X if it is the other way round."
             )
-        memories = {key: Memory.of(rows) for key, rows in data.items()}
+        memories = _remember(data)
         verdicts = search.find_orders([m.values for m in memories.values()], settings, n_jobs)
-        model = cls.assemble(settings, columns, verdicts, memories, strict=strict)
+        model = cls.assemble(settings, columns, verdicts, memories)
         with Report() as report:
             model._caution(report)
         return model
@@ -64,17 +62,15 @@ class Model:
         columns: list[Hashable],
         verdicts: Verdicts,
         memories: Mapping[Key, Memory],
-        *,
-        strict: bool,
     ) -> Self:
         """Build the model from the parts that are stored."""
         chosen = verdicts[search.is_last(verdicts)].reshape(len(memories), len(columns))
         differencers = {}
         for (key, memory), own in zip(memories.items(), chosen, strict=True):
-            period = settings.sp if settings.sp and own["seasonal_order"].any() else 1
-            filter_ = DifferenceFilter(own["order"], own["seasonal_order"], period, own["mean"])
+            period = np.where(own["seasonal_order"], settings.sp or 1, 1)
+            filter_ = DifferenceFilter(own["order"], period, own["mean"])
             names = _series_names(key, columns)
-            differencers[key] = Differencer(filter_, memory, names, settings.fill == "mean", strict)
+            differencers[key] = Differencer(filter_, memory, names, settings.fill == "mean")
         return cls(settings, columns, verdicts, differencers)
 
     @property
@@ -83,34 +79,36 @@ class Model:
         return [name for differencer in self.differencers.values() for name in differencer.names]
 
     def transform(
-        self, data: Instances, history: Instances | None = None, *, inverse: bool = False
+        self, data: Instances, history: Instances | None, report: Report, *, inverse: bool = False
     ) -> dict[Key, Floats]:
         """Difference each instance's rows, or restore their levels."""
-        self._check_keys(data)
+        self.check_keys(data)
         if history is not None and (absent := [key for key in data if key not in history]):
             raise ValueError(f"history has no rows for {first_few(absent)}. Pass every instance's.")
         method = Differencer.inverse_transform if inverse else Differencer.transform
-        with Report() as report:
-            return {
-                key: method(self.differencers[key], rows, (history or {}).get(key), report)
-                for key, rows in data.items()
-            }
+        return {
+            key: method(self.differencers[key], rows, (history or {}).get(key), report)
+            for key, rows in data.items()
+        }
 
     def transform_training(self) -> dict[Key, Floats]:
         """Difference the rows just fitted, which need no placing."""
         return {
-            key: each.filter.apply(each.memory.values, fill=each.fill)
+            key: gather(each.filter.apply(each.memory.values, fill=each.fill), each.memory.steps)
             for key, each in self.differencers.items()
         }
 
-    def updated(self, data: Instances) -> Self:
+    def updated(self, data: Instances, report: Report, *, rewind: bool = False) -> Self:
         """Remember more rows of some or all instances."""
-        self._check_keys(data)
-        with Report() as report:
-            new = {key: self.differencers[key].updated(rows, report) for key, rows in data.items()}
+        self.check_keys(data)
+        new = {
+            key: self.differencers[key].updated(rows, report, rewind=rewind)
+            for key, rows in data.items()
+        }
         return replace(self, differencers=self.differencers | new)
 
-    def _check_keys(self, data: Instances) -> None:
+    def check_keys(self, data: Instances) -> None:
+        """Raise unless every instance is known."""
         unknown = [key for key in data if key not in self.differencers]
         if SINGLE in unknown:
             raise ValueError("The fit was on a panel. Pass the data with its instance levels.")
@@ -131,12 +129,15 @@ class Model:
         for each, own in zip(
             self.differencers.values(), lengths.reshape(-1, len(self.columns)), strict=True
         ):
-            memory, seasonal = each.memory, each.filter.seasonal_order
-            if own.min() < len(memory):
-                gapped = data_warnings.has_gaps(memory.values) & (own >= MIN_LENGTH)
+            memory, seasonal = each.memory, each.filter.period > 1
+            if own.min() < len(memory.steps):
+                gapped = data_warnings.has_gaps(memory.rows.values) & (own >= MIN_LENGTH)
                 report.add(data_warnings.GAPS, compress(each.names, gapped))
-            if seasonal.any() and memory.labels is not None and calendars.has_holes(memory.labels):
-                report.add(data_warnings.SHIFTED_SEASON, compress(each.names, seasonal))
+            if seasonal.any() and (timeline := memory.timeline):
+                if len(memory) > len(timeline.steps) + len(timeline.holidays()):
+                    report.add(data_warnings.MISSING_STEPS, compress(each.names, seasonal))
+                if not timeline.regular and timeline.labels.dtype.kind != "i":
+                    report.add(data_warnings.NO_CALENDAR, compress(each.names, seasonal))
         overlagged = np.unique(verdicts["series"][verdicts["too_many_lags"]])
         report.add(
             data_warnings.TOO_MANY_LAGS, (names[i] for i in overlagged), repr(self.settings.lags)
@@ -144,6 +145,18 @@ class Model:
         if self.settings.difference:
             unresolved = search.is_unresolved(verdicts)[search.is_last(verdicts)]
             report.add(data_warnings.NON_STATIONARY, compress(names, unresolved))
+
+
+def _remember(data: Instances) -> dict[Key, Memory]:
+    """Give each instance its calendar. One too short to show its own borrows the longest's."""
+    longest = max(data, key=lambda key: data[key].values.shape[1])
+    first = Memory.of(data[longest])
+    return {
+        key: first
+        if key == longest
+        else Memory.of(rows, first.timeline if rows.values.shape[1] < MIN_LENGTH else None)
+        for key, rows in data.items()
+    }
 
 
 def _series_names(key: Key, columns: list[Hashable]) -> Sequence[Hashable]:

@@ -1,40 +1,45 @@
-"""Telling from their values alone whether rows without labels are remembered rows."""
+"""Telling from their values alone whether rows without labels are remembered rows.
+
+Everything here works on rows as they were given, with no column for a step that has none.
+"""
 
 import numpy as np
 
 from skpp._statistics.block import Bools, Floats
-from skpp._timeline.memory import Memory
 
 _UNMISTAKABLE = 1e-5  # the highest chance of a coincidence that still counts as a match
 _ROWS_PROBED = 64
-_SAME = 1e-9  # relative: differences that passed through another step's inverse are rounded
+_ROUNDING = 1e-9  # relative: differences that passed through another step's inverse are rounded
 
 
-def same(a: Floats, b: Floats) -> Bools:
+def same(a: Floats, b: Floats, tolerance: Floats | None = None) -> Bools:
     """Compare values, taking NaN as equal to NaN."""
-    return (a == b) | (np.isnan(a) & np.isnan(b))
+    equal = a == b if tolerance is None else np.abs(a - b) <= tolerance
+    return equal | (np.isnan(a) & np.isnan(b))
 
 
-def starts_alike(values: Floats, memory: Memory) -> bool:
-    """Tell whether the first row is the first training row."""
-    return bool(same(values[:, 0], memory.values[:, 0]).all())
+def rounding(differences: Floats) -> Floats:
+    """Give each series the tolerance within which its differences count as the same."""
+    return _ROUNDING * np.fmax.reduce(np.abs(differences), axis=1, keepdims=True, initial=0)
 
 
-def is_training(values: Floats, memory: Memory) -> bool:
-    """Tell whether the rows are, or begin with, the whole training data."""
-    count = memory.training
-    if values.shape[1] < count or not starts_alike(values, memory):
+def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:
+    """Tell whether the rows are, or begin with, the rows `start`."""
+    count = start.shape[1]
+    if values.shape[1] < count or not same(values[:, :1], start[:, :1], tolerance).all():
         return False
-    return bool(same(values[:, :count], memory.values[:, :count]).all())
+    return bool(same(values[:, :count], start, tolerance).all())
 
 
-def find_run(values: Floats, memory: Memory, *, jumps: bool) -> int | None:
+def find_run(
+    values: Floats, remembered: Floats, tolerance: Floats | None = None, *, jumps: bool = False
+) -> int | None:
     """Find where the rows start among the remembered ones. They may run on past the end.
 
     `jumps` says that the rows could hardly continue the remembered ones, which rules out chance.
     """
-    remembered, count, size = memory.values, values.shape[1], len(memory)
-    moves = ~same(values[:, 1:], values[:, :-1]).all(axis=0)
+    count, size = values.shape[1], remembered.shape[1]
+    moves = ~same(values[:, 1:], values[:, :-1], tolerance).all(axis=0)
     if not moves.any():
         return None  # a single row or a flat spell may be a value that repeats
 
@@ -42,21 +47,16 @@ def find_run(values: Floats, memory: Memory, *, jumps: bool) -> int | None:
     starts = np.arange(size - first_move - 1)
     for row in range(first_move, min(first_move + _ROWS_PROBED, count)):
         probed = remembered[:, np.minimum(starts + row, size - 1)]
-        starts = starts[(starts + row >= size) | same(probed, values[:, row, None]).all(axis=0)]
+        agree = same(probed, values[:, row, None], tolerance).all(axis=0)
+        starts = starts[(starts + row >= size) | agree]
         if len(starts) < 2:
             break
     if not len(starts) or np.count_nonzero(starts + count <= size) > 1:
         return None
     run = remembered[:, starts[0] : starts[0] + count]
-    if same(run, values[:, : run.shape[1]]).all() and (jumps or _is_unmistakable(run, remembered)):
+    if begins_with(values, run, tolerance) and (jumps or _is_unmistakable(run, remembered)):
         return int(starts[0])
     return None
-
-
-def is_close(values: Floats, expected: Floats) -> bool:
-    """Tell whether two tables of differences are equal up to rounding."""
-    size = np.fmax.reduce(np.abs(expected), axis=1, keepdims=True)
-    return bool((same(values, expected) | (np.abs(values - expected) <= _SAME * size)).all())
 
 
 def _is_unmistakable(run: Floats, remembered: Floats) -> bool:

@@ -1,4 +1,4 @@
 """Summaries and plots.
 
-May import: `_differencing`, `_orders`, `_distributions`, `_statistics`.
+May import: `_differencing`, `_orders`, `_timeline`, `_distributions`, `_statistics`.
 """

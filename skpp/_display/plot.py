@@ -15,6 +15,7 @@ from skpp._distributions import dickey_fuller
 from skpp._orders import search
 from skpp._orders.settings import Settings
 from skpp._statistics import lag_rules
+from skpp._timeline.memory import gather
 from skpp._warnings import first_few
 
 if TYPE_CHECKING:
@@ -43,13 +44,15 @@ def draw(model: Model, columns: Any) -> "Figure":
     for series, (before, after, fragility) in zip(chosen, axes, strict=True):
         instance, column = divmod(series, len(model.columns))
         filter_, memory = differencers[instance].filter, differencers[instance].memory
-        training = memory.values[:, : memory.training]
-        time = _time_axis(memory.labels, memory.training)
-        orders_chosen = describe_orders(filter_.order[column], filter_.seasonal_order[column])
-        _line(before, time, training[column], str(names[series]))
-        _line(after, time, filter_.apply(training)[column], f"transformed: {orders_chosen}")
+        training = memory.until(memory.training)
+        levels, labels = training.rows
+        differences = gather(filter_.apply(training.values), training.steps)
+        time = _time_axis(labels, levels.shape[1])
+        orders_chosen = describe_orders(filter_.order[column], filter_.period[column] > 1)
+        _line(before, time, levels[column], str(names[series]))
+        _line(after, time, differences[column], f"transformed: {orders_chosen}")
         after.sharex(before)
-        _fragility(fragility, training[[column]], model, series)
+        _fragility(fragility, training.values[[column]], model, series)
     if columns is None and len(names) > _SHOWN:
         figure.suptitle(f"The first {_SHOWN} of {len(names)} series; choose others with columns=")
     return figure
@@ -79,7 +82,7 @@ def _choose(names: list[Hashable], columns: Any) -> list[int]:
 def _time_axis(labels: pd.Index | None, count: int) -> Any:
     if labels is None or isinstance(labels, pd.TimedeltaIndex):
         return np.arange(count)
-    return labels[:count].to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels[:count]
+    return labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels
 
 
 def _line(axes: "Axes", time: Any, values: np.ndarray, title: str) -> None:

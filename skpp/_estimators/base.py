@@ -1,7 +1,7 @@
 """What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 class BaseStationarityTest:
     """A mixin around one `Model`. A subclass reads its framework's data."""
-
-    _strict: ClassVar[bool]  # see Differencer
 
     _model: Model
     order_: np.ndarray
@@ -86,6 +84,11 @@ class BaseStationarityTest:
         """
         return plot.draw(self._fitted_model(), columns)
 
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))  # the model never changes, so it can be shared
+        vars(twin).update(vars(self))
+        return twin
+
     def __getstate__(self) -> dict[str, Any]:
         state = {
             name: value for name, value in vars(self).items() if name not in fit_results.FITTED
@@ -95,12 +98,12 @@ class BaseStationarityTest:
         return _format.stamped(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        state, _ = _format.unstamped(stored)
+        state, version = _format.unstamped(stored)
         type(self).__init__(self)  # defaults for whatever the storing release did not have
         plain = state.pop("_model", None)
         vars(self).update(state)
         if plain is not None:
-            self._adopt(storage.from_plain(plain, strict=self._strict))
+            self._adopt(storage.from_plain(plain, version))
 
     def _fitted_model(self) -> Model:
         """Give the model, or raise the framework's NotFittedError."""
@@ -108,7 +111,7 @@ class BaseStationarityTest:
 
     def _new_model(self, data: Instances, columns: list[Hashable]) -> Model:
         settings, n_jobs = parameters.settings(vars(self)), parameters.n_jobs(self.n_jobs)
-        return Model.fit(data, columns, settings, strict=self._strict, n_jobs=n_jobs)
+        return Model.fit(data, columns, settings, n_jobs=n_jobs)
 
     def _adopt(self, model: Model) -> None:
         vars(self).update(fit_results.attributes(model), _model=model)

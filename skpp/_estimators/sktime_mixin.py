@@ -5,10 +5,15 @@ levels. These are the calls that sktime makes on a step; each answers with the n
 Inheriting from both frameworks instead would read scikit-learn's test folds as labelled.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 if TYPE_CHECKING:
     import skpp.sktime
+
+NEEDS_NATIVE = (
+    "This sktime composite takes skpp.PPStationarityTest for a scikit-learn transformer. Pass "
+    "pp.to_sktime() instead, or skpp.sktime.PPStationarityTest."
+)
 
 
 class SktimeMixin:
@@ -32,11 +37,25 @@ class SktimeMixin:
         """Answer sktime's questions about the step."""
         return self.to_sktime().get_tag(*args, **kwargs)
 
+    def _get_flags(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Stop a composite that copies the step's tags, such as `OptionalPassthrough`."""
+        raise TypeError(NEEDS_NATIVE)
+
     def __mul__(self, other: Any) -> Any:
-        return self.to_sktime() * (other.to_sktime() if isinstance(other, type(self)) else other)
+        return self.to_sktime() * _native(other)
 
     def __rmul__(self, other: Any) -> Any:
         return other * self.to_sktime()
 
+    def __add__(self, other: Any) -> Any:
+        return self.to_sktime() + _native(other)
+
+    def __or__(self, other: Any) -> Any:
+        return self.to_sktime() | _native(other)
+
     def __pow__(self, other: Any) -> Any:
         return self.to_sktime() ** other
+
+
+def _native(step: Any) -> Any:
+    return step.to_sktime() if isinstance(step, SktimeMixin) else step

@@ -3,11 +3,12 @@
 from typing import Any, Self
 
 import pandas as pd
+from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from skpp._differencing.model import SINGLE, Instances, Model
+from skpp._differencing.model import SINGLE, Model
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import SktimeMixin
 from skpp._forecasting import likelihood
@@ -77,7 +78,6 @@ class PPStationarityTest(
     """
 
     __module__ = "skpp"  # the path that pickles record
-    _strict = False
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose each column's order, and remember the rows.
@@ -88,13 +88,20 @@ class PPStationarityTest(
             Oldest first, unless a date index says otherwise.
         y : ignored
         """
-        self._fit(X)
+        table = tables.read(X)
+        self._accept(self._new_model({SINGLE: table.rows}, table.columns), table)
         return self
 
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, and difference the training rows."""
-        table = self._fit(X)
-        return table.restore(self._model.transform_training()[SINGLE])
+    def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
+        """Fit, and difference the training rows, against `history` if the rows before are known."""
+        table = tables.read(X)
+        model = self._new_model({SINGLE: table.rows}, table.columns)
+        if history is None:
+            result = table.restore(model.transform_training()[SINGLE])
+        else:
+            result = _apply(model, table, history)
+        self._accept(model, table)
+        return self._for_output(result)
 
     def transform(self, X: Any, history: Any = None) -> Any:
         """Difference rows against those before them.
@@ -113,12 +120,11 @@ class PPStationarityTest(
             With the shape of X, and its index if it has one.
         """
         table = self._read(X)
-        values = self._model.transform({SINGLE: table.rows}, self._history(history))
-        result = table.restore(values[SINGLE])
+        result = _apply(self._model, table, history)
         unnamed = tables.default_names(len(table.columns))
         if isinstance(result, pd.DataFrame) and self._model.columns == unnamed:
             result.columns = self.get_feature_names_out()
-        return result
+        return self._for_output(result)
 
     def inverse_transform(self, X: Any, history: Any = None) -> Any:
         """Restore levels from differences, placed in time as for `transform`.
@@ -127,13 +133,14 @@ class PPStationarityTest(
         one step ahead. Later rows accumulate. Rows that cannot be placed raise ValueError.
         """
         table = self._read(X, names_expected=False)  # a later step's inverse drops the names
-        values = self._model.transform({SINGLE: table.rows}, self._history(history), inverse=True)
-        return table.restore(values[SINGLE])
+        return _apply(self._model, table, history, inverse=True)
 
     def update(self, X: Any) -> Self:
         """Remember newly observed rows, so that later calls start from them. The orders stay."""
         table = self._read(X)
-        self._model = self._model.updated({SINGLE: table.rows})
+        with Report() as report:
+            model = self._model.updated({SINGLE: table.new_rows}, report)
+        self._model = model
         return self
 
     def score(self, X: Any, y: Any = None) -> float:
@@ -144,20 +151,17 @@ class PPStationarityTest(
         """
         table = self._read(X)
         with Report() as report:
-            return likelihood.score(self._model.differencers[SINGLE], table.rows, report)
+            return likelihood.score(self._model.differencers[SINGLE], table.new_rows, report)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
 
-    def _fit(self, X: Any) -> Table:
-        """Change the estimator only when nothing can fail any more."""
-        table = tables.read(X)
-        model = self._new_model({SINGLE: table.rows}, table.columns)
+    def _accept(self, model: Model, table: Table) -> None:
+        """Change the estimator, once nothing can fail any more."""
         validate_data(self, _with_columns(table), skip_check_array=True)
         self._adopt(model)
-        return table
 
     def _fitted_model(self) -> Model:
         check_is_fitted(self)
@@ -171,10 +175,18 @@ class PPStationarityTest(
         tables.refuse_no_rows(table.rows.values)
         return table
 
-    def _history(self, history: Any) -> Instances | None:
-        if history is None:
-            return None
-        return {SINGLE: tables.read_history(history, self._model.columns)}
+    def _for_output(self, result: Any) -> Any:
+        """Make a Series a frame if `set_output` asks for one: scikit-learn cannot, for polars."""
+        own = getattr(self, "_sklearn_output_config", {})
+        wanted = own.get("transform", get_config()["transform_output"])
+        return result.to_frame() if isinstance(result, pd.Series) and wanted == "polars" else result
+
+
+def _apply(model: Model, table: Table, history: Any, *, inverse: bool = False) -> Any:
+    before = None if history is None else {SINGLE: tables.read_history(history, model.columns)}
+    with Report() as report:
+        values = model.transform({SINGLE: table.new_rows}, before, report, inverse=inverse)
+    return table.restore(values[SINGLE])
 
 
 def _with_columns(table: Table) -> Any:

@@ -1,91 +1,112 @@
 """From another model's forecasts of the differences to forecasts of the levels.
 
-A timeline has a row per series and a column per position: the remembered rows up to the cutoff,
-and then the future steps. It is NaN wherever the model was not asked.
+That model's answers come with a row per series and a column per step: the remembered steps up to
+the cutoff, and then the future ones. They are NaN wherever it was not asked.
 """
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._differencing.differencer import Differencer
 from skpp._forecasting import error_variance
-from skpp._statistics.block import Floats, Ints
-from skpp._statistics.differences import after_last_observation, polynomial
+from skpp._forecasting.bridging import Bridged, bridge
+from skpp._statistics.block import Bools, Floats, Ints
+from skpp._statistics.differences import after_last_observation
+from skpp._timeline.memory import Memory
+from skpp._timeline.timeline import Timeline
+
+_MOSTLY_OBSERVED = 0.9  # of the steps: with fewer, the bridges make a model's variances too small
 
 
-def first_usable(differencer: Differencer) -> int:
-    """Find the first position to train on: no filled row, and not a row of NaN alone."""
-    reach = differencer.filter.reach
-    missing = np.isnan(differencer.memory.values[:, : differencer.memory.training])
-    return int(max(reach.max(), (reach + missing.argmin(axis=1)).min()))
+@dataclass(frozen=True)
+class Past:
+    """What the forecasts of one instance start from: its rows up to the cutoff, bridged."""
 
+    names: Sequence[Hashable]
+    filter: DifferenceFilter
+    memory: Memory
+    bridged: Bridged
 
-def differences(differencer: Differencer) -> Floats:
-    """Give the remembered differences to learn from: each spans one step, even after a gap."""
-    missing = np.isnan(differencer.memory.values)
-    return np.where(missing, np.nan, differencer.filter.apply(_bridged(differencer)))
+    @classmethod
+    def of(cls, differencer: Differencer) -> Self:
+        """Bridge the remembered rows."""
+        filter_, whole = differencer.filter, differencer.memory
+        levels, differences, drift = bridge(whole.values, filter_, whole.holidays, whole.training)
+        bridged = Bridged(levels[:, : whole.cutoff], differences[:, : whole.cutoff], drift)
+        return cls(differencer.names, filter_, whole.until(whole.cutoff), bridged)
 
+    @property
+    def timeline(self) -> Timeline:
+        """The labels, without which there is no horizon."""
+        assert self.memory.timeline is not None
+        return self.memory.timeline
 
-def levels(differencer: Differencer, timeline: Floats, positions: Ints) -> Floats:
-    """Give the levels at `positions`, from a timeline of predicted differences."""
-    cutoff, active = differencer.memory.cutoff, differencer.filter.active[:, None]
-    observed = _bridged(differencer)[:, :cutoff]
-    restored = differencer.filter.undo(timeline, observed, 0)
-    # No level can be known after a difference that is not.
-    lost = np.logical_or.accumulate(np.isnan(timeline[:, cutoff:]), axis=1) & active
-    restored[:, cutoff:][lost] = np.nan
-    start = first_usable(differencer)
-    restored[:, :start] = observed[:, :start]
-    return np.where(positions >= 0, restored[:, positions], np.nan)
+    @property
+    def first_usable(self) -> int:
+        """The first step to train on: no filled row, and not a row of NaN alone."""
+        reach = int(self.filter.reach.max())
+        usable = ~np.isnan(self.bridged.differences[:, reach:]).all(axis=0)
+        return reach + (int(usable.argmax()) if usable.size else 0)
 
+    def levels(self, differences: Floats, holidays: Bools, steps: Ints) -> Floats:
+        """Give the levels at `steps`, from predicted differences. A step below 0 has none."""
+        observed, cutoff, filter_ = self.bridged.levels, len(self.memory), self.filter
+        differences = differences.copy()
+        differences[:, holidays] = np.where(filter_.period > 1, self.bridged.drift, np.nan)[:, None]
+        restored = filter_.undo(differences, observed, 0)
+        # No level can be known after a difference that is not.
+        unknown = (np.isnan(differences) & ~holidays)[:, cutoff:]
+        restored[:, cutoff:][
+            np.logical_or.accumulate(unknown, axis=1) & filter_.active[:, None]
+        ] = np.nan
+        start = min(self.first_usable, cutoff)
+        restored[:, :start] = observed[:, :start]
+        restored[np.isnan(observed).all(axis=1)] = restored[:, holidays] = np.nan
+        return np.where(steps >= 0, restored[:, np.maximum(steps, 0)], np.nan)
 
-def errors(
-    differencer: Differencer,
-    variances: Floats,
-    exogenous: Floats,
-    positions: Ints,
-    *,
-    full: bool = False,
-) -> list[Floats]:
-    """Give each series' standard errors at `positions`, or their `full` covariance matrix.
+    def errors(
+        self, variances: Floats, exogenous: Floats, holidays: Bools, steps: Ints, *, full: bool
+    ) -> list[Floats]:
+        """Give each series' standard errors at `steps`, or their `full` covariance matrix.
 
-    `variances` is a timeline of the model's error variances, NaN where it gave none.
-    `exogenous` has a row per remembered position.
-    """
-    filter_, observed = differencer.filter, differencer.memory.until_cutoff().values
-    cutoff, future = observed.shape[1], positions >= observed.shape[1]
-    unseen = after_last_observation(observed).sum(axis=1) * filter_.active
-    found = []
-    for i, series in enumerate(differences(differencer)[:, :cutoff]):
-        model = error_variance.fit_autoregression(series, exogenous, filter_.period)
-        spreads = np.sqrt(np.maximum(variances[i], 0))
-        if not ((spreads > 0) & (spreads < np.inf)).any():  # as when tiny data underflow
-            spreads[:] = np.nan
-        # A past row is one step from observed levels, so its error is that of its difference.
-        result = np.where(np.isnan(spreads[positions]), model.spread, spreads[positions])
-        result = np.diag(result**2) if full else result
-        if future.any():
-            ahead = np.append([spreads[cutoff]] * unseen[i], spreads[cutoff:])
-            steps = positions[future] - cutoff + 1 + unseen[i]
-            result[np.ix_(*[future] * result.ndim)] = error_variance.level_errors(
-                model, None if np.isnan(ahead).all() else ahead, filter_.lags(i), steps, full=full
+        `variances` are the model's, NaN where it gave none. `exogenous` has a row per past step.
+        """
+        cutoff, found = len(self.memory), []
+        future, first = steps >= cutoff, self.first_usable
+        for i, series in enumerate(self.bridged.differences):
+            counted = self.filter.counted_steps(i, holidays)
+            past = counted[:cutoff]
+            model = error_variance.fit_autoregression(
+                series[past], exogenous[past], int(self.filter.period.max())
             )
-        found.append(result)
-    return found
+            spreads = np.sqrt(np.maximum(variances[i], 0))
+            bridges = np.isnan(series[first:][~holidays[first:cutoff]])
+            usable = ((spreads > 0) & (spreads < np.inf)).any()  # not so when tiny data underflow
+            if not usable or bridges.sum() > (1 - _MOSTLY_OBSERVED) * len(bridges):
+                spreads[:] = np.nan
+            # A past row is one step from observed levels, so its error is that of its difference.
+            own = spreads[np.maximum(steps, 0)]
+            result = np.where(np.isnan(own), model.spread, own)
+            result = np.diag(result**2) if full else result
+            if future.any():
+                trailing = after_last_observation(self.memory.values[[i]][:, past])
+                unseen = trailing.sum() * self.filter.active[i]
+                ahead = np.pad(
+                    spreads[cutoff:][counted[cutoff:]], (unseen, 0), constant_values=np.nan
+                )
+                distances = np.cumsum(counted[cutoff:])[steps[future] - cutoff] + unseen
+                result[np.ix_(*[future] * result.ndim)] = error_variance.level_errors(
+                    model, _completed(ahead), self.filter.lags(i), distances, full=full
+                )
+            found.append(result)
+        return found
 
 
-def _bridged(differencer: Differencer) -> Floats:
-    """Put in each missing level the one that the mean difference would have led to.
-
-    The transformer differences across a gap as if it were one step, which keeps its round trip
-    exact. A forecast built on that would lose the drift of the missing steps, or double a slope.
-    """
-    filter_, memory = differencer.filter, differencer.memory
-    bridged = memory.values.copy()
-    for i in np.flatnonzero(filter_.active & np.isnan(bridged).any(axis=1)):
-        series, weights = bridged[i], polynomial(filter_.lags(int(i)))
-        lags = np.flatnonzero(weights)
-        whole = series[np.arange(lags[-1], memory.training)[:, None] - lags] @ weights[lags]
-        drift = filter_.drift[i] if np.isnan(whole).all() else np.nanmean(whole)
-        for t in lags[-1] + np.flatnonzero(np.isnan(series[lags[-1] :])):
-            series[t] = drift - series[t - lags[1:]] @ weights[lags[1:]]
-    return bridged
+def _completed(spreads: Floats) -> Floats | None:
+    """Give the steps that the model was not asked for the spreads of their neighbours."""
+    known = np.flatnonzero(~np.isnan(spreads))
+    return np.interp(np.arange(len(spreads)), known, spreads[known]) if len(known) else None

@@ -4,6 +4,8 @@ Differencing subtracts only past values, so the one-step error of a difference i
 the level. The likelihoods of different orders are therefore densities of the same thing.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from skpp._differencing.differencer import Differencer
@@ -12,18 +14,20 @@ from skpp._statistics.differences import predecessors
 from skpp._statistics.flaws import Flaw, regression_flaws
 from skpp._statistics.regression import regress
 from skpp._timeline.memory import Rows
+from skpp._timeline.placement import Placement
 from skpp._warnings import Report
 
 
 @np.errstate(all="ignore")  # degenerate series divide by zero, and are set aside
 def score(differencer: Differencer, rows: Rows, report: Report) -> float:
     """Average the one-step Gaussian log-likelihood over rows, and then over series."""
-    filter_, memory = differencer.filter, differencer.memory
+    filter_, placed = differencer.filter, differencer.place_levels(rows, None, report)
+    memory = placed.memory
     remembered = filter_.apply(memory.values)
-    current, previous = _pairs(differencer, remembered, rows, report)
+    current, previous = _pairs(differencer, remembered, rows, placed)
 
     levels = Block.pack(memory.values[:, : memory.training])
-    noise = levels.noise * levels.scale * 2.0 ** (filter_.order + filter_.seasonal_order)
+    noise = levels.noise * levels.scale * 2.0 ** (filter_.order + (filter_.period > 1))
     block = Block.pack(remembered[:, : memory.training], noise)
     usable = (block.lengths >= MIN_LENGTH - 1) & ~np.isnan(current - previous).all(axis=1)
     if not usable.any():
@@ -52,14 +56,13 @@ def score(differencer: Differencer, rows: Rows, report: Report) -> float:
 
 
 def _pairs(
-    differencer: Differencer, remembered: Floats, rows: Rows, report: Report
+    differencer: Differencer, remembered: Floats, rows: Rows, placed: Placement
 ) -> tuple[Floats, Floats]:
     """Give each row's difference, and the observed difference before it."""
-    levels, gap = differencer.memory.values, np.full((len(remembered), 1), np.nan)
-    latest = predecessors(np.hstack([remembered, gap]), 1)
-    current, previous = np.empty((2, *rows.values.shape))
-    for run, before in differencer.place_levels(rows, report).runs:
-        current[:, run] = differencer.filter.apply(rows.values[:, run], levels[:, :before])
+    current = replace(differencer, fill=False).difference(rows.values, placed)
+    latest = predecessors(np.pad(remembered, ((0, 0), (0, 1)), constant_values=np.nan), 1)
+    previous = np.empty(current.shape)
+    for run, before, _ in placed.runs:
         joined = np.hstack([latest[:, before, None], current[:, run]])
         previous[:, run] = predecessors(joined, 1)[:, 1:]
     return current, previous

@@ -10,6 +10,7 @@ from skpp._statistics.block import Ints
 from skpp._warnings import Cause, DataWarning
 
 _ISO_DATE = re.compile(r"\s*\d{4}-\d{2}(-\d{2}([T ].*)?)?\s*$")
+_WHOLE_NUMBER = re.compile(r"\s*\d{1,15}(\.0*)?\s*$")
 _UTC_OFFSET = re.compile(r":\d{2}(\.\d+)?\s*(Z|[+-]\d{2}(:?\d{2})?)$")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _OTHER_DATE = re.compile(
@@ -23,6 +24,19 @@ _UNREAD_DATES = Cause(
     "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
     "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
 )
+_FALLING = Cause(
+    DataWarning,
+    "The index falls from {detail}, like years with the newest first, but the rows were taken in "
+    "the order given. Put the oldest first with sort_index(), or if they are in order, drop the "
+    "labels with reset_index(drop=True).",
+)
+_BLANK_LABEL = Cause(
+    DataWarning,
+    "The index counts up like time, but has no label at position {detail}, so no label was used "
+    "and that row was taken as data. Give the row its label, or drop it.",
+)
+_FIRST_YEAR = 1000
+_MOSTLY = 0.75  # of the labels: if so many are integers in order, the rest are strays
 
 
 def read(index: pd.Index) -> tuple[pd.Index | None, Ints | None]:
@@ -32,11 +46,15 @@ def read(index: pd.Index) -> tuple[pd.Index | None, Ints | None]:
             "A MultiIndex is not supported here. Use unstack() to give each series a column, or "
             "skpp.sktime.PPStationarityTest for panel data."
         )
-    labels = _convert(index) if len(index) else None
+    labels = convert(index) if len(index) else None
     if labels is None:
         return None, None
     if labels.dtype.kind == "i":
-        return labels if labels.is_monotonic_increasing and labels.is_unique else None, None
+        if labels.is_monotonic_increasing and labels.is_unique:
+            return labels, None
+        if labels.is_monotonic_decreasing and labels.is_unique and labels[-1] >= _FIRST_YEAR:
+            _FALLING.warn(detail=f"{labels[0]} to {labels[-1]}")
+        return None, None
     if labels.hasnans:
         raise ValueError(
             f"The time index has a missing label at position {labels.isna().argmax()}. "
@@ -58,15 +76,18 @@ def refuse_duplicates(labels: pd.Index) -> None:
         )
 
 
-def _convert(index: pd.Index) -> pd.Index | None:
+def convert(index: pd.Index) -> pd.Index | None:
+    """Give an index as dates, periods, durations or integers, or None if it holds no times."""
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex | pd.RangeIndex):
         return index
-    if index.dtype.kind in "iu":
-        return None if index.hasnans else index.astype(np.int64)
+    if index.dtype.kind in "iu" and not index.hasnans:
+        return index.astype(np.int64)
     present = index.dropna()
-    if index.dtype.kind in "fb" or not len(present):
+    if index.dtype.kind == "b" or not len(present):
         return None
-    first, last = present[0], present[-1]
+    first, middle, last = present[0], present[len(present) // 2], present[-1]
+    if index.dtype.kind in "iuf" or _WHOLE_NUMBER.match(str(middle)):
+        return _integers(index)
     if isinstance(first, str):
         is_iso = any(_ISO_DATE.match(str(label)) for label in (first, last))
         if is_iso:
@@ -80,6 +101,29 @@ def _convert(index: pd.Index) -> pd.Index | None:
     if isinstance(first, pd.Period):
         return pd.PeriodIndex(list(index))
     return pd.TimedeltaIndex(list(index)) if isinstance(first, datetime.timedelta) else None
+
+
+def _integers(index: pd.Index) -> pd.Index | None:
+    """Read whole numbers that are held as floats or text."""
+    if index.dtype.kind in "iuf":
+        numbers = index.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        numbers = np.array([float(x) if _WHOLE_NUMBER.match(str(x)) else np.nan for x in index])
+    unread = np.isnan(numbers)
+    read = numbers[~unread]
+    if not ((np.abs(read) < 2**53) & (read == np.round(read))).all():
+        return None
+    if not unread.any():
+        return pd.Index(numbers.astype(np.int64), name=index.name)
+    moves = np.diff(read)
+    if len(read) >= _MOSTLY * len(index) and ((moves > 0).all() or (moves < 0).all()):
+        if len(strays := index[unread & ~index.isna()]):
+            raise ValueError(
+                f"The index holds whole numbers, such as years, but {strays[0]!r} cannot be read "
+                "as one. Correct or drop that row."
+            )
+        _BLANK_LABEL.warn(detail=str(unread.argmax()))
+    return None
 
 
 def _parse(index: pd.Index, *, zoned: bool) -> pd.DatetimeIndex:

@@ -49,6 +49,13 @@ def n_jobs(value: Any) -> int | None:
     return None if value is None else int(value)
 
 
+def difference_X(value: Any) -> bool | None:
+    """Check `difference_X`."""
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise _refusal("difference_X", value, "None, True or False")
+    return None if value is None else bool(value)
+
+
 def settings(given: Mapping[str, Any]) -> Settings:
     """Check a transformer's parameters."""
     lowest, highest, period = given["min_order"], given["max_order"], given["sp"]

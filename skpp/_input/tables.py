@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from skpp._input import labels, values
+from skpp._input import labels, layouts, values
 from skpp._statistics.block import Floats, Ints
+from skpp._timeline.instants import is_row_count
 from skpp._timeline.memory import Rows
 from skpp._warnings import first_few
 
@@ -22,6 +23,11 @@ class Table:
     columns: list[Hashable]
     source: Any
     order: Ints | None = None
+
+    @property
+    def new_rows(self) -> Rows:
+        """The rows, to be placed against others: 0, 1, 2, ... then only says `reset_index`."""
+        return Rows(self.rows.values) if is_row_count(self.rows.labels) else self.rows
 
     def restore(self, result: Floats) -> Any:
         """Lay out a result like the source: pandas for pandas, and an array otherwise."""
@@ -54,19 +60,21 @@ def read_values(data: Any, *, allow_1d: bool = False) -> tuple[Floats, list[Hash
     if is_series(data):
         unnamed = data.name is None or (isinstance(data.name, str) and not data.name)
         columns = default_names(1) if unnamed else [data.name]
-        column = data if isinstance(data, pd.Series) else data.to_numpy()
-        return values.from_columns([column], columns), columns
+        convert = values.from_columns if isinstance(data, pd.Series) else values.from_polars
+        return convert([data], columns), columns
     if isinstance(data, pd.DataFrame):
+        layouts.refuse_unsplit(data)
         _refuse_no_columns(data.shape)
         columns = data.columns.tolist()
         if not data.columns.is_unique:
             repeated = data.columns[data.columns.duplicated()].tolist()
             raise ValueError(f"The column names {first_few(repeated)} repeat. Rename the columns.")
-        return values.from_frame(data, columns), columns
+        with layouts.naming_long_tables(data):
+            return values.from_frame(data, columns), columns
     if is_polars(data):
         _refuse_no_columns(data.shape)
-        arrays = [column.to_numpy() for column in data.get_columns()]
-        return values.from_columns(arrays, data.columns), list(data.columns)
+        with layouts.naming_long_tables(data):
+            return values.from_polars(data.get_columns(), data.columns), list(data.columns)
     array = _as_matrix(data, allow_1d)
     columns = default_names(array.shape[1])
     return values.from_array(array, columns), columns

@@ -18,7 +18,10 @@ LARGEST = 1e300  # leaves room for differences of differences
 _REAL_KINDS = "biuf"
 _TIMES = datetime.date, datetime.time, datetime.timedelta, pd.Period, np.datetime64, np.timedelta64
 _TEXT = "text. Drop it if it is categorical, or convert it with pandas.to_numeric"
-_DATES = "dates or durations. Make it the index with set_index(), or drop it"
+_DATES = (
+    "dates or durations. Make it the index with set_index(), or drop it. polars has no index, so "
+    "convert with to_pandas() first"
+)
 
 
 class NotNumericError(ValueError, TypeError):
@@ -30,6 +33,12 @@ def from_frame(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats:
     if all(isinstance(d, np.dtype) and d.kind in _REAL_KINDS for d in set(frame.dtypes)):
         return from_array(frame.to_numpy(), names)
     return from_columns([column for _, column in frame.items()], names)
+
+
+def from_polars(columns: Sequence[Any], names: Sequence[Hashable]) -> Floats:
+    """Convert polars Series. NumPy has no type for their widest integers."""
+    floats = [column.cast(float) if column.dtype.is_integer() else column for column in columns]
+    return from_columns([column.to_numpy() for column in floats], names)
 
 
 def from_array(array: np.ndarray, names: Sequence[Hashable]) -> Floats:

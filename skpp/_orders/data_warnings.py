@@ -27,10 +27,16 @@ TOO_MANY_LAGS = Cause(
     "lags={detail} is too large for {series}, so the default rule was used. Lower lags, or "
     "supply more data.",
 )
-SHIFTED_SEASON = Cause(
+MISSING_STEPS = Cause(
     DataWarning,
-    "The time index of {series} misses steps, so seasonal differences across a missing step "
-    "compare different seasons. Add the missing rows as NaN, for instance with reindex().",
+    "Missing values inside {series}, whose time index misses steps. Each season keeps its place, "
+    "but the test closes the gaps, which distorts it if they are many or long. Add the rows and "
+    "impute them to avoid that.",
+)
+NO_CALENDAR = Cause(
+    DataWarning,
+    "The dates of {series} do not keep to one calendar, so a seasonal difference may compare "
+    "different seasons. Put them on one, for instance with asfreq() or resample().",
 )
 NON_STATIONARY = Cause(
     NonStationaryWarning,

@@ -1,157 +1,204 @@
-"""What counts as the next time label, judged from the labels seen so far."""
+"""Calendars: each turns a time label into a whole number of steps, and back.
+
+A calendar counts from its `origin`, an index of one label, which is step 0.
+"""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pandas.tseries.frequencies import to_offset
 
-from skpp._statistics.block import Bools
+from skpp._statistics.block import Bools, Ints
+from skpp._timeline import instants
+from skpp._timeline.instants import DAY
 
-_DAY, _HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
+MONTH_ANCHORS = ("end", "day", "business end", "business start")
 
-
-@dataclass(frozen=True)
-class Even:
-    """Labels a fixed step apart: integers, periods, durations, or dates."""
-
-    step: Any
-
-    def follows(self, earlier: pd.Index, later: pd.Index) -> Bools:
-        """Tell, pair by pair, whether no step is skipped."""
-        follows = instants(later) - instants(earlier) == self.step
-        if isinstance(later, pd.DatetimeIndex) and self.step > _HOUR:  # daylight saving
-            follows |= _wall_clock(later) - _wall_clock(earlier) == self.step
-        return follows
-
-    def after(self, labels: pd.Index, count: int) -> pd.Index:
-        """Make the next `count` labels."""
-        if isinstance(labels, pd.DatetimeIndex) and not self.step % _DAY:
-            return Dated(pd.DateOffset(days=int(self.step // _DAY))).after(labels, count)
-        step = self.step // labels.freq.n if isinstance(labels, pd.PeriodIndex) else self.step
-        return labels[[-1] * count] + step * np.arange(1, count + 1)
+_LONGEST_HOLIDAY = 4  # working days
+_MOST_GENERATED = 1_000_000
+_SAMPLE = 40  # labels that show pandas a frequency
 
 
-@dataclass(frozen=True)
-class Dated:
-    """Dates a calendar offset apart, such as month ends."""
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """What all calendars have. `declared` is the `freq` that came with the dates, if any."""
 
-    offset: pd.offsets.BaseOffset
-    whole_days: bool = False
+    origin: pd.Index
+    declared: pd.offsets.BaseOffset | None
 
-    def follows(self, earlier: pd.Index, later: pd.Index) -> Bools:
-        """Tell, pair by pair, whether no step is skipped."""
-        due = pd.DatetimeIndex([date + self.offset for date in _wall_clock(earlier)])
-        later = _wall_clock(later)
-        return due.normalize() == later.normalize() if self.whole_days else due == later
+    def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
+        """Give each label's step, and whether it has one: whether it is on the grid at all."""
+        raise NotImplementedError
 
-    def after(self, labels: pd.Index, count: int) -> pd.Index:
-        """Make the next `count` labels."""
-        return pd.date_range(labels[-1], periods=count + 1, freq=self.offset)[1:]
+    def labels(self, steps: Ints) -> pd.Index:
+        """Give the labels of increasing steps."""
+        raise NotImplementedError
+
+    @property
+    def has_holidays(self) -> bool:
+        """Whether there may be holidays that the calendar does not know of."""
+        return False
+
+    def is_holiday(self, before: Ints, after: Ints) -> Bools:
+        """Tell, pair by pair, whether the steps between two steps are one holiday."""
+        return np.zeros(len(before), dtype=bool)
+
+    @cached_property
+    def frequency(self) -> pd.offsets.BaseOffset | None:
+        """The frequency of dates on this calendar, if pandas has a name that says all of it."""
+        if not isinstance(self.origin, pd.DatetimeIndex):
+            return None
+        try:
+            if self.declared:
+                return self.declared if to_offset(self.declared.freqstr) == self.declared else None
+            return pd.DatetimeIndex(self.labels(np.arange(_SAMPLE)), freq="infer").freq
+        except ValueError:  # no such name, or dates beyond pandas' range
+            return None
 
 
-@dataclass(frozen=True)
-class Irregular:
-    """Labels with no fixed step, such as trading days: only a far longer gap is a skip."""
+@dataclass(frozen=True, eq=False)
+class Even(Calendar):
+    """Integers, periods, durations or dates that are `step` of their units apart.
 
-    longest: Any
+    Dates with a time zone keep that distance on the `wall` clock, or else in elapsed time.
+    """
 
-    def follows(self, earlier: pd.Index, later: pd.Index) -> Bools:
-        """Tell, pair by pair, whether no step is skipped."""
-        return instants(later) - instants(earlier) <= self.longest
+    step: int
+    wall: bool = False
 
-    def after(self, labels: pd.Index, count: int) -> pd.Index:
-        """Refuse: the next labels cannot be known."""
-        raise ValueError(
-            "The remembered rows have irregular time labels, so rows without labels cannot be "
-            "given theirs. Pass the new rows with their time index."
+    def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
+        """Count on the calendar's clock. Until a clock change, either clock may be the data's."""
+        steps, on_grid = self._count(labels, wall=self.wall)
+        if getattr(labels, "tz", None) is not None and not on_grid.all():
+            other, on_other = self._count(labels, wall=not self.wall)
+            return np.where(on_grid, steps, other), on_grid | on_other
+        return steps, on_grid
+
+    def labels(self, steps: Ints) -> pd.Index:
+        """Add the steps to the origin."""
+        first = self._clock(self.origin, wall=self.wall)
+        clock = (first.view(np.int64) + steps * self.step).view(first.dtype)
+        restore = instants.from_wall_clock if self.wall else instants.from_instants
+        return restore(clock, self.origin)
+
+    def _count(self, labels: pd.Index, *, wall: bool) -> tuple[Ints, Bools]:
+        clock, first = (self._clock(each, wall=wall) for each in (labels, self.origin))
+        rounded = clock.astype(first.dtype, copy=False)
+        # Dividing first, since centuries of nanoseconds overflow a subtraction.
+        (steps, rest), (zero, phase) = (
+            divmod(x.view(np.int64), self.step) for x in (rounded, first)
         )
+        return steps - zero, (rest == phase) & (rounded == clock)
+
+    @staticmethod
+    def _clock(labels: pd.Index, *, wall: bool) -> NDArray[Any]:
+        return instants.wall_clock(labels) if wall else instants.instants(labels)
 
 
-Calendar: TypeAlias = Even | Dated | Irregular
+@dataclass(frozen=True, eq=False)
+class Monthly(Calendar):
+    """Dates `months` apart, on the day that one of `MONTH_ANCHORS` names, at any time of day."""
+
+    months: int
+    anchor: str
+
+    def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
+        """Count the months."""
+        days = instants.wall_clock(labels).astype("M8[D]")
+        months = days.astype("M8[M]")
+        steps, rest = divmod((months - self._first_month).view(np.int64), self.months)
+        return steps, (rest == 0) & (days == self._days(months))
+
+    def labels(self, steps: Ints) -> pd.Index:
+        """Find the day in each month."""
+        days = self._days(self._first_month + steps * self.months)
+        times = instants.days_and_times(self.origin)[1]
+        return instants.from_days_and_times(days, times, self.origin)
+
+    @cached_property
+    def _first_month(self) -> np.datetime64:
+        return instants.wall_clock(self.origin).astype("M8[M]")[0]
+
+    def _days(self, months: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
+        first, last = months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
+        if self.anchor == "business start":
+            return np.busday_offset(first, 0, roll="forward")
+        if self.anchor == "business end":
+            return np.busday_offset(last, 0, roll="backward")
+        return last if self.anchor == "end" else np.minimum(first + self.origin[0].day - 1, last)
 
 
-def infer(labels: pd.Index) -> Calendar:
-    """Find the calendar of increasing labels."""
-    gaps = np.diff(instants(labels))
-    if isinstance(labels, pd.PeriodIndex):
-        return Even(np.gcd.reduce(gaps) or labels.freq.n)
-    if not len(gaps):
-        return Irregular(instants(labels)[0] - instants(labels)[0])
-    spacings = [gaps]
-    if isinstance(labels, pd.DatetimeIndex):
-        dates = _wall_clock(labels)
-        if offset := _monthly_offset(dates):
-            return Dated(offset, whole_days=True)
-        spacings.append(np.diff(dates.to_numpy()))
-        if (spacings[-1] == _DAY).all() and (dates.day_of_week < 5).all():
-            spacings = []  # trading days that have not met their first weekend
-    for spacing in spacings:
-        if (spacing == spacing[0]).all():
-            return Even(spacing[0])
-    return Irregular(max(2 * gaps.max(), 5 * np.median(gaps)))
+@dataclass(frozen=True, eq=False)
+class Working(Calendar):
+    """The same `times` of day, on the days of the `week` (Monday first) that are not `closed`."""
+
+    week: Bools
+    times: Ints
+    closed: NDArray[np.datetime64]
+
+    def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
+        """Count the working days, and then the times of the last."""
+        days, times = instants.days_and_times(labels)
+        slots = np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)
+        first_day, first_slot = self._start
+        whole_days = np.busday_count(first_day, days, self.week, self.closed)
+        on_grid = np.is_busday(days, self.week, self.closed) & (self.times[slots] == times)
+        return whole_days * len(self.times) + slots - first_slot, on_grid
+
+    def labels(self, steps: Ints) -> pd.Index:
+        """Go on by working days."""
+        first_day, first_slot = self._start
+        whole_days, slots = divmod(steps + first_slot, len(self.times))
+        days = np.busday_offset(first_day, whole_days, weekmask=self.week, holidays=self.closed)
+        return instants.from_days_and_times(days, self.times[slots], self.origin)
+
+    @property
+    def has_holidays(self) -> bool:
+        """Whoever rests on some days of the week also rests on holidays."""
+        return not self.declared and not self.week.all()
+
+    def is_holiday(self, before: Ints, after: Ints) -> Bools:
+        """Take a few whole days, less than a working week, for a holiday."""
+        days, rest = divmod(after - before - 1, len(self.times))
+        from_morning = (before + 1 + self._start[1]) % len(self.times) == 0
+        few = (days > 0) & (days <= min(_LONGEST_HOLIDAY, self.week.sum() - 1))
+        return few & (rest == 0) & from_morning & self.has_holidays
+
+    @cached_property
+    def _start(self) -> tuple[np.datetime64, int]:
+        (day,), (time,) = instants.days_and_times(self.origin)
+        return day, int(np.searchsorted(self.times, time))
 
 
-def infer_for_horizon(labels: pd.Index, freq: str | None) -> Calendar:
-    """Find the calendar that sktime counts a horizon in, where any missing step is a gap."""
-    calendar = infer(labels)
-    if not isinstance(calendar, Irregular) or len(labels) < 3:
-        return calendar
-    if isinstance(labels, pd.DatetimeIndex):
-        dates = _wall_clock(labels)
-        for name in filter(None, (freq, "B", frequency(dates))):
-            if (pd.date_range(dates[0], periods=len(dates), freq=name) == dates).all():
-                return Dated(to_offset(name))
-    elif labels.dtype.kind == "i":
-        holes = np.count_nonzero(np.diff(labels) != 1)
-        if holes <= max(len(labels) // 20, 1):
-            return Even(1)
-    return calendar
+@dataclass(frozen=True, eq=False)
+class Generated(Calendar):
+    """Dates of any other pandas frequency, such as half months. pandas makes them one by one."""
 
+    def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
+        """Look increasing labels up among the dates around the origin."""
+        first = self.origin[0]
+        usual = max((self.labels(np.array([2]))[0] - first) / 2 / pd.Timedelta(DAY), 1e-9)
+        near = labels[np.abs((labels - first).days) < usual * _MOST_GENERATED]
+        ends = [first, *near[:1], *near[-1:]]
+        earlier = pd.date_range(first, min(ends), freq=-self._offset)[:0:-1]
+        found = earlier.append(pd.date_range(first, max(ends), freq=self._offset)).get_indexer(
+            labels
+        )
+        return found - len(earlier), found >= 0
 
-def frequency(dates: pd.DatetimeIndex) -> str | None:
-    """Name the frequency that pandas sees in the dates."""
-    return dates.freqstr or pd.DatetimeIndex(dates, freq="infer").freqstr
+    def labels(self, steps: Ints) -> pd.Index:
+        """Make the dates from the first step to the last."""
+        lowest = int(steps[0]) if len(steps) else 0
+        start = self.origin[0] + lowest * self._offset
+        count = steps.max(initial=lowest) - lowest + 1
+        dates = pd.date_range(start, periods=count, freq=self._offset, unit=self.origin.unit)
+        return dates[steps - lowest]
 
-
-def has_holes(labels: pd.Index) -> bool:
-    """Tell whether labels on a regular calendar miss a step."""
-    return not infer(labels).follows(labels[:-1], labels[1:]).all()
-
-
-def kind(labels: pd.Index) -> str:
-    """Describe the labels. Only labels of one kind can be compared."""
-    if isinstance(labels, pd.DatetimeIndex):
-        return "dates" if labels.tz is None else "dates with a time zone"
-    if isinstance(labels, pd.PeriodIndex):
-        return f"periods of frequency {labels.freqstr}"
-    return "durations" if isinstance(labels, pd.TimedeltaIndex) else "integers"
-
-
-def is_row_count(labels: pd.Index) -> bool:
-    """Tell whether the labels are just 0, 1, 2, ..., as `reset_index` makes them."""
-    return kind(labels) == "integers" and labels[0] == 0 and labels[-1] == len(labels) - 1
-
-
-def instants(labels: pd.Index) -> NDArray[Any]:
-    """Turn labels into an array that can be sorted, searched and subtracted."""
-    if getattr(labels, "tz", None) is not None:
-        labels = labels.tz_convert(None)
-    return labels.asi8 if isinstance(labels, pd.PeriodIndex) else labels.to_numpy()
-
-
-def _wall_clock(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    return dates.tz_localize(None)
-
-
-def _monthly_offset(dates: pd.DatetimeIndex) -> pd.offsets.BaseOffset | None:
-    months = np.diff(dates.to_numpy().astype("datetime64[M]")).astype(int)
-    if months.all():
-        step = int(np.gcd.reduce(months))
-        if (dates.day == dates.days_in_month).all():
-            return pd.offsets.MonthEnd(step)
-        if (dates.day == dates.day[0]).all():
-            return pd.DateOffset(months=step)
-    return None
+    @property
+    def _offset(self) -> pd.offsets.BaseOffset:
+        assert self.declared is not None
+        return self.declared

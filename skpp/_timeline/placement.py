@@ -1,23 +1,29 @@
 """Where rows stand in time, relative to the remembered ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skpp._statistics.block import Ints
-from skpp._timeline import calendars
-from skpp._timeline.memory import Memory
+from skpp._statistics.block import Bools, Ints
+from skpp._timeline import instants
+from skpp._timeline.memory import Memory, Rows
 
-NEW = -1
+_DENSE = 0.8  # rows that fill more of their span are a series with holes, not a selection
+_LONGEST_GAP = 20  # times the remembered steps, for an update
+_SPARE_VALUES = 50_000  # a gap of so few values is never too long
 
 
 class Run(NamedTuple):
-    """Consecutive rows, and how many remembered rows lead up to them (0 if none are known to)."""
+    """Rows that follow one another, and the steps of each after the `before` remembered ones.
+
+    `before` is 0 if no remembered row is known to lead up to them.
+    """
 
     rows: slice
     before: int
+    steps: Ints
 
 
 @dataclass(frozen=True)
@@ -26,78 +32,139 @@ class Placement:
 
     Attributes
     ----------
+    memory : Memory
+        The rows they were placed against, counted anew if the new labels needed room.
+    steps : ndarray
+        Each row's step in that memory. It may lie before the start or beyond the end.
+    seen : ndarray
+        Which rows stand where a remembered row does.
     runs : list of Run
         One run, unless the rows skip steps.
-    positions : ndarray
-        Each row's position among the remembered rows, or `NEW`.
     problem : str
-        Why the rows cannot be placed, or empty.
+        Why some rows have no known predecessor, or empty.
+    holidays : ndarray
+        The steps that are holidays.
     """
 
+    memory: Memory
+    steps: Ints
+    seen: Bools
     runs: list[Run]
-    positions: Ints
     problem: str = ""
-
-    @property
-    def start(self) -> int:
-        """How many remembered rows come before the first row."""
-        return self.runs[0].before
+    holidays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     @property
     def obstacle(self) -> str:
-        """Why the rows cannot be laid onto the remembered ones from `start`, or empty."""
-        new = self.positions == NEW
-        if not self.problem and (new[:-1] > new[1:]).any():
+        """Why levels cannot be built up along the rows, or empty."""
+        late = self.seen[:-1] < self.seen[1:]
+        if not self.problem and (late.any() or not self.seen[: self.runs[-1].rows.start].all()):
             return "they include earlier labels that are not among the remembered ones"
         return self.problem
 
 
 def at(start: int, count: int, memory: Memory) -> Placement:
-    """Place `count` consecutive rows from position `start`."""
-    positions = np.arange(start, start + count)
-    positions[positions >= len(memory)] = NEW
-    return Placement([Run(slice(0, count), start)], positions)
+    """Place `count` consecutive rows, the first where the remembered row `start` stands."""
+    known = memory.steps[start : start + count]
+    steps = np.append(known, len(memory) + np.arange(count - len(known)))
+    runs = [Run(slice(0, count), int(steps[0]), steps - steps[0])]
+    return Placement(memory, steps, steps < len(memory), runs, "", np.flatnonzero(memory.holidays))
 
 
-def by_labels(labels: pd.Index, memory: Memory, *, horizon: bool = False) -> Placement:
-    """Place rows by their time labels. `horizon` says that they may be sktime's forecasts."""
-    known = memory.labels
-    assert known is not None
-    if calendars.kind(labels) != calendars.kind(known):
-        problem = (
-            f"they are labelled with {calendars.kind(labels)}, "
-            f"but the remembered rows with {calendars.kind(known)}"
-        )
-        return Placement([Run(slice(None), 0)], np.full(len(labels), NEW), problem)
+def at_end(count: int, memory: Memory) -> Placement:
+    """Place `count` rows directly after the remembered ones."""
+    return at(len(memory.steps), count, memory)
 
-    times, known_times = calendars.instants(labels), calendars.instants(known)
-    earlier = np.searchsorted(known_times, times)
-    seen = known_times[np.minimum(earlier, len(known) - 1)] == times
+
+def by_labels(labels: pd.Index, memory: Memory, *, holes: bool = False) -> Placement:
+    """Place rows by their time labels. With `holes`, a few skipped steps are missing values."""
+    located = _locate(labels, memory, force=False)
+    if isinstance(located, str):
+        steps, seen = np.arange(len(labels)), np.zeros(len(labels), dtype=bool)
+        return Placement(memory, steps, seen, [Run(slice(0, len(steps)), 0, steps)], located)
+    memory, labels, steps = located
+    timeline = memory.timeline
+    assert timeline is not None
+    known = timeline.labels
+    earlier = np.searchsorted(timeline.steps, steps)
+    seen = timeline.steps[np.minimum(earlier, len(known) - 1)] == steps
 
     # A row may follow the row before it, or the remembered row before it. Remembered labels
     # follow one another by definition; only a new label needs the calendar.
-    joined = earlier[1:] == earlier[:-1] + seen[:-1]
-    anchored = seen.copy()
+    joined, anchored = earlier[1:] == earlier[:-1] + seen[:-1], seen.copy()
     if not seen.all():
-        calendar = (
-            calendars.infer_for_horizon(known, memory.freq) if horizon else calendars.infer(known)
-        )
-        ask = joined & ~(seen[1:] & seen[:-1])
-        joined[ask] = calendar.follows(labels[:-1][ask], labels[1:][ask])
+        if not (holes and timeline.regular and len(steps) > _DENSE * (np.ptp(steps) + 1)):
+            follows = timeline.follows(labels[:-1], labels[1:], steps[:-1], steps[1:])
+            joined &= follows | (seen[1:] & seen[:-1])
         ask = np.append(True, ~joined) & ~seen & (earlier > 0)
-        anchored[ask] = calendar.follows(known[earlier[ask] - 1], labels[ask])
+        last = earlier[ask] - 1
+        anchored[ask] = timeline.follows(known[last], labels[ask], timeline.steps[last], steps[ask])
 
-    starts = np.flatnonzero(np.append(True, ~joined))
-    runs = [
-        Run(slice(start, stop), int(earlier[start] * anchored[start]))
-        for start, stop in zip(starts, [*starts[1:], len(labels)], strict=True)
-    ]
-    problem = ""
+    starts, runs = np.flatnonzero(np.append(True, ~joined)), []
+    for start, stop in zip(starts, [*starts[1:], len(steps)], strict=True):
+        first = min(steps[start], len(memory)) if anchored[start] else steps[start]
+        runs.append(
+            Run(slice(start, stop), int(first * anchored[start]), steps[start:stop] - first)
+        )
+    problem, loose = "", starts[1:][~anchored[starts[1:]]]
     if not anchored[0] and not (earlier[0] == 0 and seen.any()):
         problem = (
             f"they start at {labels[0]}, which neither overlaps nor directly follows the "
             f"remembered rows, {known[0]} to {known[-1]}"
         )
-    elif len(runs) > 1:
-        problem = f"they skip steps between {labels[starts[1] - 1]} and {labels[starts[1]]}"
-    return Placement(runs, np.where(seen, earlier, NEW), problem)
+    elif len(loose):
+        problem = skipping(labels, loose[0])
+    return Placement(memory, steps, seen, runs, problem, timeline.holidays(steps))
+
+
+def skipping(labels: pd.Index, row: int) -> str:
+    """Say that steps are skipped before a row."""
+    return f"they skip steps between {labels[row - 1]} and {labels[row]}"
+
+
+def for_update(rows: Rows, memory: Memory, *, force: bool) -> tuple[Memory, Rows, Ints] | str:
+    """Give labelled rows their steps, after any gap, or say why not. Too early ones are dropped.
+
+    `force` finds room for any label of the right kind, if need be by giving the calendar up.
+    """
+    assert rows.labels is not None
+    assert memory.timeline is not None
+    first, values, labels = memory.timeline.labels[0], rows.values, rows.labels
+    if instants.kind(labels) == instants.kind(memory.timeline.labels):
+        if labels[-1] < first:
+            return f"they end before the first remembered row, {first}"
+        values, labels = values[:, labels >= first], labels[labels >= first]
+    located = _locate(labels, memory, force=force)
+    if isinstance(located, str):
+        return located
+    memory, labels, steps = located
+    assert memory.timeline is not None
+    missing = steps[-1] + 1 - len(memory) - np.count_nonzero(steps >= len(memory))
+    if missing > max(_LONGEST_GAP * len(memory), _SPARE_VALUES // len(values)):
+        if not force:
+            return f"the label {labels[-1]} would leave {missing:,} steps missing before it"
+        timeline, steps = memory.timeline.making_room(labels)
+        memory = memory.recounted(timeline)
+    return memory, Rows(values, labels), steps
+
+
+def _locate(
+    labels: pd.Index, memory: Memory, *, force: bool
+) -> tuple[Memory, pd.Index, Ints] | str:
+    """Give the labels steps, in a memory that has room for them; or say why they have none."""
+    timeline = memory.timeline
+    assert timeline is not None
+    known = timeline.labels
+    if instants.kind(labels) != instants.kind(known):
+        return (
+            f"they are labelled with {instants.kind(labels)}, "
+            f"but the remembered rows with {instants.kind(known)}"
+        )
+    labels = instants.conformed(labels, known)
+    if (steps := timeline.locate(labels)) is not None:
+        return memory, labels, steps
+    if force or timeline.is_flexible:
+        timeline, steps = timeline.making_room(labels)
+        return memory.recounted(timeline), labels, steps
+    assert timeline.calendar is not None
+    stray = labels[timeline.calendar.locate(labels)[1].argmin()]
+    return f"{stray} is not on the calendar of the remembered rows, {known[0]} to {known[-1]}"

@@ -1,37 +1,38 @@
 """The sktime forecaster."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from copy import deepcopy
+from collections.abc import Mapping
+from copy import copy
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
-from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp import _format
-from skpp._differencing.model import SINGLE, Key
-from skpp._estimators.base import BaseStationarityTest
-from skpp._forecasting import levels
+from skpp._differencing.model import Key
+from skpp._estimators import parts
+from skpp._input import parameters
 from skpp._statistics.block import Floats
-from skpp.sktime import _inner_data, _panels
-from skpp.sktime._horizons import Plan
+from skpp._warnings import Report
+from skpp.sktime import _panels, _placing
+from skpp.sktime._base_forecaster import TimelineForecaster
+from skpp.sktime._inner.calls import Form
+from skpp.sktime._inner.instance import Instance
+from skpp.sktime._inner.models import InnerModels
 from skpp.sktime._transformer import PPStationarityTest
 
 _INHERITED_TAGS = (
     "capability:categorical_in_X",
     "capability:exogenous",
     "capability:insample",
-    "capability:missing_values",
     "capability:unequal_length",
     "enforce_index_type",
     "requires-fh-in-fit",
 )
 
 
-class DifferencedForecaster(BaseForecaster):
+class DifferencedForecaster(TimelineForecaster):
     """Difference as the test chooses, forecast the differences, and restore the levels.
 
     Unlike a pipeline it takes any horizon, gapped or in-sample; trains on no filled rows; and
@@ -44,10 +45,14 @@ class DifferencedForecaster(BaseForecaster):
     Parameters
     ----------
     forecaster : sktime forecaster
-        The model of the differences. Exogenous X reaches it undifferenced, and must cover every
-        step up to the last of the horizon.
+        The model of the differences. It sees rows without holes: missing values and steps are
+        bridged. Unless the order is 0, X must cover every step up to the last of the horizon.
     transformer : PPStationarityTest or None, default=None
-        Of either class. None takes the defaults.
+        Of either class. None takes the defaults, and its parameters can be set all the same.
+    difference_X : bool or None, default=None
+        True gives X the differences of y, so that it acts on the level, as in regression with
+        ARIMA errors. False passes it as it is, so that it acts on the change. None is False, but
+        warns if the data speak clearly for True.
 
     Attributes
     ----------
@@ -74,31 +79,29 @@ class DifferencedForecaster(BaseForecaster):
         "y_inner_mtype": _panels.MTYPES,
         "X_inner_mtype": _panels.FRAME_MTYPES,
         "requires-fh-in-fit": False,
+        "capability:missing_values": True,
         "capability:multivariate": True,
         "capability:non_contiguous_X": False,
         "capability:pred_int": True,
         "capability:update": True,
     }
 
-    def __init__(self, forecaster: Any, transformer: Any = None) -> None:
+    def __init__(
+        self, forecaster: Any, transformer: Any = None, *, difference_X: bool | None = None
+    ) -> None:
         self.forecaster = forecaster
         self.transformer = transformer
+        self.difference_X = difference_X
         super().__init__()
         if isinstance(forecaster, BaseForecaster):
             self.clone_tags(forecaster, list(_INHERITED_TAGS))
             self.set_tags(**{"capability:pred_int:insample": self.get_tag("capability:insample")})
 
-    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
-        """Move the cutoff and the starting level, and update the inner forecaster."""
-        with self._unchanged_on_failure():
-            return super().update(y, X, update_params)
-
-    def update_predict_single(
-        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
-    ) -> Any:
-        """Update, and forecast from the new cutoff."""
-        with self._unchanged_on_failure():
-            return super().update_predict_single(y, fh, X, update_params)
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters, also those of the default transformer, such as `transformer__lags`."""
+        return super().set_params(
+            **parts.with_defaults(self, params, transformer=PPStationarityTest)
+        )
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -110,14 +113,24 @@ class DifferencedForecaster(BaseForecaster):
         once, twice = PPStationarityTest(min_order=1), PPStationarityTest(min_order=2)
         return [
             {"forecaster": NaiveForecaster("last"), "transformer": once},
-            {"forecaster": YfromX(LinearRegression()), "transformer": twice},
+            {"forecaster": YfromX(LinearRegression()), "transformer": twice, "difference_X": True},
         ]
 
     def __getstate__(self) -> dict[str, Any]:
-        return _format.stamped(self.__dict__)
+        state = dict(vars(self))
+        if "_models" in state:
+            state["_models"] = self._models.to_plain()
+        return _format.stamped(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        self.__dict__.update(_format.unstamped(stored)[0])
+        state, version = _format.unstamped(stored)
+        self.__dict__.update({"difference_X": None} | state)
+        if version == 1:
+            self.set_tags(**{"capability:missing_values": True})
+            if self.is_fitted:
+                self._adopt(self.transformer_, InnerModels.from_format1(self.__dict__))
+        elif "_models" in state:
+            self._models = InnerModels.from_plain(state["_models"], self.transformer_._model)
 
     def _fit(self, y: Any, X: Any, fh: ForecastingHorizon | None) -> Self:
         if not isinstance(self.forecaster, BaseForecaster):
@@ -125,135 +138,79 @@ class DifferencedForecaster(BaseForecaster):
                 f"forecaster must be an sktime forecaster; got {self.forecaster!r}. Wrap a "
                 "scikit-learn regressor with sktime.forecasting.compose.make_reduction."
             )
-        transformer = PPStationarityTest() if self.transformer is None else self.transformer
-        if not isinstance(transformer, BaseStationarityTest):
-            raise ValueError(
-                f"transformer must be a PPStationarityTest or None; got {transformer!r}."
+        difference_X = parameters.difference_X(self.difference_X)
+        transformer = parts.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
+        form = Form(list(y.index.names), [y.name] if y.ndim == 1 else list(y.columns), y.ndim == 1)
+        with Report() as report:
+            models = InnerModels.fit(
+                self.forecaster, transformer._model, form, X, fh, difference_X, report
             )
-        self.transformer_ = transformer.clone().fit(y)  # type: ignore[attr-defined]
-        self._index_names = list(y.index.names)
-        self._series_name = y.name if y.ndim == 1 else None
-        self._exogenous = None if X is None else X.select_dtypes(["number", "bool"]).copy()
-        self._origins = _inner_data.origins(self.transformer_._model, self.forecaster)
-
-        differences, X = self._training_rows(y, X)
-        steps = None if fh is None else self._plan(fh).common_steps().tolist() or None
-        self.forecaster_ = self.forecaster.clone()
-        self.forecaster_.fit(differences, X, steps)
+        self._adopt(transformer, models)
         return self
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
         """Update copies of the parts, which leaves the old ones whole if this fails."""
-        self.transformer_ = self.transformer_._twin().update(y)
-        if X is not None and self._exogenous is not None:
-            self._exogenous = update_data(self._exogenous, X[self._exogenous.columns])
-        differences, X = self._training_rows(y, X)
-        if len(differences):
-            self.forecaster_ = deepcopy(self.forecaster_)
-            self.forecaster_.update(differences, X, update_params)
+        transformer = copy(self.transformer_).update(y)
+        firsts = {key: span.labels[:1] for key, span in _panels.spans(y.index).items()}
+        with Report() as report:
+            models = self._models.updated(
+                self.forecaster, transformer._model, firsts, X, self._fh, update_params, report
+            )
+        self._adopt(transformer, models)
         return self
 
     def _predict(self, fh: ForecastingHorizon, X: Any) -> Any:
-        plan = self._plan(fh)
-        frame = self._frame(plan, self._levels(plan, X), self._get_varnames())
+        instances = self._instances(fh, X)
+        frame = self._frame(instances, self._models.levels(instances), self._get_varnames())
+        form = self._models.form
         if self._y_metadata["mtype"] == "pd.Series":
-            return frame.iloc[:, 0].rename(self._series_name)
+            return frame.iloc[:, 0].rename(form.columns[0] if form.is_series else None)
         return frame
 
     def _predict_quantiles(self, fh: ForecastingHorizon, X: Any, alpha: list[float]) -> Any:
-        plan, scores = self._plan(fh), ndtri(alpha)[:, None]
-        levels, errors = self._levels(plan, X), self._errors(plan, X)
+        instances, scores = self._instances(fh, X), ndtri(alpha)[:, None]
+        levels, errors = self._models.levels(instances), self._models.errors(instances)
         quantiles = {
             key: np.vstack(levels[key][:, None] + scores * errors[key][:, None]) for key in levels
         }
-        return self._frame(plan, quantiles, self._get_columns("predict_quantiles", alpha=alpha))
+        return self._frame(
+            instances, quantiles, self._get_columns("predict_quantiles", alpha=alpha)
+        )
 
     def _predict_var(self, fh: ForecastingHorizon, X: Any = None, cov: bool = False) -> Any:
-        plan = self._plan(fh)
+        instances, models = self._instances(fh, X), self._models
         if not cov:
-            return self._frame(plan, self._errors(plan, X), self._get_varnames()) ** 2
-        if len(plan.model.names) > 1:
+            return self._frame(instances, models.errors(instances), self._get_varnames()) ** 2
+        if len(models.model.names) > 1:
             raise ValueError("cov=True is for a single series. Forecast each one on its own.")
-        (labels,) = (targets.labels for targets in plan.wanted.values())
-        (matrix,) = self._errors(plan, X, full=True).values()
+        (labels,) = _asked(instances).values()
+        (matrix,) = models.errors(instances, full=True).values()
         return pd.DataFrame(matrix[0], index=labels, columns=labels)
 
-    def _plan(self, fh: ForecastingHorizon) -> Plan:
-        return Plan.of(fh, self.transformer_._model, self.cutoff)
+    def _label(self, y: Any, X: Any, *, y_lacks: bool, X_lacks: bool) -> tuple[Any, Any]:
+        model = self._models.model
+        y = _placing.label_target(y, model) if y_lacks else y
+        return y, _placing.label_exogenous(X, y, model, self._models.X) if X_lacks else X
 
-    def _training_rows(self, y: Any, X: Any) -> tuple[Any, Any]:
-        """Give y and X as the inner forecaster is to see them."""
-        differences = _inner_data.differences(self.transformer_._model, y)
-        X = None if X is None else X[X.index.isin(differences.index)]
-        return tuple(_inner_data.renumbered(each, self._origins) for each in (differences, X))
+    def _adopt(self, transformer: PPStationarityTest, models: InnerModels) -> None:
+        self.transformer_, self._models = transformer, models
+        self.forecaster_ = models.groups[0].forecaster
 
-    def _ask(self, method: str, plan: Plan, X: Any) -> dict[Key, Floats]:
-        """Call a method of the inner forecaster, and give its answer as timelines."""
-        if X is not None:
-            plan.check_exogenous(X)
-            X = _inner_data.renumbered(_inner_data.from_first_usable(plan.model, X), self._origins)
-        steps, answer = plan.common_steps(), None
-        uneven = any(len(plan.steps(key)) > len(steps) for key in plan.wanted)
-        if uneven and hasattr(self.forecaster_, "forecasters_"):
-            answer = _ask_each_clone(self.forecaster_.forecasters_, method, plan, X)
-        elif len(steps):
-            fh = ForecastingHorizon(steps, True, freq=plan.missing_freq(self.forecaster_))
-            answer = getattr(self.forecaster_, method)(fh=fh, X=X)
-        names = list(self._get_varnames())
-        if isinstance(answer, pd.DataFrame) and set(answer.columns) == set(names):
-            answer = answer[names]
-        return plan.timelines(_panels.shift(answer, self._origins))
-
-    def _levels(self, plan: Plan, X: Any) -> dict[Key, Floats]:
-        timelines = self._ask("predict", plan, X)
-        return {
-            key: levels.levels(plan.model.differencers[key], timelines[key], targets.positions)
-            for key, targets in plan.wanted.items()
-        }
-
-    def _errors(self, plan: Plan, X: Any, *, full: bool = False) -> dict[Key, Floats]:
-        variances, errors = plan.timelines(None), {}
-        if self.forecaster_.get_tag("capability:pred_int"):
-            in_sample = self.forecaster_.get_tag("capability:pred_int:insample")
-            variances = self._ask("predict_var", plan if in_sample else plan.without_past(), X)
-        for key, targets in plan.wanted.items():
-            differencer = plan.model.differencers[key]
-            exogenous = self._past_exogenous(key, differencer.memory.until_cutoff().labels)
-            errors[key] = np.array(
-                levels.errors(differencer, variances[key], exogenous, targets.positions, full=full)
+    def _instances(self, fh: ForecastingHorizon, X: Any) -> dict[Key, Instance]:
+        instances = self._models.instances(X, fh)
+        past = any(each.asked.min() < each.cutoff for each in instances.values())
+        if past and not self.get_tag("capability:insample"):
+            raise NotImplementedError(
+                "The inner forecaster can not perform in-sample prediction. Ask for later steps."
             )
-        return errors
+        return instances
 
-    def _past_exogenous(self, key: Key, labels: pd.Index) -> Floats:
-        if self._exogenous is None:
-            return np.empty((len(labels), 0))
-        own = self._exogenous if key == SINGLE else self._exogenous.xs(key)
-        return own.reindex(labels).to_numpy(dtype=float, na_value=np.nan)
-
-    def _frame(self, plan: Plan, results: Mapping[Key, Floats], columns: Any) -> pd.DataFrame:
-        times = {key: targets.labels for key, targets in plan.wanted.items()}
-        index = _panels.join_labels(times, self._index_names)
-        return pd.DataFrame(np.hstack(list(results.values())).T, index=index, columns=columns)
-
-    @contextmanager
-    def _unchanged_on_failure(self) -> Iterator[None]:
-        """Undo a failed update: sktime moves the cutoff before it calls `_update`."""
-        before = dict(self.__dict__)
-        try:
-            yield
-        except BaseException:
-            self.__dict__ = before
-            raise
+    def _frame(
+        self, instances: Mapping[Key, Instance], results: Mapping[Key, Floats], columns: Any
+    ) -> pd.DataFrame:
+        index = _panels.join_labels(_asked(instances), self._models.form.index_names)
+        return pd.DataFrame(np.hstack([results[key] for key in instances]).T, index, columns)
 
 
-def _ask_each_clone(clones: pd.DataFrame, method: str, plan: Plan, X: Any) -> pd.DataFrame:
-    """Ask each instance for its own steps, of a forecaster that sktime cloned per series."""
-    answers = {}
-    for key in plan.wanted:
-        if len(steps := plan.steps(key)):
-            instance, own = key if len(key) > 1 else key[0], None if X is None else X.xs(key)
-            columns = [getattr(clone, method)(fh=steps, X=own) for clone in clones.loc[instance]]
-            answers[instance] = pd.concat(columns, axis=1)
-            if clones.shape[1] > 1:
-                answers[instance].columns = clones.columns
-    return pd.concat(answers)
+def _asked(instances: Mapping[Key, Instance]) -> dict[Key, pd.Index]:
+    return {key: each.horizon.labels for key, each in instances.items() if each.horizon}

@@ -40,28 +40,16 @@ class Panel:
         return tables.like(self.source, joined)
 
 
-def read(data: pd.Series | pd.DataFrame) -> Panel:
-    """Check and convert data of one of the `MTYPES`."""
+def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> Panel:
+    """Check and convert data of one of the `MTYPES`. An index that sktime made up is no label."""
     values, columns = tables.read_values(data)
     tables.refuse_no_rows(values)
     found = spans(data.index)
-    instances = {key: Rows(values[:, span.positions], span.labels) for key, span in found.items()}
+    instances = {
+        key: Rows(values[:, span.positions], span.labels if labelled else None)
+        for key, span in found.items()
+    }
     return Panel(instances, columns, data, found)
-
-
-def admit(data: Any) -> Any:
-    """Convert the values before sktime sees them: it refuses good ones, such as Decimal."""
-    if tables.is_polars(data):
-        values, columns = tables.read_values(data)
-        frame = pd.DataFrame(values.T, columns=columns)
-        return frame.iloc[:, 0] if tables.is_series(data) else frame
-    if isinstance(data, np.ndarray) and data.ndim in (1, 2):
-        return tables.read_values(data, allow_1d=True)[0].T.reshape(data.shape)
-    if isinstance(data, pd.DataFrame) and data.size and isinstance(data.iat[0, 0], pd.Series):
-        return data  # sktime's nested format
-    if isinstance(data, pd.Series | pd.DataFrame) and np.any(data.dtypes != np.dtype(float)):
-        return tables.like(data, tables.read_values(data)[0])
-    return data
 
 
 def spans(index: pd.Index) -> dict[Key, Span]:
@@ -73,7 +61,15 @@ def spans(index: pd.Index) -> dict[Key, Span]:
         instance, _ = pd.factorize(instance * (len(level) + 1) + codes)
     groups = np.split(np.argsort(instance, kind="stable"), np.bincount(instance).cumsum()[:-1])
     keys, times = index[[rows[0] for rows in groups]].tolist(), index.get_level_values(-1)
-    return {key[:-1]: _span(rows, times[rows]) for key, rows in zip(keys, groups, strict=True)}
+    found, level, codes = {}, index.levels[-1], index.codes[-1]
+    for key, rows in zip(keys, groups, strict=True):
+        # A slice keeps the frequency that the dates declare, which picking them out loses.
+        declares = isinstance(level, pd.DatetimeIndex) and level.freq is not None
+        if declares and codes[rows[0]] >= 0 and (np.diff(codes[rows]) == 1).all():
+            found[key[:-1]] = _span(rows, level[codes[rows[0]] : codes[rows[-1]] + 1])
+        else:
+            found[key[:-1]] = _span(rows, times[rows])
+    return found
 
 
 def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.Index:
@@ -84,20 +80,6 @@ def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.
     keys = pd.MultiIndex.from_tuples(list(times)).repeat([len(each) for each in times.values()])
     levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
     return pd.MultiIndex.from_arrays([*levels, first.append(rest)], names=names)
-
-
-def shift(data: Any, offsets: Mapping[Key, int]) -> Any:
-    """Add each instance's offset to its integer time labels."""
-    if data is None or not any(offsets.values()):
-        return data
-    index = data.index
-    if not isinstance(index, pd.MultiIndex):
-        return data.set_axis(index + offsets[SINGLE])
-    times = index.get_level_values(-1).to_numpy(copy=True)
-    for key, span in spans(index).items():
-        times[span.positions] += offsets.get(key, 0)
-    levels = [index.get_level_values(level) for level in range(index.nlevels - 1)]
-    return data.set_axis(pd.MultiIndex.from_arrays([*levels, times], names=index.names))
 
 
 def _span(positions: Ints, index: pd.Index) -> Span:

@@ -1,15 +1,18 @@
 """The sktime transformer."""
 
-from typing import Any, ClassVar, Self
+from collections.abc import Callable
+from typing import Any, ClassVar, NoReturn, Self
 
 import pandas as pd
-from sktime.datatypes import convert_to
 from sktime.transformations.base import BaseTransformer
 
+from skpp._differencing import anchor_warnings
 from skpp._differencing.model import SINGLE, Instances, Model
 from skpp._estimators.base import BaseStationarityTest
+from skpp._estimators.sktime_mixin import NEEDS_NATIVE
 from skpp._input import tables
-from skpp.sktime import _panels
+from skpp._warnings import Report
+from skpp.sktime import _containers, _panels, _placing
 
 
 class PPStationarityTest(BaseStationarityTest, BaseTransformer):
@@ -17,7 +20,8 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
 
     The native sktime form of `skpp.PPStationarityTest`, which documents the parameters and the
     fitted attributes. It takes series, panels and hierarchies, with an order per series and one
-    `results_` table for all. Every index is a time label, and rows that cannot be placed raise.
+    `results_` table for all. Every pandas index is a time label, and rows that cannot be placed
+    raise.
 
     Examples
     --------
@@ -30,8 +34,6 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
     """
 
     __module__ = "skpp.sktime"  # the path that pickles record
-    _strict = True
-    _history: Any = None
 
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "the skpp developers",
@@ -48,20 +50,30 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose each series' order, and remember the rows."""
-        return super().fit(_panels.admit(X), y)
+        return super().fit(_containers.admit(X), y)
+
+    def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
+        """Fit, and difference the training rows, against `history` if the rows before are known."""
+        return self.fit(X, y).transform(X, y, history)
 
     def transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Difference X against the remembered rows, or `history`, the rows directly before it."""
-        return BaseTransformer.transform(self._twin(history), _panels.admit(X), y)
+        return self._apply(X, history, inverse=False)
 
     def inverse_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Restore levels from the remembered rows, or `history`, the rows directly before X."""
-        return BaseTransformer.inverse_transform(self._twin(history), _panels.admit(X), y)
+        return self._apply(X, history, inverse=True)
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember newly observed rows. The orders stay, whatever `update_params` says."""
-        # sktime skips _update if update_params is False, yet the starting level has to move.
-        return super().update(_panels.admit(X), y, update_params=True)
+        model = self._fitted_model()
+        rows = self._rows(self._read(X)[0])
+        with Report() as report:
+            for key in rows.keys() & model.differencers.keys():
+                _placing.check_revision(rows[key], model.differencers[key], report)
+            model = model.updated(rows, report, rewind=True)
+        self._adopt(model)
+        return self
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -72,47 +84,62 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
             {"min_order": 1, "sp": 2, "confirm": True, "lags": "auto"},
         ]
 
+    def __sklearn_tags__(self) -> NoReturn:
+        # sktime asks only when it has cloned the top-level class into this one, and then wraps it.
+        raise TypeError(NEEDS_NATIVE)
+
     def _fit(self, X: Any, y: Any = None) -> Self:
         panel = _panels.read(X)
         self._adopt(self._new_model(panel.instances, panel.columns))
         return self
 
     def _transform(self, X: Any, y: Any = None) -> Any:
-        return self._apply(X, inverse=False)
+        return self._apply(X, None, inverse=False)
 
     def _inverse_transform(self, X: Any, y: Any = None) -> Any:
-        return self._apply(X, inverse=True)
+        return self._apply(X, None, inverse=True)
 
     def _update(self, X: Any, y: Any = None) -> Self:
-        self._model = self._model.updated(self._read(X).instances)
-        return self
+        return self.update(X)
 
     def _fitted_model(self) -> Model:
         self.check_is_fitted()
         return self._model
 
-    def _apply(self, X: Any, *, inverse: bool) -> Any:
-        panel = self._read(X)
-        history = self._read_history(panel)
-        return panel.restore(self._model.transform(panel.instances, history, inverse=inverse))
+    def _apply(self, X: Any, history: Any, *, inverse: bool) -> Any:
+        """Do the work of the public methods, since sktime's have no room for `history`."""
+        model = self._fitted_model()
+        panel, convert_back = self._read(X)
+        model.check_keys(panel.instances)
+        before = None if history is None else self._read_history(history, panel)
+        data = self._rows(panel) if before is None else panel.instances
+        if inverse and before is None:
+            for key, rows in data.items():
+                _placing.refuse_gapped_horizon(rows, model.differencers[key])
+        with Report() as report:
+            results = model.transform(data, before, report, inverse=inverse)
+            if unplaced := report.found(anchor_warnings.UNPLACED):
+                raise _placing.unplaceable(*unplaced)
+        return convert_back(panel.restore(results))
 
-    def _read(self, X: Any, what: str = "X") -> _panels.Panel:
-        panel = _panels.read(X)
+    def _read(self, X: Any, what: str = "X") -> tuple[_panels.Panel, Callable[[Any], Any]]:
+        data, convert_back = _containers.to_pandas(X)
+        panel = _panels.read(data, labelled=_containers.has_labels(X))
         tables.check_columns(panel.columns, self._model.columns, what)
-        return panel
+        return panel, convert_back
 
-    def _twin(self, history: Any = None) -> Self:
-        """Make a shallow copy. It carries `history` past sktime's methods, which have no room."""
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _history=history)
-        return twin
+    def _rows(self, panel: _panels.Panel) -> Instances:
+        known = self._model.differencers
+        return {
+            key: _placing.on_training(rows, known[key].memory) if key in known else rows
+            for key, rows in panel.instances.items()
+        }
 
-    def _read_history(self, panel: _panels.Panel) -> Instances | None:
-        history = self._history
-        if history is None:
-            return None
+    def _read_history(self, history: Any, panel: _panels.Panel) -> Instances:
         if SINGLE in panel.instances or tables.is_empty(history):
+            if tables.is_polars(history) and _containers.has_labels(history):
+                history = _containers.admit(history)
             return dict.fromkeys(panel.instances, tables.read_history(history, self._model.columns))
-        if not isinstance(history, pd.DataFrame | pd.Series):
-            history = convert_to(history, "pd-multiindex", as_scitype="Panel")
-        return self._read(history, "history").instances
+        if isinstance(history, pd.Series):
+            history = history.to_frame()
+        return self._read(history, "history")[0].instances

@@ -44,6 +44,7 @@ def table(seed, period, missing):
 
 
 @given(seeds, parameters, st.sampled_from([0, 0.1]), st.lists(st.integers(61, 89), unique=True))
+@pytest.mark.filterwarnings("ignore:Later rows of .* build on a missing value")
 def test_pieces_equal_the_whole_and_the_inverse_returns_the_data(seed, params, missing, cuts):
     X = pd.DataFrame(
         table(seed, params["sp"], missing), pd.period_range("2000", periods=90, freq="M")

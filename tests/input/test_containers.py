@@ -1,6 +1,8 @@
 """Data as people have them, through the functions and both transformers."""
 
 import datetime
+import io
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -190,3 +192,54 @@ def test_swapped_columns_are_refused(PP, names):
     for method in (pp.transform, pp.inverse_transform, pp.update):
         with pytest.raises(ValueError, match="same order"):
             method(X[names[::-1]])
+
+
+YEARS = np.arange(1920, 2020)
+
+
+@pytest.mark.parametrize("years", [YEARS * 1.0, YEARS.astype(str), (YEARS * 1.0).astype(str)])
+def test_whole_numbers_as_floats_or_text_are_integers(PP, years):
+    y = pd.Series(WHOLE, years)
+    restored = PP().fit(y).inverse_transform(pd.Series(1.0, y.index[10:13]))
+    assert restored.index.equals(y.index[10:13])
+    assert_array_equal(restored, WHOLE[9:12] + 1)
+
+
+@pytest.mark.parametrize("years", [YEARS.astype(str), YEARS, YEARS[::-1]])
+def test_a_total_row_under_years_is_refused(PP, years):
+    y = pd.Series([*WHOLE, WHOLE.sum()], [*years.tolist(), "Total"])
+    for call in (PP().fit, phillips_perron):
+        with pytest.raises(ValueError, match="'Total' cannot be read"):
+            call(y)
+
+
+def test_years_that_fall_or_have_a_blank_stay_in_order_and_warn():
+    for years, message in ((YEARS[::-1], "newest first"), ([*YEARS[1:], np.nan], "position 99")):
+        with pytest.warns(DataWarning, match=message):
+            assert adf(pd.Series(WHOLE, years)).statistic == adf(WHOLE).statistic
+
+
+def test_polars_wide_integers_dates_and_output(PP):
+    wide = pl.DataFrame({"y": pl.Series(WHOLE.astype(int), dtype=pl.Int128)})
+    assert_array_equal(np.ravel(PP().fit_transform(wide))[1:], np.diff(WHOLE))
+    with pytest.raises(ValueError, match="to_pandas"):
+        PP().fit(pl.DataFrame({"day": DAYS.date.tolist(), "y": WHOLE}))
+    pp, y = PPStationarityTest().set_output(transform="polars"), pd.Series(WHOLE, DAYS, name="y")
+    assert pp.fit_transform(y).equals(pp.transform(y))
+    assert_array_equal(pp.transform(y)["y"][1:], np.diff(WHOLE))
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize("ids", [["a", "b"], [1, 2]])
+def test_a_long_table_is_shown_its_set_index_line(PP, frame, ids):
+    long = frame({"ds": np.tile(DAYS[:50], 2), "id": np.repeat(ids, 50), "y": WHOLE})
+    with pytest.raises(ValueError, match=r"set_index\(\['id', 'ds'\]\).*skpp\.sktime"):
+        PP().fit(long)
+
+
+@pytest.mark.parametrize("options", [{"sep": ";"}, {"sep": ";", "decimal": ","}, {"sep": "\t"}])
+@pytest.mark.parametrize("index_col", [None, 0])
+def test_a_file_read_with_the_wrong_separator(PP, options, index_col):
+    text = pd.DataFrame({"y": WHOLE + 0.5}, pd.Index(YEARS, name="year")).to_csv(**options)
+    with pytest.raises(ValueError, match=re.escape(f"sep={options['sep']!r}")):
+        PP().fit(pd.read_csv(io.StringIO(text), index_col=index_col))

@@ -151,7 +151,7 @@ def test_a_failed_call_leaves_the_fit_whole_or_gone(PP, airline):
     pp = PP().fit(airline[:100])
     before = pp.transform(airline)
     with pytest.raises(ValueError, match="cannot be placed"):
-        pp.update(airline[101:])
+        pp.update(airline[101:].to_timestamp())
     assert pp.transform(airline).equals(before)
     with pytest.raises(DataWarning):  # an error by the test settings, and the last to be raised
         pp.fit(pd.DataFrame({"a": walk(), "b": np.nan}))

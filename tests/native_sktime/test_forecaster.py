@@ -149,7 +149,7 @@ def test_a_failed_update_changes_nothing(airline):
     before = model.predict([1, 2])
     for update in (model.update, model.update_predict_single):
         with pytest.raises(ValueError, match="cannot be placed"):
-            update(airline[110:])
+            update(airline[110:].set_axis(airline.index[110:] + 84_000))
         assert model.predict([1, 2]).equals(before)
 
 

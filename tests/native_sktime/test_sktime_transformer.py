@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from series import each_index, line, noise, panel, short_is_fine, three_orders, walk
@@ -129,3 +130,43 @@ def test_a_panel_warns_once_per_cause():
     with pytest.warns(skpp.DataWarning, match="0, 1, 2, 3, 4 and 3 more") as caught:
         PPStationarityTest().fit(panel({**{i: [1.0, 3.0] for i in range(8)}, 8: walk()}))
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, pl.Series, lambda values: values[None, None]])
+def test_an_index_that_sktime_invents_is_no_label(wrap):
+    y = walk(70)
+    pp = PPStationarityTest().fit(wrap(y[:60]))
+    assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(3)))), y[59] + [1, 2, 3])
+    assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(60))))[1:], y[:59] + 1)
+    assert_allclose(np.ravel(pp.update(wrap(y[60:65])).transform(wrap(y[65:]))), np.diff(y)[64:])
+
+
+def test_an_array_that_overwrites_the_first_rows_warns():
+    y = walk(120)
+    with pytest.warns(skpp.AnchorWarning, match="every value differs"):
+        PPStationarityTest().fit(y[:60]).update(y[60:])
+    with pytest.warns(skpp.AnchorWarning, match="through a pipeline"):
+        (PPStationarityTest() * MEAN).fit(y[:60]).update(y[60:63])
+
+
+def test_polars_index_columns_are_labels():
+    days = np.tile(pd.date_range("2024", periods=40), 2)
+    values = np.r_[10.0 + 2 * np.arange(40), 500.0 + 3 * np.arange(40)]
+    frame = pl.DataFrame({"__index__id": ["a"] * 40 + ["b"] * 40, "__index__t": days, "y": values})
+    pp = PPStationarityTest()
+    differences = pp.fit_transform(frame)
+    assert (list(differences), differences.index.names) == (["y"], ["id", "t"])
+    assert differences["y"].tolist() == [2] * 40 + [3] * 40
+    assert pp.inverse_transform(frame[5:6].with_columns(y=1.0))["y"].tolist() == [19]
+
+
+@pytest.mark.parametrize("compose", [lambda pp: pp + LogTransformer(), lambda pp: pp | pp])
+def test_the_top_level_class_in_other_composites(compose, airline):
+    ours, native = (compose(cls()) for cls in (skpp.PPStationarityTest, PPStationarityTest))
+    assert ours.fit_transform(airline).equals(native.fit_transform(airline))
+
+
+@pytest.mark.parametrize("compose", [lambda pp: LogTransformer() + pp, OptionalPassthrough])
+def test_a_composite_that_would_strip_the_index_names_the_remedy(compose):
+    with pytest.raises(TypeError, match="to_sktime"):
+        compose(skpp.PPStationarityTest())

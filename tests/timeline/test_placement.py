@@ -38,7 +38,8 @@ class TestLabelledLine:
             pp.inverse_transform(twos(y.index[14:16]))
         for history in (y[:14], y[13:14], [36.0], np.array([[34], [36]])):
             assert pp.inverse_transform(twos(y.index[14:16]), history=history).tolist() == [38, 40]
-        assert pp.transform(y[14:16], history=[30]).tolist() == [8, 2]
+        with pytest.warns(AnchorWarning, match="step from history= to X"):
+            assert pp.transform(y[14:16], history=[30]).tolist() == [8, 2]
 
     def test_skipped_steps(self, PP, index):
         y = line(index)
@@ -49,8 +50,7 @@ class TestLabelledLine:
         y = line(index)
         pp = PP().fit(y[:10]).update(y[10:12]).update(y[8:13])
         assert pp.inverse_transform(twos(y.index[13:15])).tolist() == [36, 38]
-        with pytest.raises(ValueError, match="cannot be placed"):
-            pp.update(y[15:])
+        assert pp.update(y[15:18]).inverse_transform(twos(y.index[18:])).tolist() == [46, 48]
 
     def test_in_sample_rows_are_one_step_ahead_and_later_ones_accumulate(self, PP, index):
         y = line(index)
@@ -169,7 +169,7 @@ def test_trading_days(PP, holidays):
 
 
 def test_unlabelled_rows_cannot_extend_an_irregular_calendar():
-    pp = PPStationarityTest().fit(pd.Series(walk(), pd.bdate_range("2020", periods=200)))
+    pp = PPStationarityTest().fit(pd.Series(walk(), list(pd.bdate_range("2020", periods=200))))
     with pytest.raises(ValueError, match="with their time index"):
         pp.update(walk()[-1:, None])
 
@@ -190,7 +190,8 @@ class TestUnlabelled:
 
     def test_a_long_forecast_of_a_line_is_a_forecast(self):
         pp = PPStationarityTest().fit(2.0 * np.arange(30)[:, None])
-        assert pp.inverse_transform(np.full((31, 1), 2))[0] == 60
+        with pytest.warns(AnchorWarning, match="rarely a forecast"):
+            assert pp.inverse_transform(np.full((31, 1), 2))[0] == 60
 
     def test_update_with_revised_training_data_is_not_appended_quietly(self):
         revised = self.X.copy()
@@ -217,7 +218,8 @@ class TestUnlabelled:
     def test_a_forecast_equal_to_the_fill_is_a_forecast(self):
         pp = PPStationarityTest()
         drift = pp.fit_transform(self.X)[0, 0]
-        restored = pp.inverse_transform(np.full((300, 1), drift))
+        with pytest.warns(AnchorWarning, match="rarely a forecast"):
+            restored = pp.inverse_transform(np.full((300, 1), drift))
         assert_allclose(restored.ravel(), self.X[-1] + drift * np.arange(1, 301))
 
     def test_target_regressor_continues_the_training_data(self):

@@ -1,0 +1,1 @@
+"""The forecaster inside `DifferencedForecaster`: what it is shown, and what it is asked."""

@@ -1,0 +1,136 @@
+"""Fitting, updating and asking the forecaster inside `DifferencedForecaster`."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from copy import deepcopy
+from functools import reduce
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+
+from skpp._differencing.model import SINGLE, Key
+from skpp._statistics.block import Floats, Ints
+from skpp.sktime import _panels
+from skpp.sktime._inner import traits
+from skpp.sktime._inner.exogenous_rows import by_instance
+from skpp.sktime._inner.instance import Instance
+
+Instances: TypeAlias = Mapping[Key, Instance]
+
+_ROWS_FOR_FREQUENCY = 8
+
+
+class Form(NamedTuple):
+    """How y was laid out at the fit. The inner forecaster sees its differences likewise."""
+
+    index_names: Sequence[Hashable]
+    columns: Sequence[Hashable]
+    is_series: bool
+
+
+def fit(forecaster: BaseForecaster, instances: Instances, form: Form) -> BaseForecaster:
+    """Fit a clone on all the instances' past, and for their horizon if they have one."""
+    steps = {key: each.inner.shown(0, each.cutoff) for key, each in instances.items()}
+    fh = None
+    if all(each.horizon for each in instances.values()):
+        fh = _common({key: each.distances() for key, each in instances.items()}).tolist() or None
+    return forecaster.clone().fit(*_training_data(instances, steps, form), fh)
+
+
+def update(
+    forecaster: BaseForecaster,
+    instances: Instances,
+    starts: Mapping[Key, int],
+    form: Form,
+    update_params: bool,
+) -> BaseForecaster:
+    """Update a copy with each instance's steps from its start on.
+
+    sktime matches instances to their models by position, so all are passed, in the order of the
+    fit; one without news repeats its last row. A panel's dates must also show their frequency.
+    """
+    steps = {}
+    for key, each in instances.items():
+        shown = each.inner.shown(0, each.cutoff)
+        fewest = _ROWS_FOR_FREQUENCY if key != SINGLE and _frequency(each) else 1
+        news = int(np.sum(shown >= starts.get(key, each.cutoff)))
+        steps[key] = shown[-max(news, fewest) :]
+    if not any(map(len, steps.values())):
+        return forecaster
+    return deepcopy(forecaster).update(*_training_data(instances, steps, form), update_params)
+
+
+def ask(
+    forecaster: BaseForecaster, method: str, instances: Instances, form: Form
+) -> dict[Key, Floats]:
+    """Call `predict` or `predict_var`, and lay each instance's answer out by step."""
+    if method == "predict_var" and not traits.has_variances(forecaster):
+        return {key: each.read(None, each.asked[:0]) for key, each in instances.items()}
+    in_sample = method == "predict" or forecaster.get_tag("capability:pred_int:insample")
+    own = {key: each.distances(in_sample=in_sample) for key, each in instances.items()}
+    common = _common(own)
+    if forecaster.get_tag("requires-fh-in-fit") and np.isin(common, forecaster.fh.to_numpy()).all():
+        common = forecaster.fh.to_numpy()  # it answers nothing else
+    elif (
+        hasattr(forecaster, "forecasters_")
+        and SINGLE not in own
+        and any(not np.array_equal(each, common) for each in own.values())
+    ):
+        return {
+            key: each.read(_ask_clones(forecaster, method, key, each, own[key]), own[key])
+            for key, each in instances.items()
+        }
+    answers: dict[Key, pd.DataFrame] = {}
+    if len(common):
+        first = next(iter(instances.values()))
+        X = first.exogenous and _join(
+            {key: each.exogenous_for(common) for key, each in instances.items()}, form
+        )
+        answer = pd.DataFrame(
+            getattr(forecaster, method)(fh=_horizon(forecaster, common, first), X=X)
+        )
+        answers = by_instance(answer[form.columns] if set(answer) == set(form.columns) else answer)
+    return {key: each.read(answers.get(key), own[key]) for key, each in instances.items()}
+
+
+def _ask_clones(
+    forecaster: BaseForecaster, method: str, key: Key, instance: Instance, distances: Ints
+) -> pd.DataFrame | None:
+    """Ask an instance for its own steps, of a forecaster that sktime cloned per series."""
+    clones = forecaster.forecasters_.loc[key if len(key) > 1 else key[0]]
+    if not len(distances):
+        return None
+    X = instance.exogenous and instance.exogenous_for(distances)
+    return pd.concat([getattr(clone, method)(fh=distances, X=X) for clone in clones], axis=1)
+
+
+def _common(distances: Mapping[Key, Ints]) -> Ints:
+    """Give the past steps that every instance has, and the future ones that any needs."""
+    past = reduce(np.intersect1d, (each[each <= 0] for each in distances.values()))
+    return np.append(past, reduce(np.union1d, (each[each > 0] for each in distances.values())))
+
+
+def _horizon(forecaster: BaseForecaster, distances: Ints, instance: Instance) -> ForecastingHorizon:
+    """Name the frequency if the forecaster pools a panel whose index has lost it."""
+    cutoff = forecaster.cutoff
+    lost = getattr(cutoff, "freq", True) is None and not hasattr(forecaster, "forecasters_")
+    return ForecastingHorizon(distances, True, freq=_frequency(instance) if lost else None)
+
+
+def _frequency(instance: Instance) -> pd.offsets.BaseOffset | None:
+    calendar = instance.past.timeline.calendar
+    return calendar.frequency if calendar and instance.inner.origin[1] is None else None
+
+
+def _training_data(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> tuple[Any, Any]:
+    y = _join({key: each.differences(steps[key]) for key, each in instances.items()}, form)
+    y = y.iloc[:, 0].rename(form.columns[0]) if form.is_series else y.set_axis(form.columns, axis=1)
+    if not all(each.exogenous for each in instances.values()):
+        return y, None
+    return y, _join({key: each.exogenous_rows(steps[key]) for key, each in instances.items()}, form)
+
+
+def _join(frames: Mapping[Key, pd.DataFrame], form: Form) -> pd.DataFrame:
+    index = _panels.join_labels({key: each.index for key, each in frames.items()}, form.index_names)
+    return pd.concat(frames.values(), ignore_index=True).set_axis(index)
