@@ -22,7 +22,7 @@ class AnchorWarning(UserWarning):
 
 
 class NonStationaryWarning(UserWarning):
-    """A series still looks non-stationary after as many differences as `max_order` allows."""
+    """A series may still be non-stationary at the order that was chosen."""
 
     __module__ = "skpp"
 

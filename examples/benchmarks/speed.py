@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from arch.unitroot import PhillipsPerron
 from coreforecast.grouped_array import GroupedArray
-from coreforecast.scalers import AutoDifferences
+from coreforecast.scalers import AutoDifferences, AutoSeasonalDifferences
 from sktime.transformations.difference import Differencer
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -69,6 +69,32 @@ def beside_block(work: str, X: np.ndarray, block: np.ndarray) -> str:
     return line(work, ours, "the block", standard, speed=False)
 
 
+def seasons(work: str, lengths: np.ndarray) -> str:
+    """Time `sp=12` on series of these lengths, every other one seasonal."""
+    X = mixed(lengths.max(), len(lengths))
+    X[:, ::2] += 10 * np.sin(np.arange(len(X)) * np.pi / 6)[:, None]
+    present = np.arange(len(X))[:, None] >= len(X) - lengths
+    grouped = GroupedArray(X.T[present.T], np.append(0, lengths.cumsum()).astype(np.int32))
+
+    def coreforecast() -> object:
+        seasonal = AutoSeasonalDifferences(12, 1, n_seasons=None).fit_transform(grouped)
+        return AutoDifferences(2).fit_transform(GroupedArray(seasonal, grouped.indptr))
+
+    (theirs,) = race(coreforecast, rounds=2)
+    (ours,) = race(fit_transform(np.where(present, X, np.nan), sp=12))
+    return line(work, ours, "coreforecast", theirs)
+
+
+def memory(work: str, X: np.ndarray, **parameters: object) -> str:
+    """Trace the peak memory of fit_transform."""
+    tracemalloc.start()
+    fit_transform(X, **parameters)()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    sizes = f"{peak / 1e6:.0f} MB | input: {X.nbytes / 1e6:.1f} MB"
+    return f"| peak memory, {work} | {sizes} | {peak / X.nbytes:.2f} times |"
+
+
 def measure() -> Iterator[str]:
     """Yield each row of the table."""
     yield one_test(144, calls=200)
@@ -93,21 +119,16 @@ def measure() -> Iterator[str]:
     yield beside_block("each column starting at a random row", ragged, X)
     yield beside_block("ten times the series", mixed(LENGTH, 10 * SERIES), X)
     yield beside_block("ten times the length", mixed(10 * LENGTH, SERIES), X)
-    for work, data, sp in (
-        ("the block", X, None),
-        ("2,000 of its series, `sp=12`", X[:, :2000], 12),
-    ):
-        two, one = race(*(fit_transform(data, sp=sp, n_jobs=n) for n in (2, 1)), rounds=3)
+    yield seasons("`sp=12`, 5,000 series of 240", np.full(5000, 240))
+    yield seasons("the same, with 120 different lengths", 121 + np.arange(5000) % 120)
+    for work, data in (("the block", X), ("100 series of 200", mixed(200, 100))):
+        two, one = race(*(fit_transform(data, n_jobs=n) for n in (2, 1)))
         yield line(f"{work}, `n_jobs=2`", two, "one worker", one)
 
-    tracemalloc.start()
-    fit_transform(X)()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    yield (
-        f"| peak memory of `fit_transform` | {peak / 1e6:.0f} MB | input: {X.nbytes / 1e6:.0f} MB "
-        f"| {peak / X.nbytes:.2f} times |"
-    )
+    yield memory("the block", X)
+    for length in (100_000, 1_000_000):
+        minutes = mixed(length, 1) + 5 * np.sin(np.arange(length) * np.pi / 720)[:, None]
+        yield memory(f"{length:,} points, `sp=1440`", minutes, sp=1440)
 
     index = pd.MultiIndex.from_product(
         [range(1000), pd.period_range("2000", periods=200, freq="M")]
@@ -124,5 +145,5 @@ def measure() -> Iterator[str]:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with threadpool_limits(1):
-        rows = list(tqdm(measure(), total=12))
+        rows = list(tqdm(measure(), desc="rows"))
     print("| work | skpp | beside | ratio |\n|---|---|---|---|", *rows, sep="\n")

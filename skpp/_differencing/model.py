@@ -2,18 +2,20 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Self, TypeAlias
 
-import numpy as np
+import pandas as pd
 
+from skpp._differencing import fitting
 from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._differencing.differencer import Differencer
-from skpp._orders import data_warnings, search
+from skpp._orders import search
+from skpp._orders.search import Choice
 from skpp._orders.settings import Settings
-from skpp._orders.verdicts import Verdicts
+from skpp._orders.verdicts import Verdicts, is_last
 from skpp._statistics.block import MIN_LENGTH, Floats
 from skpp._timeline.memory import Memory, Rows, gather
+from skpp._timeline.timeline import Timeline
 from skpp._warnings import Report, first_few
 
 # An instance is one table of series on a shared time axis. A panel has one per key; anything
@@ -30,6 +32,7 @@ class Model:
     settings: Settings
     columns: list[Hashable]
     verdicts: Verdicts
+    shared: Choice | None
     differencers: dict[Key, Differencer]
 
     @classmethod
@@ -38,7 +41,6 @@ class Model:
         data: Instances,
         columns: list[Hashable],
         settings: Settings,
-        *,
         n_jobs: int | None,
     ) -> Self:
         """Choose the orders, and warn of whatever makes them less sure."""
@@ -48,11 +50,22 @@ class Model:
                 f"X has {longest} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows "
                 "are time and columns are series; transpose X if it is the other way round."
             )
-        memories = _remember(data)
-        verdicts = search.find_orders([m.values for m in memories.values()], settings, n_jobs)
-        model = cls.assemble(settings, columns, verdicts, memories)
         with Report() as report:
-            model._caution(report)
+            return cls._test(_remember(data), columns, settings, n_jobs, None, report)
+
+    @classmethod
+    def _test(
+        cls,
+        memories: Mapping[Key, Memory],
+        columns: list[Hashable],
+        settings: Settings,
+        n_jobs: int | None,
+        shared: Choice | None,
+        report: Report,
+    ) -> Self:
+        verdicts, shared = fitting.choose(list(memories.values()), settings, n_jobs, shared)
+        model = cls.assemble(settings, columns, verdicts, shared, memories)
+        fitting.report_doubts(list(model.differencers.values()), verdicts, settings, report)
         return model
 
     @classmethod
@@ -61,17 +74,17 @@ class Model:
         settings: Settings,
         columns: list[Hashable],
         verdicts: Verdicts,
+        shared: Choice | None,
         memories: Mapping[Key, Memory],
     ) -> Self:
         """Build the model from the parts that are stored."""
-        chosen = verdicts[search.is_last(verdicts)].reshape(len(memories), len(columns))
+        chosen = verdicts[is_last(verdicts)].reshape(len(memories), len(columns))
         differencers = {}
         for (key, memory), own in zip(memories.items(), chosen, strict=True):
-            period = np.where(own["seasonal_order"], settings.sp or 1, 1)
-            filter_ = DifferenceFilter(own["order"], period, own["mean"])
+            filter_ = DifferenceFilter(own["order"], own["period"], own["mean"])
             names = _series_names(key, columns)
             differencers[key] = Differencer(filter_, memory, names, settings.fill == "mean")
-        return cls(settings, columns, verdicts, differencers)
+        return cls(settings, columns, verdicts, shared, differencers)
 
     @property
     def names(self) -> list[Hashable]:
@@ -99,64 +112,53 @@ class Model:
         }
 
     def updated(self, data: Instances, report: Report, *, rewind: bool = False) -> Self:
-        """Remember more rows of some or all instances."""
-        self.check_keys(data)
-        new = {
-            key: self.differencers[key].updated(rows, report, rewind=rewind)
+        """Remember more rows of some or all instances, and test those of a panel that are new."""
+        depth = len(next(iter(self.differencers)))
+        joining = {
+            key: rows
             for key, rows in data.items()
+            if key not in self.differencers and len(key) == depth
         }
-        return replace(self, differencers=self.differencers | new)
+        known = {key: rows for key, rows in data.items() if key not in joining}
+        self.check_keys(known)
+        differencers = self.differencers | {
+            key: self.differencers[key].updated(rows, report, rewind=rewind)
+            for key, rows in known.items()
+        }
+        if not joining:
+            return replace(self, differencers=differencers)
+        like = max((each.memory for each in differencers.values()), key=len).timeline
+        new = self._test(
+            _remember(joining, like), self.columns, self.settings, None, self.shared, report
+        )
+        verdicts = search.numbered([self.verdicts, new.verdicts])
+        return replace(self, verdicts=verdicts, differencers=differencers | new.differencers)
 
     def check_keys(self, data: Instances) -> None:
         """Raise unless every instance is known."""
         unknown = [key for key in data if key not in self.differencers]
-        if SINGLE in unknown:
-            raise ValueError("The fit was on a panel. Pass the data with its instance levels.")
+        if unknown and len(unknown[0]) != (depth := len(next(iter(self.differencers)))):
+            fitted = "a panel. Pass the data with its" if depth else "one table. Pass data without"
+            raise ValueError(f"The fit was on {fitted} instance levels.")
         if unknown:
             raise ValueError(
-                f"The fit did not include {first_few(unknown)}, so no order is known there. Fit "
-                "on every instance that you transform."
+                f"The fit did not include {first_few(unknown)}, so no order is known there. Add "
+                "new instances with update() first."
             )
 
-    def _caution(self, report: Report) -> None:
-        names, verdicts = self.names, self.verdicts
-        lengths = verdicts["length"][search.is_first(verdicts)]
-        tested = lengths >= MIN_LENGTH
-        report.add(data_warnings.TOO_SHORT, compress(names, ~tested))
-        report.add(
-            data_warnings.SHORT, compress(names, tested & (lengths < data_warnings.RELIABLE_LENGTH))
-        )
-        for each, own in zip(
-            self.differencers.values(), lengths.reshape(-1, len(self.columns)), strict=True
-        ):
-            memory, seasonal = each.memory, each.filter.period > 1
-            if own.min() < len(memory.steps):
-                gapped = data_warnings.has_gaps(memory.rows.values) & (own >= MIN_LENGTH)
-                report.add(data_warnings.GAPS, compress(each.names, gapped))
-            if seasonal.any() and (timeline := memory.timeline):
-                if len(memory) > len(timeline.steps) + len(timeline.holidays()):
-                    report.add(data_warnings.MISSING_STEPS, compress(each.names, seasonal))
-                if not timeline.regular and timeline.labels.dtype.kind != "i":
-                    report.add(data_warnings.NO_CALENDAR, compress(each.names, seasonal))
-        overlagged = np.unique(verdicts["series"][verdicts["too_many_lags"]])
-        report.add(
-            data_warnings.TOO_MANY_LAGS, (names[i] for i in overlagged), repr(self.settings.lags)
-        )
-        if self.settings.difference:
-            unresolved = search.is_unresolved(verdicts)[search.is_last(verdicts)]
-            report.add(data_warnings.NON_STATIONARY, compress(names, unresolved))
 
-
-def _remember(data: Instances) -> dict[Key, Memory]:
-    """Give each instance its calendar. One too short to show its own borrows the longest's."""
-    longest = max(data, key=lambda key: data[key].values.shape[1])
-    first = Memory.of(data[longest])
-    return {
-        key: first
-        if key == longest
-        else Memory.of(rows, first.timeline if rows.values.shape[1] < MIN_LENGTH else None)
-        for key, rows in data.items()
-    }
+def _remember(data: Instances, like: Timeline | None = None) -> dict[Key, Memory]:
+    """Give each instance its calendar. One too short to show its own borrows a longer one's."""
+    memories = {}
+    for key in sorted(data, key=lambda key: -data[key].values.shape[1]):
+        values, labels = data[key]
+        if labels is None and key != SINGLE:
+            labels = pd.RangeIndex(values.shape[1])
+        memories[key] = Memory.of(
+            Rows(values, labels), like if values.shape[1] < MIN_LENGTH else None
+        )
+        like = like or memories[key].timeline
+    return {key: memories[key] for key in data}
 
 
 def _series_names(key: Key, columns: list[Hashable]) -> Sequence[Hashable]:

@@ -1,6 +1,7 @@
 """A fitted model's evidence as users see it: the fitted attributes and the summary."""
 
 from collections import Counter
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,19 @@ from skpp._differencing.model import Model
 from skpp._display import summary as layout
 from skpp._display.phrases import FLAWS, UNIT_ROOT, hypotheses, stationary_around
 from skpp._display.summary import Grid, Summary
-from skpp._orders import search
-from skpp._orders.verdicts import Dispute, Verdicts
+from skpp._orders.verdicts import Dispute, Remark, Verdicts, is_first, is_last
+from skpp._statistics.flaws import Flaw
 
-FITTED = ("order_", "seasonal_order_", "statistic_", "pvalue_", "lags_", "stationary_", "results_")
+FITTED = (
+    "order_",
+    "seasonal_order_",
+    "sp_",
+    "statistic_",
+    "pvalue_",
+    "lags_",
+    "stationary_",
+    "results_",
+)
 
 _SERIES_SHOWN = 20
 _DISPUTES = {
@@ -21,15 +31,22 @@ _DISPUTES = {
     Dispute.OVERRULED: "KPSS and ADF overrule Phillips-Perron",
     Dispute.UNDECIDED: "KPSS disagrees; ADF is undefined, so Phillips-Perron stands",
 }
+_REMARKS = {
+    Remark.RULE: 'rule="forecast" overrides this verdict',
+    Remark.SHARED: "shared_order overrides this series' own choice",
+    Remark.FEW_PERIODS: "too few periods for a seasonal difference",
+    Remark.BENDING: "Z(rho) does not agree, so a bending trend may have caused the rejection",
+}
 
 
 def attributes(model: Model) -> dict[str, Any]:
     """Give the value of each attribute in `FITTED`, as copies that a user may change."""
     verdicts = model.verdicts
-    given, chosen = verdicts[search.is_first(verdicts)], verdicts[search.is_last(verdicts)]
+    given, chosen = verdicts[is_first(verdicts)], verdicts[is_last(verdicts)]
     return {
         "order_": chosen["order"].copy(),
-        "seasonal_order_": chosen["seasonal_order"].copy(),
+        "seasonal_order_": _seasonal_order(chosen),
+        "sp_": chosen["period"].copy(),
         "statistic_": given["statistic"].copy(),
         "pvalue_": given["pvalue"].copy(),
         "lags_": given["lags"].copy(),
@@ -42,14 +59,15 @@ def summarise(model: Model) -> Summary:
     """State the hypotheses, the tests of the first series, and the orders of all."""
     settings, verdicts, names = model.settings, model.verdicts, model.names
     shown = verdicts[verdicts["series"] < _SERIES_SHOWN]
-    header = ["series", "seasonal", "order", "Z(t)", "p-value", "lags", "verdict"]
+    header = ["series", "season", "order", "Z(t)", "p-value", "rho", "lags", "verdict"]
     body = [
         [
             str(names[verdict["series"]]),
-            str(verdict["seasonal_order"]),
+            str(verdict["period"]) if verdict["period"] > 1 else "-",
             str(verdict["order"]),
             layout.statistic(verdict["statistic"]),
             layout.probability(verdict["pvalue"]),
+            layout.statistic(verdict["rho"]),
             str(verdict["lags"]),
             _in_words(verdict, note),
         ]
@@ -57,7 +75,8 @@ def summarise(model: Model) -> Summary:
     ]
     parts: list[str | Grid] = [
         hypotheses(UNIT_ROOT, stationary_around(settings.trend)),
-        f"Significance level: {100 * settings.alpha:g}%   P-values: {settings.pvalue_method}",
+        f"Significance level: {100 * settings.alpha:g}%   P-values: {settings.pvalue_method}"
+        f"   Rule: {settings.rule}",
         Grid(header, body, left=(0, len(header) - 1)),
     ]
     if len(names) > _SERIES_SHOWN:
@@ -66,9 +85,9 @@ def summarise(model: Model) -> Summary:
     return Summary.of("Phillips-Perron stationarity test", *parts)
 
 
-def describe_orders(order: int, seasonal_order: int) -> str:
+def describe_orders(order: int, period: int) -> str:
     """Name a series' differences."""
-    return f"order {order}" + (" after a seasonal difference" if seasonal_order else "")
+    return f"order {order}" + (f" after a seasonal difference of {period}" if period > 1 else "")
 
 
 def _in_words(verdict: np.void, note: str) -> str:
@@ -80,33 +99,44 @@ def _in_words(verdict: np.void, note: str) -> str:
 def _outcome(model: Model) -> str:
     if not model.settings.difference:
         return "With difference=False the data pass through unchanged."
-    chosen = model.verdicts[search.is_last(model.verdicts)]
-    counts = sorted(Counter(chosen[["order", "seasonal_order"]].tolist()).items())
+    chosen = model.verdicts[is_last(model.verdicts)]
+    counts = sorted(Counter(chosen[["order", "period"]].tolist()).items())
     return "Chosen: " + "; ".join(f"{describe_orders(*k)} for {n} series" for k, n in counts) + "."
 
 
 def _results(model: Model) -> pd.DataFrame:
     verdicts = model.verdicts
-    copied = ("seasonal_order", "order", "statistic", "pvalue", "rho_statistic", "lags")
+    copied = ("order", "statistic", "pvalue", "rho_statistic", "lags")
     return pd.DataFrame(
         {
             "series": pd.Index(model.names, tupleize_cols=False)[verdicts["series"]],
+            "seasonal_order": _seasonal_order(verdicts),
             **{name: verdicts[name] for name in copied},
             "nobs": np.maximum(verdicts["length"] - 1, 0),
             "stationary": verdicts["stationary"],
             "note": _notes(verdicts),
+            "rho": verdicts["rho"],
         }
     )
 
 
+def _seasonal_order(verdicts: Verdicts) -> np.ndarray:
+    return (verdicts["period"] > 1).astype(np.int64)
+
+
 def _notes(verdicts: Verdicts) -> np.ndarray:
-    notes = np.full(len(verdicts), "", dtype=object)
-    for i in np.flatnonzero(verdicts["flaw"] | verdicts["dispute"] | verdicts["too_many_lags"]):
-        flaw, dispute, too_many_lags = verdicts[["flaw", "dispute", "too_many_lags"]][i].item()
-        remarks = (
-            flaw and f"the series {FLAWS[flaw]}",
-            too_many_lags and "lags too large, so the default rule was used",
-            dispute and _DISPUTES[dispute],
-        )
-        notes[i] = "; ".join(filter(None, remarks))
+    notes, fields = (
+        np.full(len(verdicts), "", dtype=object),
+        ["flaw", "dispute", "too_many_lags", "remarks"],
+    )
+    noted = np.flatnonzero(np.any([verdicts[name] for name in fields], axis=0))
+    notes[noted] = [_note(*each) for each in verdicts[fields][noted].tolist()]
     return notes
+
+
+@cache
+def _note(flaw: Flaw, dispute: Dispute, too_many_lags: bool, remarks: int) -> str:
+    parts = [f"the series {FLAWS[flaw]}"] if flaw else []
+    parts += ["lags too large, so the default rule was used"] * too_many_lags
+    parts += [_DISPUTES[dispute]] if dispute else []
+    return "; ".join(parts + [text for remark, text in _REMARKS.items() if remarks & remark])

@@ -48,7 +48,7 @@ def draw(model: Model, columns: Any) -> "Figure":
         levels, labels = training.rows
         differences = gather(filter_.apply(training.values), training.steps)
         time = _time_axis(labels, levels.shape[1])
-        orders_chosen = describe_orders(filter_.order[column], filter_.period[column] > 1)
+        orders_chosen = describe_orders(filter_.order[column], filter_.period[column])
         _line(before, time, levels[column], str(names[series]))
         _line(after, time, differences[column], f"transformed: {orders_chosen}")
         after.sharex(before)
@@ -108,14 +108,17 @@ def _fragility(axes: "Axes", levels: np.ndarray, model: Model, series: int) -> N
         max(2 * own["lags"].max(), lag_rules.schwert(own["length"])[0]), own["length"][0] - 2
     )
     grid = np.union1d(np.linspace(0, most, _MOST_POINTS).round().astype(int), own["lags"])
-    depth = int(own["order"].max())
-    forced = replace(model.settings, min_order=depth, max_order=depth, confirm=False)
-    runs = np.array([search.find_orders([levels], replace(forced, lags=int(q)), 1) for q in grid])
+    imposed = search.Choice(*own[["period", "order"]][-1].item())
+    plain = replace(model.settings, confirm=False)
+    runs = np.array(
+        [search.find_orders([levels], [[]], replace(plain, lags=int(q)), 1, imposed) for q in grid]
+    )
     for verdict, curve in zip(own, runs.T, strict=True):
         if verdict["flaw"]:
             continue
         valid = ~curve["too_many_lags"]
-        label = "seasonal, " * verdict["seasonal_order"] + f"order {verdict['order']}"
+        season = f"season {verdict['period']}, " * int(verdict["period"] > 1)
+        label = f"{season}order {verdict['order']}: rho {verdict['rho']:.2f}"
         (line,) = axes.plot(grid[valid], curve["statistic"][valid], label=label)
         axes.plot(verdict["lags"], verdict["statistic"], "o", color=line.get_color())
         limit = _threshold(verdict, model.settings)
@@ -126,7 +129,7 @@ def _fragility(axes: "Axes", levels: np.ndarray, model: Model, series: int) -> N
 
 def _threshold(verdict: np.void, settings: Settings) -> float:
     """Find the Z(t) whose p-value is alpha: the p-value decides, not Fuller's table."""
-    trend = settings.trend_after(verdict["order"] + verdict["seasonal_order"])
+    trend = settings.trend_after(verdict["order"] + (verdict["period"] > 1))
     nobs = np.array([verdict["length"] - 1])
 
     def excess(z_t: float) -> float:

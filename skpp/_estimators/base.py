@@ -1,6 +1,6 @@
 """What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -24,6 +24,7 @@ class BaseStationarityTest:
     _model: Model
     order_: np.ndarray
     seasonal_order_: np.ndarray
+    sp_: np.ndarray
     statistic_: np.ndarray
     pvalue_: np.ndarray
     lags_: np.ndarray
@@ -39,11 +40,14 @@ class BaseStationarityTest:
         difference: bool = True,
         min_order: int = 0,
         max_order: int | Literal["auto"] = "auto",
-        sp: int | None = None,
+        sp: int | Sequence[int] | Literal["auto"] | None = None,
         confirm: bool = False,
         fill: str = "mean",
         pvalue_method: str = "asymptotic",
         n_jobs: int | None = None,
+        rule: str = "test",
+        min_seasonal_order: int = 0,
+        shared_order: bool = False,
     ) -> None:
         self.lags = lags
         self.trend = trend
@@ -56,6 +60,9 @@ class BaseStationarityTest:
         self.fill = fill
         self.pvalue_method = pvalue_method
         self.n_jobs = n_jobs
+        self.rule = rule
+        self.min_seasonal_order = min_seasonal_order
+        self.shared_order = shared_order
         super().__init__()
 
     def summary(self) -> Summary:

@@ -41,9 +41,9 @@ class PPStationarityTest(
         The fewest ordinary differences, at most 5.
     max_order : int or "auto", default="auto"
         The most, at most 5. "auto" is 2, or 1 under 50 observations, and at least `min_order`.
-    sp : int or None, default=None
-        The seasonal period. A series with three full periods and a strong season gets one
-        seasonal difference first.
+    sp : int, list of int, "auto" or None, default=None
+        The seasonal period, or candidates for it; "auto" takes them from the calendar. A series
+        with three full periods and a strong season gets one seasonal difference first.
     confirm : bool, default=False
         True also runs KPSS at each order, and lets ADF decide where the two disagree.
     fill : {"mean", "nan"}, default="mean"
@@ -51,12 +51,21 @@ class PPStationarityTest(
     pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
         As for `phillips_perron`.
     n_jobs : int or None, default=None
-        Workers that joblib spreads blocks of columns over. The results do not depend on it.
+        Workers for blocks of columns, started only where they repay it or a joblib backend is
+        chosen. The results do not depend on it.
+    rule : {"test", "forecast"}, default="test"
+        "test" differences until Z(t) rejects. "forecast" takes one difference in all, seasonal or
+        else ordinary, unless the series is constant, untestable, or stationary with rho under 0.8.
+    min_seasonal_order : {0, 1}, default=0
+        1 takes the seasonal difference whatever its strength, given a period and two rows more.
+    shared_order : bool, default=False
+        True gives all series the same differences, as a pooled model needs: the commonest
+        seasonal choice, and then the median order.
 
     Attributes
     ----------
-    order_, seasonal_order_ : ndarray of shape (n_series,)
-        The differences chosen.
+    order_, seasonal_order_, sp_ : ndarray of shape (n_series,)
+        The differences chosen, and the period: 1 without a seasonal difference.
     statistic_, pvalue_, lags_, stationary_ : ndarray of shape (n_series,)
         The Phillips-Perron test of each column as given. Its null hypothesis is a unit root.
     results_ : DataFrame

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 from skpp._statistics.batches import slices
@@ -30,8 +31,6 @@ class Autoregression(NamedTuple):
 
 def fit_autoregression(differences: Floats, exogenous: Floats, period: int) -> Autoregression:
     """Fit by Yule-Walker, with the order by BIC, to what a regression on `exogenous` leaves."""
-    from statsmodels.tsa.stattools import levinson_durbin  # slow to import
-
     if exogenous.shape[1] > len(differences) // 4:  # so many would explain the noise too
         exogenous = exogenous[:, :0]
     design = np.column_stack([np.ones(len(differences)), exogenous])
@@ -48,14 +47,19 @@ def fit_autoregression(differences: Floats, exogenous: Floats, period: int) -> A
     n = len(target)
     most = min(max(_USUAL_LAGS, 2 * period + 1), _MOST_LAGS, n // 4)
     autocovariances = lagged_products(residuals[None], most)[0] / n
-    variances, weights = autocovariances[:1], np.zeros((1, 1))
-    if most and autocovariances[0] > 0:
-        fitted = levinson_durbin(autocovariances, nlags=most, isacov=True)
-        variances, weights = np.append(variances, fitted[3][1:]), fitted[4]
+    weights = [np.empty(0)]
+    if autocovariances[0] > 0:
+        weights += [
+            solve_toeplitz(autocovariances[:k], autocovariances[1 : k + 1])
+            for k in range(1, most + 1)
+        ]
+    variances = np.array(
+        [max(autocovariances[0] - w @ autocovariances[1 : len(w) + 1], 0) for w in weights]
+    )
     with np.errstate(divide="ignore"):
         order = int(np.argmin(n * np.log(variances) + np.log(n) * np.arange(len(variances))))
     spread = np.sqrt(variances[order] * n / max(n - rank - order, 1)) * size
-    return Autoregression(np.append(1, -weights[1 : order + 1, order]), float(spread))
+    return Autoregression(np.append(1, -weights[order]), float(spread))
 
 
 @np.errstate(all="ignore")  # the variance of data near 1e200 is infinite in float64

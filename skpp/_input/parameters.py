@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -58,7 +58,10 @@ def difference_X(value: Any) -> bool | None:
 
 def settings(given: Mapping[str, Any]) -> Settings:
     """Check a transformer's parameters."""
-    lowest, highest, period = given["min_order"], given["max_order"], given["sp"]
+    lowest, highest = given["min_order"], given["max_order"]
+    seasonal = _integer("min_seasonal_order", given["min_seasonal_order"], 0, 1)
+    if seasonal and given["sp"] is None:
+        raise _refusal("sp", None, "set, to a period or 'auto', for min_seasonal_order=1")
     lowest = _integer("min_order", lowest, 0, MAX_ORDER)
     if not (isinstance(highest, str) and highest == "auto"):
         highest = _integer("max_order", highest, 0, MAX_ORDER, "'auto' or ")
@@ -71,11 +74,29 @@ def settings(given: Mapping[str, Any]) -> Settings:
         difference=_flag("difference", given["difference"]),
         min_order=lowest,
         max_order=highest,
-        sp=None if period is None else _integer("sp", period, 1, _LONGEST_PERIOD, "None or "),
+        sp=_periods(given["sp"]),
         confirm=_flag("confirm", given["confirm"]),
         fill=choice("fill", given["fill"], ("mean", "nan")),
         pvalue_method=pvalue_method(given["pvalue_method"]),
+        rule=choice("rule", given["rule"], ("test", "forecast")),
+        min_seasonal_order=seasonal,
+        shared_order=_flag("shared_order", given["shared_order"]),
     )
+
+
+def _periods(value: Any) -> int | tuple[int, ...] | Literal["auto"] | None:
+    if value is None or (isinstance(value, str) and value == "auto"):
+        return value  # type: ignore[return-value]
+    several = (
+        isinstance(value, list | tuple | range | np.ndarray)
+        and np.ndim(value) == 1
+        and len(value) > 0
+    )
+    other = "None, 'auto', a list of periods, or "
+    periods = [
+        _integer("sp", each, 1, _LONGEST_PERIOD, other) for each in (value if several else [value])
+    ]
+    return tuple(sorted(set(periods))) if several else periods[0]
 
 
 def _integer(name: str, value: Any, lowest: int, highest: int, other: str = "") -> int:

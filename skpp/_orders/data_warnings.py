@@ -9,7 +9,8 @@ RELIABLE_LENGTH = 20
 
 TOO_SHORT = Cause(
     DataWarning,
-    f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test, so the order is 0. "
+    f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test, so the order is 0 "
+    "unless min_order or shared_order sets it. "
     "Supply more data, or drop the column.",
 )
 SHORT = Cause(
@@ -42,6 +43,17 @@ NON_STATIONARY = Cause(
     NonStationaryWarning,
     "Still no evidence of stationarity at max_order for {series}; that order was kept. See "
     "results_, and consider a higher max_order, sp, or taking logarithms first.",
+)
+BENDING = Cause(
+    NonStationaryWarning,
+    "Z(t) rejects a unit root in {series}, but rho is near 1 and Z(rho) does not agree: the sign "
+    "of a trend that slows down, not of stationarity. That order was kept. To difference such a "
+    'series, set rule="forecast" or min_order, or test it with trend="ct".',
+)
+NO_SEASONS = Cause(
+    DataWarning,
+    'sp="auto" needs dates or periods on a calendar, which {series} lacks, so no seasonal '
+    "difference was considered. Give the data such an index, or set sp to the period.",
 )
 
 

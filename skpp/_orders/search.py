@@ -2,87 +2,153 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 
-from skpp._orders.seasonality import is_seasonal
+from skpp._orders import seasonality, workers
 from skpp._orders.settings import Settings
-from skpp._orders.verdicts import VERDICT, Verdicts, judge
+from skpp._orders.verdicts import (
+    VERDICT,
+    Remark,
+    Verdicts,
+    is_first,
+    is_last,
+    is_testable,
+    is_unresolved,
+    judge,
+    rejects_by_bending,
+)
 from skpp._statistics.batches import BATCH_VALUES, batches, unbuffered
 from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
 from skpp._statistics.differences import difference
 from skpp._statistics.flaws import Flaw
 
+_PERSISTENT = 0.8  # rho, from which rule="forecast" differences a stationary series too
 
-def find_orders(tables: Sequence[Floats], settings: Settings, n_jobs: int | None) -> Verdicts:
+
+class Choice(NamedTuple):
+    """Differences that every series must take, as far as it can. None leaves one to the search."""
+
+    period: int | None = None
+    order: int | None = None
+
+
+def find_orders(
+    tables: Sequence[Floats],
+    periods: Sequence[Sequence[int]],
+    settings: Settings,
+    n_jobs: int | None,
+    imposed: Choice | None = None,
+) -> Verdicts:
     """Give the verdicts of all series, series by series; the last of each has its orders.
 
-    The batches do not depend on `n_jobs`, so neither does any digit of the result.
+    Each table has its own candidate `periods`. The batches do not depend on `n_jobs`, so neither
+    does any digit of the result.
     """
-    workers = n_jobs and min(n_jobs, max(cpu_count(), 2))
-    # STL and ADF take ten times as long, so smaller batches share the work out better.
-    size = BATCH_VALUES // 10 if settings.sp or settings.confirm else BATCH_VALUES
-    found = Parallel(workers)(
-        delayed(_search_batch)(levels, settings) for levels in batches(tables, size)
-    )
-    verdicts = np.concatenate(found, dtype=VERDICT)
+    candidates = np.ones((len(tables), max(1, *map(len, periods))), dtype=np.int64)
+    for row, own in zip(candidates, periods, strict=True):
+        row[: len(own)] = own
+    candidates = candidates.repeat([len(table) for table in tables], axis=0)
+
+    def tasks() -> Iterator[tuple[Any, ...]]:
+        done = 0
+        for levels in batches(tables, BATCH_VALUES):
+            yield levels, candidates[done : done + len(levels)], settings, imposed or Choice()
+            done += len(levels)
+
+    found = workers.run(_search_batch, tasks(), sum(each.size for each in tables), settings, n_jobs)
+    return numbered(found)
+
+
+def numbered(parts: Sequence[Verdicts]) -> Verdicts:
+    """Join verdicts, and count their series through."""
+    verdicts = np.concatenate(parts, dtype=VERDICT)
     verdicts["series"] = np.cumsum(is_first(verdicts)) - 1
     return verdicts
 
 
-def is_first(verdicts: Verdicts) -> Bools:
-    """Mark each series' test as given."""
-    return (verdicts["order"] == 0) & (verdicts["seasonal_order"] == 0)
-
-
-def is_last(verdicts: Verdicts) -> Bools:
-    """Mark each series' test at its chosen orders."""
-    return np.append(is_first(verdicts)[1:], True)
-
-
-def is_unresolved(verdicts: Verdicts) -> Bools:
-    """Mark the verdicts that call for another difference. No evidence calls for none."""
-    untestable = (verdicts["flaw"] == Flaw.TOO_SHORT) | (verdicts["flaw"] == Flaw.COLLINEAR)
-    return ~verdicts["stationary"] & ~untestable
+def add_remarks(verdicts: Verdicts, shortest_periods: Ints, settings: Settings) -> None:
+    """Note, in place, what the search passed over. A period of 1 is a series' lack of any."""
+    if not settings.difference:
+        return
+    first, last = np.flatnonzero(is_first(verdicts)), np.flatnonzero(is_last(verdicts))
+    few = verdicts["length"][first] < seasonality.FULL_PERIODS * shortest_periods
+    few &= (shortest_periods > 1) & (verdicts["period"][last] == 1)
+    verdicts["remarks"][first[few]] |= Remark.FEW_PERIODS.value
+    if settings.rule == "test":
+        bending = rejects_by_bending(verdicts[last], settings)
+        verdicts["remarks"][last[bending]] |= Remark.BENDING.value
 
 
 @unbuffered()
-def _search_batch(levels: Floats, settings: Settings) -> Verdicts:
+def _search_batch(
+    levels: Floats, candidates: Ints, settings: Settings, imposed: Choice
+) -> Verdicts:
     block, series = Block.pack(levels), np.arange(len(levels))
-    differenced = settings.difference & (block.lengths >= MIN_LENGTH)
-    bounds = np.array(
-        [np.full(len(series), settings.min_order), settings.highest_orders(block.lengths)]
-    )
-    bounds *= differenced
+    periods = own = np.ones(len(series), dtype=np.int64)
+    if settings.difference and (candidates > 1).any():
+        force = bool(settings.min_seasonal_order)
+        periods = own = seasonality.choose_periods(levels, block, candidates, force=force)
+    if settings.difference and imposed.period is not None:
+        periods = np.where(block.lengths > imposed.period, imposed.period, 1)
 
-    found: list[Verdicts] = []
-    seasonal = np.zeros(len(series), dtype=bool)
-    if settings.difference and settings.sp and settings.sp > 1:
-        seasonal = is_seasonal(levels, block, settings.sp)
-        if seasonal.any():
-            noise = 2 * (block.noise * block.scale)[seasonal]
-            deseasoned = Block.pack(difference(levels[seasonal], [settings.sp]), noise)
-            found += _descend(deseasoned, series[seasonal], 1, bounds, settings)
-    found += _descend(block, series, 0, bounds * ~seasonal, settings)
+    found = list(_descend(block, series, 1, periods == 1, block.lengths, settings, imposed.order))
+    for period in np.unique(periods[periods > 1]).tolist():
+        chosen = periods == period
+        noise = 2 * (block.noise * block.scale)[chosen]
+        deseasoned, free = Block.pack(difference(levels[chosen], [period]), noise), chosen[chosen]
+        lengths = block.lengths[chosen]
+        found += _descend(
+            deseasoned, series[chosen], period, free, lengths, settings, imposed.order
+        )
     verdicts = np.concatenate(found, dtype=VERDICT)
-    return verdicts.take(
-        np.lexsort([verdicts[key] for key in ("order", "seasonal_order", "series")])
-    )
+    verdicts = verdicts.take(np.lexsort([verdicts[key] for key in ("order", "period", "series")]))
+    verdicts["remarks"][np.flatnonzero(is_first(verdicts))[periods != own]] |= Remark.SHARED.value
+    add_remarks(verdicts, candidates[:, 0], settings)
+    return verdicts
 
 
 def _descend(
-    block: Block, series: Ints, seasonal_order: int, bounds: Ints, settings: Settings
+    block: Block,
+    series: Ints,
+    period: int,
+    free: Bools,
+    lengths: Ints,
+    settings: Settings,
+    imposed: int | None,
 ) -> Iterator[Verdicts]:
-    """Yield the verdicts at each order, for the series that the order before left unresolved."""
+    """Yield the verdicts at each order, for the series that the order before passed on.
+
+    Only the `free` series go past order 0. `lengths` are those before any difference.
+    """
+    free, room = free & settings.difference, np.maximum(block.lengths - 1, 0)
+    # A series too short to test must keep a row.
+    lowest = np.where(
+        lengths >= MIN_LENGTH, settings.min_order, np.minimum(settings.min_order, room)
+    )
+    bounds = free * np.array([lowest, settings.highest_orders(lengths), room])
     for order in count():
-        verdicts = judge(block, settings.trend_after(seasonal_order + order), settings)
-        verdicts["series"] = series
-        verdicts["seasonal_order"], verdicts["order"] = seasonal_order, order
+        verdicts = judge(block, settings.trend_after((period > 1) + order), settings)
+        verdicts["series"], verdicts["period"], verdicts["order"] = series, period, order
         verdicts["mean"] = block.mean()
+        lowest, highest, room = bounds
+        by_test = again = (order < lowest) | ((order < highest) & is_unresolved(verdicts))
+        if settings.rule == "forecast":
+            once = (period == 1 and order == 0) & _is_persistent(verdicts)
+            again = (order < lowest) | ((order < highest) & once)
+        by_rule = again
+        if imposed is not None:
+            again = (order < lowest) | (order < np.minimum(imposed, room))
+        verdicts["remarks"][(again == by_rule) & (by_rule != by_test)] = Remark.RULE
+        verdicts["remarks"][again != by_rule] = Remark.SHARED
         yield verdicts
-        lowest, highest = bounds[:, series]
-        again = (order < lowest) | ((order < highest) & is_unresolved(verdicts))
         if not again.any():
             return
-        block, series = block.take(again).difference(), series[again]
+        block, series, bounds = block.take(again).difference(), series[again], bounds[:, again]
+
+
+def _is_persistent(verdicts: Verdicts) -> Bools:
+    """Mark the series that a forecaster had better difference, whatever the test says."""
+    settled = verdicts["stationary"] & (verdicts["rho"] < _PERSISTENT)
+    return is_testable(verdicts) & (verdicts["flaw"] != Flaw.CONSTANT) & ~settled

@@ -1,58 +1,90 @@
-"""Deciding on a seasonal difference, by the rule of R's `forecast::nsdiffs`."""
-
-import math
+"""Choosing each series' seasonal difference, if any."""
 
 import numpy as np
 
-from skpp._statistics.block import Block, Bools, Floats
+from skpp._statistics.batches import slices
+from skpp._statistics.block import Block, Bools, Floats, Ints
+from skpp._statistics.differences import difference
+from skpp._statistics.stl import Stl
 
-_STRONG = 0.64
-_FULL_PERIODS = 3
-_SEASONAL_WINDOW = 11
+FULL_PERIODS = 3  # a floor of ours: on fewer, STL finds a season in noise
 
-
-def is_seasonal(levels: Floats, block: Block, period: int) -> Bools:
-    """Mark the series that have three full periods and a strong season. `block` packs `levels`."""
-    seasonal = block.lengths >= _FULL_PERIODS * period
-    for i in np.flatnonzero(seasonal):
-        series = _bridge_gaps(levels[i] / block.scale[i])
-        seasonal[i] = strength(series, period, block.noise[i]) > _STRONG
-    return seasonal
+_STRONG = 0.64  # as in R's forecast::nsdiffs
+_CLEARLY_LESS = 0.95  # of a shorter period's deviation
+_STL_VALUES = 30_000  # STL holds several arrays of this size in the cache
 
 
-def strength(series: Floats, period: int, noise: float) -> float:
-    """Measure the share of the variance about STL's trend that its season explains.
+def choose_periods(levels: Floats, block: Block, candidates: Ints, *, force: bool) -> Ints:
+    """Give each series one of its increasing `candidates`, or 1. Those under 2 are padding.
 
-    The smoothers are set as R sets them. With statsmodels' own defaults the season follows the
-    noise, and most short white noise counts as seasonal.
+    `block` packs `levels`. With `force`, a series whose seasons are all weak takes one anyway.
     """
-    from statsmodels.tsa.seasonal import STL  # slow to import, and only `sp` needs it
-
-    trend = _odd(1.5 * period / (1 - 1.5 / _SEASONAL_WINDOW))
-    low_pass = _odd(period + 1)  # R allows an odd period itself, statsmodels only more
-    centred = series - series[0]
-    parts = STL(
-        centred,
-        period=period,
-        seasonal=_SEASONAL_WINDOW,
-        seasonal_deg=0,
-        trend=trend,
-        low_pass=low_pass,
-        seasonal_jump=math.ceil(_SEASONAL_WINDOW / 10),
-        trend_jump=math.ceil(trend / 10),
-        low_pass_jump=math.ceil(low_pass / 10),
-    ).fit(inner_iter=2, outer_iter=0)
-    detrended = np.var(parts.seasonal + parts.resid)
-    if detrended <= max(noise**2, 1e-20 * np.var(centred)):  # only rounding error is left
-        return 0.0
-    return float(1 - np.var(parts.resid) / detrended)
+    lengths, real = block.lengths[:, None], candidates > 1
+    eligible = real & (lengths >= FULL_PERIODS * candidates)
+    if not force or candidates.shape[1] > 1:
+        for period in np.unique(candidates[eligible]).tolist():
+            series, place = np.nonzero(eligible & (candidates == period))
+            scaled = levels[series] / block.scale[series, None]
+            eligible[series, place] = strength(scaled, period, block.noise[series]) > _STRONG
+    if force:
+        weak = ~eligible.any(axis=1)
+        eligible[weak] = (real & (lengths >= candidates + 2))[weak]
+    return _steadiest(levels, block.scale, candidates, eligible)
 
 
-def _odd(at_least: float) -> int:
-    return math.ceil(at_least) | 1
+def strength(series: Floats, period: int, noise: Floats) -> Floats:
+    """Measure the share of each series' variance about STL's trend that its season explains."""
+    series, lengths = _without_gaps(series)
+    found = np.empty(len(series))
+    for length in np.unique(lengths).tolist():
+        stl, same = Stl(length, period), np.flatnonzero(lengths == length)
+        for part in (same[each] for each in slices(len(same), length, _STL_VALUES)):
+            centred = np.subtract(series[part, :length].T, series[part, 0], order="C")
+            detrended, season = stl(centred)
+            total, floor = (
+                _variance(detrended),
+                np.maximum(noise[part] ** 2, 1e-20 * _variance(centred)),
+            )
+            # Below the floor, only rounding error is left.
+            found[part] = (total > floor) * (
+                1 - _variance(detrended - season) / np.maximum(total, 1e-300)
+            )
+    return found
 
 
-def _bridge_gaps(series: Floats) -> Floats:
+def _steadiest(levels: Floats, scale: Floats, candidates: Ints, eligible: Bools) -> Ints:
+    """Take the eligible period whose differences deviate least; a longer one only if clearly."""
+    deviations = np.where(eligible, 0.0, np.inf)
+    contested = eligible & (eligible.sum(axis=1, keepdims=True) > 1)
+    for period in np.unique(candidates[contested]).tolist():
+        series, place = np.nonzero(contested & (candidates == period))
+        scaled = levels[series] / scale[series, None]
+        changes = Block.pack(difference(scaled, [period]))
+        present = np.arange(changes.values.shape[1]) < changes.lengths[:, None]
+        away = np.abs(changes.values * changes.scale[:, None] - changes.mean()[:, None])
+        mean = np.sum(away, axis=1, where=present) / np.maximum(changes.lengths, 1)
+        # Among exact seasons rounding must not decide.
+        deviations[series, place] = np.maximum(mean, 4 * Block.pack(scaled).noise)
+    periods, best = np.ones(len(levels), dtype=np.int64), np.full(len(levels), np.inf)
+    for period, deviation in zip(candidates.T, deviations.T, strict=True):
+        better = deviation < _CLEARLY_LESS * best
+        periods[better], best[better] = period[better], deviation[better]
+    return periods
+
+
+def _variance(columns: Floats) -> Floats:
+    centred = columns - columns.mean(axis=0)
+    return np.einsum("ij,ij->j", centred, centred) / len(columns)
+
+
+def _without_gaps(series: Floats) -> tuple[Floats, Ints]:
     """Trim NaN from the ends and interpolate the rest: closing a gap would shift the season."""
-    observed = np.flatnonzero(~np.isnan(series))
-    return np.interp(np.arange(observed[0], observed[-1] + 1), observed, series[observed])
+    lengths, missing = np.full(len(series), series.shape[1]), np.isnan(series)
+    gapped = np.flatnonzero(missing.any(axis=1))
+    series = series.copy() if len(gapped) else series
+    for i in gapped:
+        observed = np.flatnonzero(~missing[i])
+        lengths[i] = observed[-1] - observed[0] + 1
+        times = observed[0] + np.arange(lengths[i])
+        series[i, : lengths[i]] = np.interp(times, observed, series[i, observed])
+    return series, lengths

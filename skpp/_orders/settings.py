@@ -24,10 +24,13 @@ class Settings:
     difference: bool
     min_order: int
     max_order: int | Literal["auto"]
-    sp: int | None
+    sp: int | tuple[int, ...] | Literal["auto"] | None
     confirm: bool
     fill: str
     pvalue_method: str
+    rule: str = "test"
+    min_seasonal_order: int = 0
+    shared_order: bool = False
 
     def highest_orders(self, lengths: Ints) -> Ints:
         """Resolve `max_order` for series of these lengths."""

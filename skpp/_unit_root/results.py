@@ -17,6 +17,7 @@ from skpp._display.phrases import UNIT_ROOT, hypotheses, stationary_around
 from skpp._display.summary import Grid, Summary
 from skpp._distributions import dickey_fuller, kpss_limit
 from skpp._distributions.published import FULLER_PROBABILITIES
+from skpp._orders.verdicts import BENDING_PVALUE
 from skpp._statistics.block import Floats
 from skpp._statistics.regression import Line, Regression, Slope, coefficients
 
@@ -167,12 +168,19 @@ class PhillipsPerronResult(_UnitRootResult):
         return Summary.of(self._title, *parts)
 
     def _parts(self) -> list[str | Grid]:
-        return self._unit_root_report(
+        parts = self._unit_root_report(
             [
                 _row("Z(rho)", self.rho_statistic, self.rho_pvalue, self.rho_critical_values),
                 _row("Z(t)", self.statistic, self.pvalue, self.critical_values),
             ]
         )
+        if self.stationary and self.rho_pvalue > BENDING_PVALUE:
+            parts.append(
+                f"Do not lean on this: rho is {self.rho:.3f} and Z(rho) does not agree. Z(t) also "
+                'rejects on a trend that bends. Test with trend="ct"; in PPStationarityTest, set '
+                'rule="forecast" or min_order.'
+            )
+        return parts
 
 
 @dataclass(frozen=True)

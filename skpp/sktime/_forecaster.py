@@ -110,7 +110,8 @@ class DifferencedForecaster(TimelineForecaster):
         from sktime.forecasting.compose import YfromX
         from sktime.forecasting.naive import NaiveForecaster
 
-        once, twice = PPStationarityTest(min_order=1), PPStationarityTest(min_order=2)
+        once = PPStationarityTest(min_order=1, sp="auto", rule="forecast")
+        twice = PPStationarityTest(min_order=2, shared_order=True)
         return [
             {"forecaster": NaiveForecaster("last"), "transformer": once},
             {"forecaster": YfromX(LinearRegression()), "transformer": twice, "difference_X": True},

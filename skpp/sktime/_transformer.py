@@ -65,7 +65,7 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         return self._apply(X, history, inverse=True)
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
-        """Remember newly observed rows. The orders stay, whatever `update_params` says."""
+        """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
         model = self._fitted_model()
         rows = self._rows(self._read(X)[0])
         with Report() as report:
@@ -82,6 +82,8 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
             {"min_order": 1},
             {"min_order": 2, "lags": 1, "trend": "ct", "pvalue_method": "finite_sample"},
             {"min_order": 1, "sp": 2, "confirm": True, "lags": "auto"},
+            {"min_order": 1, "sp": [2, 3], "min_seasonal_order": 1, "shared_order": True},
+            {"min_order": 1, "sp": "auto", "rule": "forecast"},
         ]
 
     def __sklearn_tags__(self) -> NoReturn:

@@ -23,6 +23,7 @@ parameters = st.fixed_dictionaries(
         "trend": st.sampled_from(["n", "c", "ct"]),
         "min_order": st.integers(0, 3),
         "sp": st.sampled_from([None, 2, 3, 7]),
+        "rule": st.sampled_from(["test", "forecast"]),
         "confirm": st.booleans(),
         "fill": st.sampled_from(["mean", "nan"]),
         "pvalue_method": st.sampled_from(["asymptotic", "finite_sample"]),

@@ -26,10 +26,18 @@ ROW_ORDER_CHECKS = {"check_methods_sample_order_invariance", "check_methods_subs
 
 
 @their_data
-@pytest.mark.parametrize(("min_order", "expected"), [(0, set()), (1, ROW_ORDER_CHECKS)])
-def test_check_estimator(min_order, expected):
+@pytest.mark.parametrize(
+    ("params", "expected"),
+    [
+        ({}, set()),
+        ({"min_order": 1}, ROW_ORDER_CHECKS),
+        ({"rule": "forecast", "sp": "auto", "shared_order": True}, set()),
+        ({"sp": [2, 3], "min_seasonal_order": 1}, ROW_ORDER_CHECKS),
+    ],
+)
+def test_check_estimator(params, expected):
     results = estimator_checks.check_estimator(
-        PPStationarityTest(min_order=min_order),
+        PPStationarityTest(**params),
         expected_failed_checks=dict.fromkeys(expected, "a difference depends on the row before"),
     )
     assert {r["check_name"] for r in results if r["status"] != "passed"} == expected

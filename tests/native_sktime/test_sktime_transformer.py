@@ -122,7 +122,7 @@ def test_a_three_dimensional_array_is_a_panel():
 
 def test_an_unknown_instance_is_refused():
     pp = PPStationarityTest().fit(panel({"a": walk(), "b": walk()}))
-    with pytest.raises(ValueError, match=r"did not include \('z',\)"):
+    with pytest.raises(ValueError, match=r"did not include \('z',\).*update"):
         pp.transform(panel({"a": walk(), "z": walk()}))
 
 

@@ -5,6 +5,7 @@ from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 from skpp import PPStationarityTest
+from skpp._orders import workers
 
 X = np.random.default_rng(0).normal(size=(1000, 1300)).cumsum(axis=0)  # three batches
 
@@ -20,6 +21,14 @@ def test_workers_give_identical_results(backend):
     with joblib.parallel_config(backend=backend):
         pp = PPStationarityTest(n_jobs=2).fit(X)
     assert_same_as_one_worker(pp)
+
+
+def test_no_worker_starts_where_it_cannot_repay(monkeypatch):
+    monkeypatch.setattr(workers, "Parallel", None)
+    assert_same_as_one_worker(PPStationarityTest(n_jobs=2).fit(X))
+    assert PPStationarityTest(sp=12, n_jobs=2).fit(X[:, :9]).sp_.tolist() == [1] * 9
+    with joblib.parallel_config(backend="loky"), pytest.raises(TypeError, match="not callable"):
+        PPStationarityTest(n_jobs=2).fit(X)
 
 
 def test_a_dask_cluster_does_the_work():

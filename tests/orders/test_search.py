@@ -5,7 +5,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from series import noise, seasonal, three_orders, walk
 
 from skpp import DataWarning, NonStationaryWarning, adf, kpss, phillips_perron
-from skpp._orders.seasonality import strength
 
 
 def test_noise_walk_and_summed_walk_get_orders_0_1_2_and_come_back(PP):
@@ -26,7 +25,7 @@ def test_fitted_attributes_record_every_test(PP):
     pp = PP(lags=3, trend="ct").fit(X)
     assert list(pp.results_.columns) == [
         *("series", "seasonal_order", "order", "statistic", "pvalue", "rho_statistic"),
-        *("lags", "nobs", "stationary", "note"),
+        *("lags", "nobs", "stationary", "note", "rho"),
     ]
     assert "".join(pp.results_["series"]) == "abbccc"
     for row in pp.results_.itertuples():
@@ -77,10 +76,6 @@ def test_fill_nan(PP):
     Xt = pp.fit_transform(X)
     assert_array_equal(np.isnan(Xt).sum(axis=0), [0, 1, 2])
     assert_array_equal(pp.inverse_transform(Xt), X)
-
-
-def test_seasonal_strength_is_that_of_r(airline):
-    assert strength(airline.to_numpy(), 12, 0) == pytest.approx(0.94067249031, abs=1e-9)
 
 
 def test_seasonal_difference_comes_first(PP):

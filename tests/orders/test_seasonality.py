@@ -1,0 +1,87 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from series import TRADING_DAYS, months, noise, patterned, seasonal, undeclared, walk
+from statsmodels.tsa.seasonal import STL
+
+from skpp import DataWarning, PPStationarityTest
+from skpp._orders.seasonality import strength
+from skpp._statistics.stl import Stl
+from skpp._timeline.seasons import seasons
+from skpp._timeline.timeline import Timeline
+
+HOURS = pd.date_range("2024-01-01", periods=1400, freq="h")
+
+
+@pytest.mark.parametrize(
+    ("length", "period"),
+    [(6, 2), (13, 4), (36, 12), (47, 12), (144, 12), (200, 7), (1000, 52), (9001, 2), (3000, 168)],
+)
+def test_stl_matches_statsmodels(length, period):
+    X = np.column_stack([seasonal(length, period) + walk(length), noise(length, 1)])
+    trend, low_pass = math.ceil(1.5 * period / (1 - 1.5 / 11)) | 1, (period + 1) | 1
+    jumps = {"seasonal_jump": 2, "trend_jump": -(-trend // 10), "low_pass_jump": -(-low_pass // 10)}
+    for y, detrended, season in zip(X.T, *(part.T for part in Stl(length, period)(X)), strict=True):
+        theirs = STL(y, period, 11, trend, low_pass, seasonal_deg=0, **jumps).fit(2, 0)
+        assert_allclose([y - detrended, season], [theirs.trend, theirs.seasonal], atol=1e-9)
+
+
+def test_seasonal_strength_is_that_of_r(airline):
+    found = strength(airline.to_numpy()[None], 12, np.zeros(1))
+    assert found[0] == pytest.approx(0.94067249031, abs=1e-9)
+
+
+def dates(freq):
+    return pd.date_range("2001", periods=200, freq=freq)
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        *[(dates(f), p) for f, p in {"MS": [12], "BQE": [4], "YS": [], "W": [52]}.items()],
+        *[(dates(f), p) for f, p in {"D": [7], "B": [5], "2D": [], "2W": [26], "5MS": []}.items()],
+        *[(dates(f), p) for f, p in {"30min": [48, 336], "bh": [8, 40], "SME": [24]}.items()],
+        *[
+            (pd.period_range("1500", periods=60, freq=f), p)
+            for f, p in {"M": [12], "Q": [4], "Y": [], "W": [52], "D": [7], "h": [24, 168]}.items()
+        ],
+        (undeclared(TRADING_DAYS), [5]),
+        (undeclared(dates(pd.offsets.CDay(weekmask="1111110"))), [6]),
+        (pd.RangeIndex(60), None),
+    ],
+)
+def test_the_calendar_gives_the_candidates(labels, expected):
+    assert seasons(Timeline.of(labels)) == expected
+
+
+def test_auto_without_dates_warns(PP):
+    with pytest.warns(DataWarning, match='sp="auto" needs dates'):
+        assert PP(sp="auto").fit(pd.Series(seasonal())).sp_.tolist() == [1]
+
+
+@pytest.mark.parametrize("sp", ["auto", [168, 24], np.array([1, 24, 168])])
+def test_each_series_takes_its_own_period(PP, sp):
+    day, shocks = 10 * np.sin(2 * np.pi * HOURS.hour / 24), noise(1400)
+    X = {"daily": day + 0.3 * shocks.cumsum(), "weekly": day - 9 * (HOURS.day_of_week > 4) + shocks}
+    X = pd.DataFrame({**X, "either": day + shocks, "exact": day, "flat": shocks}, HOURS)
+    pp = PP(sp=sp).fit(X)
+    assert pp.sp_.tolist() == [24, 168, 24, 24, 1]
+    assert_allclose(pp.transform(X)["weekly"][168:], X["weekly"].diff(168)[168:])
+    assert "seasonal difference of 168 for 1 series" in pp.summary()
+
+
+@pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning", "ignore:Fewer than")
+def test_min_seasonal_order_needs_a_period_and_two_rows(PP):
+    y, forced = patterned(months(30), 12), PP(sp=12, min_seasonal_order=1)
+    assert "too few periods" in PP(sp=12).fit(y).results_["note"][0]
+    assert [forced.fit(each).sp_[0] for each in (y, y[:14], y[:13], pd.Series(noise()))] == [
+        12,
+        12,
+        1,
+        12,
+    ]
+    with pytest.raises(ValueError, match="sp must be set"):
+        PPStationarityTest(min_seasonal_order=1).fit(y)
