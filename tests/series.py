@@ -46,7 +46,7 @@ def months(n, start="2015-01"):
 
 
 def ramp(index, start=10.0, step=2.0):
-    return pd.Series(start + step * np.arange(len(index)), index)
+    return pd.Series(start + step * np.arange(len(index)), index, float)
 
 
 def drifting(index, seed=0):

@@ -46,9 +46,12 @@ def from_format1(plain: dict[str, Any]) -> Memory:
     if plain["labels"] is None:
         return Memory(values, None, training, cutoff)
     labels = _labels_from_plain(plain["labels"])
+    if (plain["freq"] or "").lstrip("0123456789").upper().startswith("C"):
+        # Of a custom frequency only the name was stored, without its holidays: a step is a row.
+        return Memory(values, Timeline.of(labels).by_rows(), training, cutoff)
     fitted = labels[:training]
     if plain["freq"]:
-        with suppress(ValueError):  # only the name was stored, which for a custom one is not all
+        with suppress(ValueError):  # the name does not say all of a DateOffset either
             fitted = pd.DatetimeIndex(fitted, freq=plain["freq"])
     memory = Memory.of(Rows(values[:, :training], fitted))
     if len(labels) > training:

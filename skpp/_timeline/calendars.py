@@ -145,15 +145,15 @@ class Working(Calendar):
         days, times = instants.days_and_times(labels)
         slots = np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)
         first_day, first_slot = self._start
-        whole_days = np.busday_count(first_day, days, self.week, self.closed)
-        on_grid = np.is_busday(days, self.week, self.closed) & (self.times[slots] == times)
+        whole_days = np.busday_count(first_day, days, busdaycal=self._days)
+        on_grid = np.is_busday(days, busdaycal=self._days) & (self.times[slots] == times)
         return whole_days * len(self.times) + slots - first_slot, on_grid
 
     def labels(self, steps: Ints) -> pd.Index:
         """Go on by working days."""
         first_day, first_slot = self._start
         whole_days, slots = divmod(steps + first_slot, len(self.times))
-        days = np.busday_offset(first_day, whole_days, weekmask=self.week, holidays=self.closed)
+        days = np.busday_offset(first_day, whole_days, busdaycal=self._days)
         return instants.from_days_and_times(days, self.times[slots], self.origin)
 
     @property
@@ -167,6 +167,10 @@ class Working(Calendar):
         from_morning = (before + 1 + self._start[1]) % len(self.times) == 0
         few = (days > 0) & (days <= min(_LONGEST_HOLIDAY, self.week.sum() - 1))
         return few & (rest == 0) & from_morning & self.has_holidays
+
+    @property
+    def _days(self) -> np.busdaycalendar:
+        return np.busdaycalendar(self.week.tolist(), self.closed)
 
     @cached_property
     def _start(self) -> tuple[np.datetime64, int]:
@@ -184,19 +188,21 @@ class Generated(Calendar):
         usual = max((self.labels(np.array([2]))[0] - first) / 2 / pd.Timedelta(DAY), 1e-9)
         near = labels[np.abs((labels - first).days) < usual * _MOST_GENERATED]
         ends = [first, *near[:1], *near[-1:]]
-        earlier = pd.date_range(first, min(ends), freq=-self._offset)[:0:-1]
-        found = earlier.append(pd.date_range(first, max(ends), freq=self._offset)).get_indexer(
-            labels
-        )
-        return found - len(earlier), found >= 0
+        back = len(pd.date_range(min(ends), first, freq=self._offset)) - 1
+        dates = pd.date_range(self._date(-back), max(ends), freq=self._offset)
+        found = dates.get_indexer(labels)
+        return found - back, found >= 0
 
     def labels(self, steps: Ints) -> pd.Index:
         """Make the dates from the first step to the last."""
         lowest = int(steps[0]) if len(steps) else 0
-        start = self.origin[0] + lowest * self._offset
-        count = steps.max(initial=lowest) - lowest + 1
+        start, count = self._date(lowest), steps.max(initial=lowest) - lowest + 1
         dates = pd.date_range(start, periods=count, freq=self._offset, unit=self.origin.unit)
         return dates[steps - lowest]
+
+    def _date(self, step: int) -> pd.Timestamp:
+        """Arrive from before: going back by business hours ends on closing times, not openings."""
+        return self.origin[0] + (step - 1) * self._offset + self._offset if step else self.origin[0]
 
     @property
     def _offset(self) -> pd.offsets.BaseOffset:

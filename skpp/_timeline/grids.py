@@ -65,6 +65,12 @@ def _for_dates(dates: pd.DatetimeIndex) -> Iterator[Calendar]:
     yield from working + even if sure else even + working
     if freq := pd.DatetimeIndex(dates, freq="infer").freq:
         yield Generated(origin, freq)
+    # pandas infers no half months.
+    mid_month = dates.day == 15
+    if (mid_month | dates.is_month_end).all():
+        yield Generated(origin, offsets.SemiMonthEnd())
+    if (mid_month | (dates.day == 1)).all():
+        yield Generated(origin, offsets.SemiMonthBegin())
 
 
 def _monthly(dates: pd.DatetimeIndex) -> Iterator[Monthly]:

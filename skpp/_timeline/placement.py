@@ -1,6 +1,7 @@
 """Where rows stand in time, relative to the remembered ones."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -64,10 +65,19 @@ class Placement:
 
 def at(start: int, count: int, memory: Memory) -> Placement:
     """Place `count` consecutive rows, the first where the remembered row `start` stands."""
-    known = memory.steps[start : start + count]
-    steps = np.append(known, len(memory) + np.arange(count - len(known)))
-    runs = [Run(slice(0, count), int(steps[0]), steps - steps[0])]
-    return Placement(memory, steps, steps < len(memory), runs, "", np.flatnonzero(memory.holidays))
+    return at_rows(start + np.arange(count), memory)
+
+
+def at_rows(rows: Ints, memory: Memory) -> Placement:
+    """Place rows at increasing positions among the remembered rows, or directly after them."""
+    known, size = memory.steps, len(memory.steps)
+    steps = np.append(known[rows[rows < size]], len(memory) + rows[rows >= size] - size)
+    starts = np.flatnonzero(np.diff(rows, prepend=-2) > 1)
+    runs = [
+        Run(slice(start, stop), int(steps[start]), steps[start:stop] - steps[start])
+        for start, stop in pairwise([*starts, len(rows)])
+    ]
+    return Placement(memory, steps, rows < size, runs, "", np.flatnonzero(memory.holidays))
 
 
 def at_end(count: int, memory: Memory) -> Placement:
@@ -100,7 +110,7 @@ def by_labels(labels: pd.Index, memory: Memory, *, holes: bool = False) -> Place
         anchored[ask] = timeline.follows(known[last], labels[ask], timeline.steps[last], steps[ask])
 
     starts, runs = np.flatnonzero(np.append(True, ~joined)), []
-    for start, stop in zip(starts, [*starts[1:], len(steps)], strict=True):
+    for start, stop in pairwise([*starts, len(steps)]):
         first = min(steps[start], len(memory)) if anchored[start] else steps[start]
         runs.append(
             Run(slice(start, stop), int(first * anchored[start]), steps[start:stop] - first)

@@ -43,7 +43,7 @@ class Timeline:
         rows = np.arange(len(labels))
         if like is not None and instants.kind(like.labels) == instants.kind(labels):
             if not like.regular:
-                return replace(cls.of(labels), steps=rows, regular=False)
+                return cls.of(labels).by_rows()
             assert like.calendar is not None
             labels = instants.conformed(labels, like.labels)
             steps = _steps_on(like.calendar, labels)
@@ -65,6 +65,15 @@ class Timeline:
             if (share := np.mean(np.diff(steps) == 1)) > most:
                 nearest, most = calendar, share  # type: ignore[assignment]
         return cls(labels, rows, False, nearest, _slack(labels, None))
+
+    def by_rows(self) -> Self:
+        """Count rows instead of the calendar's steps."""
+        return replace(self, steps=np.arange(len(self.labels)), regular=False)
+
+    @property
+    def frequency(self) -> pd.offsets.BaseOffset | None:
+        """The calendar's pandas frequency, if there is one."""
+        return self.calendar and self.calendar.frequency
 
     @property
     def is_flexible(self) -> bool:

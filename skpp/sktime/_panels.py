@@ -82,6 +82,13 @@ def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.
     return pd.MultiIndex.from_arrays([*levels, first.append(rest)], names=names)
 
 
+def sort_keys(keys: list[Key]) -> list[Key]:
+    """Sort instances as pandas does, which unlike `sorted` takes numbers beside text."""
+    if len(keys) == 1:
+        return keys
+    return [keys[i] for i in pd.MultiIndex.from_tuples(keys).sortlevel()[1]]
+
+
 def _span(positions: Ints, index: pd.Index) -> Span:
     labels.refuse_duplicates(index)
     times, order = labels.read(index)

@@ -78,7 +78,7 @@ def _counts_every_step(memory: Memory) -> bool:
     assert timeline is not None
     if isinstance(timeline.labels, pd.DatetimeIndex):
         whole = timeline.regular and len(memory) == len(timeline.labels)
-        return bool(whole and timeline.calendar and timeline.calendar.frequency)
+        return bool(whole and timeline.frequency)
     if instants.kind(timeline.labels) != "integers":
         return False
     holes = np.count_nonzero(np.diff(timeline.labels) != 1)

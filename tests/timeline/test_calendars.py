@@ -35,7 +35,7 @@ GRIDS = {
     "six-day week": dates(pd.offsets.CDay(weekmask="1111110")),
     "office hours": HOURS[(HOURS.day_of_week < 5) & (HOURS.hour > 8) & (HOURS.hour < 17)][:N],
     "twice a day": HOURS[HOURS.hour.isin([8, 17])][:N],
-    **{freq: dates(freq) for freq in ("30min", "D", "B", "W-WED", "MS", "QE", "BME", "BMS")},
+    **{freq: dates(freq) for freq in ("30min", "D", "B", "W-WED", "MS", "QE", "BME", "BMS", "SMS")},
 }
 DECLARED = {
     "holidays": dates(pd.offsets.CDay(holidays=["2001-02-14", "2001-07-04", "2001-09-03"])),

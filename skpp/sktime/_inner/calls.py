@@ -119,8 +119,7 @@ def _horizon(forecaster: BaseForecaster, distances: Ints, instance: Instance) ->
 
 
 def _frequency(instance: Instance) -> pd.offsets.BaseOffset | None:
-    calendar = instance.past.timeline.calendar
-    return calendar.frequency if calendar and instance.inner.origin[1] is None else None
+    return instance.past.timeline.frequency if instance.inner.origin[1] is None else None
 
 
 def _training_data(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> tuple[Any, Any]:

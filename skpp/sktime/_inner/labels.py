@@ -10,12 +10,15 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from sktime.forecasting.base import BaseForecaster
 
 from skpp._differencing.model import Key
 from skpp._forecasting.levels import Past
 from skpp._statistics.block import Ints
+from skpp._timeline.calendars import Monthly
 from skpp._timeline.timeline import Timeline
 from skpp.sktime._horizons import count_with, count_without
+from skpp.sktime._inner import traits
 
 # The first step that the inner forecaster is shown, and its row number, or None for dates.
 Origin: TypeAlias = tuple[int, int | None]
@@ -80,11 +83,11 @@ def can_keep_dates(timeline: Timeline) -> bool:
         return False
     if isinstance(labels, pd.PeriodIndex):
         return bool(calendar.labels(np.array([1]))[0] == labels[0] + 1)
-    custom = isinstance(calendar.frequency, pd.offsets.CustomBusinessDay)
-    return calendar.frequency is not None and not custom
+    custom = isinstance(timeline.frequency, pd.offsets.CustomBusinessDay)
+    return timeline.frequency is not None and not custom
 
 
-def choose_origins(pasts: Mapping[Key, Past], *, shared: bool) -> dict[Key, Origin]:
+def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dict[Key, Origin]:
     """Decide how each instance is labelled."""
     for past in pasts.values():
         if past.first_usable >= len(past.memory):
@@ -93,9 +96,11 @@ def choose_origins(pasts: Mapping[Key, Past], *, shared: bool) -> dict[Key, Orig
                 "supply more data."
             )
     timelines = [past.timeline for past in pasts.values()]
-    if all(can_keep_dates(each) and not len(each.holidays()) for each in timelines):
+    dated = all(can_keep_dates(each) and not len(each.holidays()) for each in timelines)
+    monthly = any(isinstance(each.calendar, Monthly) for each in timelines)
+    if dated and (not monthly or traits.takes_monthly_dates(forecaster)):
         return {key: (past.first_usable, None) for key, past in pasts.items()}
-    numbers = first_numbers(pasts) if shared else dict.fromkeys(pasts, 0)
+    numbers = first_numbers(pasts) if traits.shares_a_model(forecaster) else dict.fromkeys(pasts, 0)
     lowest = min(numbers.values())
     return {key: (past.first_usable, numbers[key] - lowest) for key, past in pasts.items()}
 
@@ -145,8 +150,14 @@ def continued(
     return {**origins, **{key: (after[key].first_usable, numbers[key] + shift) for key in joining}}
 
 
-def of_format1(pasts: Mapping[Key, Past], offsets: Mapping[Key, int]) -> dict[Key, Origin] | None:
-    """Give the origins of a forecaster that saw y's labels less `offsets`, if they can go on."""
+def of_format1(
+    pasts: Mapping[Key, Past], offsets: Mapping[Key, int], cutoff: pd.Index
+) -> dict[Key, Origin] | None:
+    """Give the origins of a forecaster that saw y's labels less `offsets`, if they can go on.
+
+    Its `cutoff` holds the frequency that it counts dates in, which it may have guessed wrong.
+    """
+    guessed = cutoff.freq if isinstance(cutoff, pd.DatetimeIndex) else None
     origins: dict[Key, Origin] = {}
     for key, past in pasts.items():
         labels, start = past.timeline.labels, past.first_usable
@@ -154,7 +165,7 @@ def of_format1(pasts: Mapping[Key, Past], offsets: Mapping[Key, int]) -> dict[Ke
             return None
         if labels.dtype.kind == "i" and labels[-1] - labels[0] == len(labels) - 1:
             origins[key] = start, int(labels[start]) - offsets.get(key, 0)
-        elif can_keep_dates(past.timeline):
+        elif can_keep_dates(past.timeline) and guessed in (None, past.timeline.frequency):
             origins[key] = start, None
         else:
             return None

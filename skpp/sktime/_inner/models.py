@@ -14,6 +14,7 @@ from skpp._forecasting import exogenous
 from skpp._forecasting.levels import Past
 from skpp._statistics.block import Floats
 from skpp._warnings import Cause, DataWarning, Report
+from skpp.sktime import _panels
 from skpp.sktime._inner import calls, labels, traits
 from skpp.sktime._inner.calls import Form, Instances
 from skpp.sktime._inner.exogenous_rows import Exogenous, by_instance
@@ -105,7 +106,7 @@ class InnerModels:
             {key: pasts[key] for key in origins}, X is not None and known is not None, None
         )
         for inner, keys in self.groups:
-            keys = keys + joining * shared
+            keys = _panels.sort_keys(keys + joining) if shared else keys
             if starts.keys() & keys:
                 own = {key: instances[key] for key in keys}
                 inner = calls.update(inner, own, starts, self.form, update_params)
@@ -152,7 +153,9 @@ class InnerModels:
         columns = [name] if is_series else list(metadata["feature_names"])
         form, keys = Form(state.pop("_index_names"), columns, is_series), list(model.differencers)
         models = cls(model, form, state.pop("_exogenous"), None, {}, [])
-        origins = labels.of_format1(models._pasts(keys), state.pop("_origins"))
+        origins = labels.of_format1(
+            models._pasts(keys), state.pop("_origins"), state["forecaster_"].cutoff
+        )
         if origins is None:
             return models._with_group(state["forecaster"], keys, state["_fh"])
         return replace(models, origins=origins, groups=[Group(state["forecaster_"], keys)])
@@ -160,8 +163,9 @@ class InnerModels:
     def _with_group(
         self, forecaster: BaseForecaster, keys: list[Key], fh: ForecastingHorizon | None
     ) -> Self:
+        keys = _panels.sort_keys(keys)  # sktime's pooled models warn of any other order
         pasts = self._pasts(keys)
-        origins = labels.choose_origins(pasts, shared=traits.shares_a_model(forecaster))
+        origins = labels.choose_origins(pasts, forecaster)
         new = replace(self, origins=self.origins | origins)
         inner = calls.fit(forecaster, new._instances(pasts, self.X is not None, fh), self.form)
         return replace(new, groups=[*self.groups, Group(inner, keys)])

@@ -5,6 +5,10 @@ from typing import Any
 
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.compose import (
+    DirectTabularRegressionForecaster,
+    RecursiveTabularRegressionForecaster,
+)
 
 
 def is_pooled(forecaster: BaseForecaster) -> bool:
@@ -16,6 +20,14 @@ def shares_a_model(forecaster: BaseForecaster) -> bool:
     """Tell whether instances may share a model, rather than each getting a clone."""
     leaves = [part for part in _parts(forecaster) if len(list(_parts(part))) == 1]
     return is_pooled(forecaster) or all(map(_is_global, leaves))
+
+
+def takes_monthly_dates(forecaster: BaseForecaster) -> bool:
+    """Tell whether it can count in dates months apart, which a global `make_reduction` cannot."""
+    reductions = DirectTabularRegressionForecaster, RecursiveTabularRegressionForecaster
+    return not any(
+        isinstance(part, reductions) and part.pooling == "global" for part in _parts(forecaster)
+    )
 
 
 def has_variances(forecaster: BaseForecaster) -> bool:
