@@ -63,7 +63,7 @@ class Report:
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         if error is None:
             for cause, (series, detail) in self._found.items():
-                cause.warn(series, detail)
+                cause.warn(list(dict.fromkeys(series)), detail)
 
 
 def first_few(names: Sequence[Hashable]) -> str:

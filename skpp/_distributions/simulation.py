@@ -7,12 +7,14 @@ own seeded stream, so the table is the same on every run.
 import argparse
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
-from skpp._distributions.finite_sample import EXACT_SIZES, SCORES, TABLE_PATH, compress
+from skpp._distributions.finite_sample import EXACT_SIZES, TABLE_PATH
+from skpp._distributions.quantile_curve import knots_of
 from skpp._statistics.block import Block, Floats
 from skpp._statistics.regression import detrended, joint_f, regress
 
@@ -39,18 +41,20 @@ def null_statistics(walks: Floats) -> dict[str, Floats]:
     return statistics
 
 
-def simulate(nobs: int, walks: int) -> dict[str, Floats]:
-    """Estimate the compressed quantiles of every statistic for one number of rows."""
-    random, batch = np.random.default_rng([SEED, nobs]), _VALUES_AT_ONCE // (nobs + 1)
+def simulate(
+    nobs: int,
+    walks: int,
+    statistics: Callable[[Floats], dict[str, Floats]] = null_statistics,
+    seed: int = SEED,
+) -> dict[str, Floats]:
+    """Estimate the knots of every statistic's curve, for one number of rows."""
+    random, batch = np.random.default_rng([seed, nobs]), _VALUES_AT_ONCE // (nobs + 1)
     draws = [
-        null_statistics(random.standard_normal((min(batch, walks - done), nobs + 1)).cumsum(axis=1))
+        statistics(random.standard_normal((min(batch, walks - done), nobs + 1)).cumsum(axis=1))
         for done in range(0, walks, batch)
     ]
     pooled = {key: np.concatenate([draw[key] for draw in draws]) for key in draws[0]}
-    return {
-        key: compress(key.split()[0], np.quantile(values, ndtr(SCORES)))
-        for key, values in pooled.items()
-    }
+    return {key: knots_of(key.split()[0], values) for key, values in pooled.items()}
 
 
 def make_table(walks: int) -> dict[str, dict[str, list[list[float]]]]:
@@ -68,14 +72,21 @@ def make_table(walks: int) -> dict[str, dict[str, list[list[float]]]]:
     return table
 
 
+def write_table(
+    make: Callable[[int], Any], walks: int, path: Path, description: str | None
+) -> None:
+    """Make a table and write it, with the number of walks and the path from the command line."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--walks", type=int, default=walks, help="walks per size")
+    parser.add_argument("--output", type=Path, default=path)
+    arguments = parser.parse_args()
+    text = json.dumps(make(arguments.walks), separators=(",", ":"))
+    arguments.output.write_text(text.replace("],", "],\n") + "\n", encoding="ascii")
+
+
 def main() -> None:
     """Write the table."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--walks", type=int, default=WALKS, help="walks per size")
-    parser.add_argument("--output", type=Path, default=TABLE_PATH)
-    arguments = parser.parse_args()
-    text = json.dumps(make_table(arguments.walks), separators=(",", ":"))
-    arguments.output.write_text(text.replace("],", "],\n") + "\n", encoding="ascii")
+    write_table(make_table, WALKS, TABLE_PATH, __doc__)
 
 
 if __name__ == "__main__":

@@ -97,8 +97,7 @@ class PPStationarityTest(
             Oldest first, unless a date index says otherwise.
         y : ignored
         """
-        table = tables.read(X)
-        self._accept(self._new_model({SINGLE: table.rows}, table.columns), table)
+        self._fit_table(tables.read(X))
         return self
 
     def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
@@ -166,6 +165,10 @@ class PPStationarityTest(
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _fit_table(self, table: Table) -> Model:
+        self._accept(self._new_model({SINGLE: table.rows}, table.columns), table)
+        return self._model
 
     def _accept(self, model: Model, table: Table) -> None:
         """Change the estimator, once nothing can fail any more."""

@@ -10,6 +10,14 @@ from skpp._orders.settings import MAX_ORDER, Settings
 from skpp._statistics.lag_rules import Lags
 
 TRENDS = ("n", "c", "ct")
+TEST_TRENDS = {
+    "pp": TRENDS,
+    "adf": (*TRENDS, "drift"),
+    "kpss": ("c", "ct"),
+    "dfgls": ("c", "ct"),
+    "ng_perron": ("c", "ct"),
+    "zivot_andrews": ("c", "t", "ct"),
+}
 
 _LONGEST_PERIOD = 10**9
 
@@ -19,6 +27,23 @@ def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
     if not (isinstance(value, str) and value in allowed):
         raise _refusal(name, value, "one of " + ", ".join(map(repr, allowed)))
     return str(value)
+
+
+def trend(test: str, value: Any) -> str:
+    """Check a test's `trend`."""
+    return choice("trend", value, TEST_TRENDS[test])
+
+
+def order(name: str, value: Any) -> int:
+    """Check a number of differences."""
+    return _integer(name, value, 0, MAX_ORDER)
+
+
+def trim(value: Any) -> float:
+    """Check `trim`."""
+    if not isinstance(value, float | np.floating) or not 0.01 <= value <= 1 / 3:
+        raise _refusal("trim", value, "a number from 0.01 to 1/3, such as 0.15")
+    return float(value)
 
 
 def lags(value: Any) -> Lags:
@@ -62,7 +87,7 @@ def settings(given: Mapping[str, Any]) -> Settings:
     seasonal = _integer("min_seasonal_order", given["min_seasonal_order"], 0, 1)
     if seasonal and given["sp"] is None:
         raise _refusal("sp", None, "set, to a period or 'auto', for min_seasonal_order=1")
-    lowest = _integer("min_order", lowest, 0, MAX_ORDER)
+    lowest = order("min_order", lowest)
     if not (isinstance(highest, str) and highest == "auto"):
         highest = _integer("max_order", highest, 0, MAX_ORDER, "'auto' or ")
         if highest < lowest:

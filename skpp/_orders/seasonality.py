@@ -11,7 +11,6 @@ FULL_PERIODS = 3  # a floor of ours: on fewer, STL finds a season in noise
 
 _STRONG = 0.64  # as in R's forecast::nsdiffs
 _CLEARLY_LESS = 0.95  # of a shorter period's deviation
-_STL_VALUES = 30_000  # STL holds several arrays of this size in the cache
 
 
 def choose_periods(levels: Floats, block: Block, candidates: Ints, *, force: bool) -> Ints:
@@ -38,7 +37,7 @@ def strength(series: Floats, period: int, noise: Floats) -> Floats:
     found = np.empty(len(series))
     for length in np.unique(lengths).tolist():
         stl, same = Stl(length, period), np.flatnonzero(lengths == length)
-        for part in (same[each] for each in slices(len(same), length, _STL_VALUES)):
+        for part in (same[each] for each in slices(len(same), length)):
             centred = np.subtract(series[part, :length].T, series[part, 0], order="C")
             detrended, season = stl(centred)
             total, floor = (

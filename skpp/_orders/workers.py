@@ -9,10 +9,10 @@ from joblib.parallel import get_active_backend
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import Verdicts
 
-# Workers take seconds to start, so they need about ten seconds' work. The plain test is faster
+# Workers take seconds to start, so they need several times that in work. The plain test is faster
 # than sending its data to another process, at any size.
 _VALUES_WITH_SEASONS = 100_000_000
-_VALUES_WITH_CONFIRM = 30_000_000
+_VALUES_WITH_CONFIRM = 50_000_000
 
 
 def run(

@@ -28,33 +28,41 @@ class Adf(NamedTuple):
     tau: Floats
     rho_statistic: Floats
     f_statistic: Floats
+    long_run_variance: Floats  # of the steps, as the autoregression implies it
     lags: Ints
     nobs: Ints
     dof: Ints
     flaws: Ints
 
 
-def most_lags(lengths: Ints, trend: str) -> Ints:
+def most_lags(lengths: Ints, trend: str, dummies: int = 0) -> Ints:
     """Find the most lags that leave a degree of freedom, and the rows of the shortest series."""
-    most = np.minimum((lengths - 3 - TREND_TERMS[trend]) // 2, lengths - MIN_LENGTH)
+    most = np.minimum((lengths - 3 - TREND_TERMS[trend] - dummies) // 2, lengths - MIN_LENGTH)
     return np.minimum(most, MAX_LAGS)
 
 
 @np.errstate(all="ignore")  # flawed series divide by zero, and are marked as flawed
-def adf(block: Block, trend: str, lags: Ints | None = None) -> Adf:
-    """Test each series with its `lags`, at most `most_lags`, or else with those AIC chooses."""
-    lags = _choose_by_aic(block, trend) if lags is None else lags
-    figures, flaws = np.empty((3, len(lags))), np.empty_like(lags)
+def adf(block: Block, trend: str, lags: Ints | None = None, dummies: Floats | None = None) -> Adf:
+    """Test each series with its `lags`, at most `most_lags`, or else with those AIC chooses.
+
+    `dummies` are further terms, with a row for each row of the regression.
+    """
+    lags = aic_lags(block, trend) if lags is None else lags
+    figures, flaws = np.empty((4, len(lags))), np.empty_like(lags)
     nobs = block.lengths - 1 - lags
-    dof = nobs - TREND_TERMS[trend] - 1 - lags
+    terms = TREND_TERMS[trend] + (0 if dummies is None else dummies.shape[1])
+    dof = nobs - terms - 1 - lags
     for p in np.unique(lags):
-        same = lags == p
-        figures[:, same], flaws[same] = _test(block.take(same), trend, p, nobs[same], dof[same])
-    return Adf(figures[0], figures[1], figures[2], lags, nobs, dof, flaws)
+        same, group = lags == p, block.take(lags == p)
+        factor = _factorise(group, trend, p, dummies)
+        figures[:, same], flaws[same] = _test(factor, group, trend, p, nobs[same], dof[same])
+    return Adf(figures[0], figures[1], figures[2], figures[3], lags, nobs, dof, flaws)
 
 
-def _test(block: Block, trend: str, p: int, nobs: Ints, dof: Ints) -> tuple[Floats, Ints]:
-    factor, level = _factorise(block, trend, p), TREND_TERMS[trend]
+def _test(
+    factor: Floats, block: Block, trend: str, p: int, nobs: Ints, dof: Ints
+) -> tuple[Floats, Ints]:
+    level = factor.shape[2] - p - 2
     terms, lagged, step = list(range(level)), list(range(level + 1, level + 1 + p)), -1
 
     # With the level placed last, the corner of R is the level and the step net of all else.
@@ -68,21 +76,30 @@ def _test(block: Block, trend: str, p: int, nobs: Ints, dof: Ints) -> tuple[Floa
     sound = flaws == Flaw.NONE
     fitted = np.zeros((len(factor), factor.shape[1] - 1, 1))
     fitted[sound] = np.linalg.solve(factor[sound, :-1, :-1], factor[sound, :-1, -1:])
-    rho_statistic = nobs * slope.gamma / (1 - fitted[:, lagged, 0].sum(axis=1))
+    damping = 1 - fitted[:, lagged, 0].sum(axis=1)
+    rho_statistic, variance = (
+        nobs * slope.gamma / damping,
+        slope.residual_squares / nobs / damping**2,
+    )
 
     f_statistic = np.full(len(factor), np.nan)
     if terms:
         restricted = _triangle(factor[..., [*terms[:-1], *lagged, step]])
         f_statistic = joint_f(restricted[:, -1, -1] ** 2, slope)
-    return np.array([slope.gamma / slope.std_err, rho_statistic, f_statistic]), flaws
+    return np.array([slope.gamma / slope.std_err, rho_statistic, f_statistic, variance]), flaws
 
 
-def _choose_by_aic(block: Block, trend: str) -> Ints:
+@np.errstate(all="ignore")
+def aic_lags(block: Block, trend: str) -> Ints:
     """Compare 0 to Schwert's number of lags on one common sample, as statsmodels does."""
     terms = TREND_TERMS[trend]
     ceilings = np.minimum(lag_rules.schwert(block.lengths), block.lengths // 2 - terms - 1)
-    ceilings = np.clip(ceilings, 0, most_lags(block.lengths, trend))
-    lags = np.empty_like(ceilings)
+    return choose_lags(block, trend, np.clip(ceilings, 0, most_lags(block.lengths, trend)))
+
+
+def choose_lags(block: Block, trend: str, ceilings: Ints, *, modified: bool = False) -> Ints:
+    """Choose up to each series' ceiling by AIC, or by Ng and Perron's `modified` AIC."""
+    terms, lags = TREND_TERMS[trend], np.empty_like(ceilings)
     for ceiling in np.unique(ceilings):
         same = ceilings == ceiling
         group = block.take(same)
@@ -92,21 +109,34 @@ def _choose_by_aic(block: Block, trend: str) -> Ints:
         squares = np.cumsum(factor[:, :terms:-1, -1] ** 2, axis=1)[:, ::-1]
         squares = np.maximum(squares, nobs * group.noise[:, None] ** 2)
         aic = nobs * np.log(squares) + 2 * np.arange(ceiling + 1)
-        aic[np.logical_or.accumulate(_redundant(factor, group)[:, terms:-1], axis=1)] = np.inf
+        redundant = np.logical_or.accumulate(_redundant(factor, group)[:, terms:-1], axis=1)
+        if modified:
+            aic += 2 * nobs * _explained_by_level(factor[:, terms:, terms:], redundant) / squares
+        aic[redundant] = np.inf
         lags[same] = aic.argmin(axis=1)
     return lags
 
 
-def _factorise(block: Block, trend: str, p: int) -> Floats:
+def _explained_by_level(factor: Floats, redundant: Bools) -> Floats:
+    """Give the level's squared coefficient times its sum of squares, for each number of lags."""
+    regressors = np.where(redundant[:, None], np.eye(redundant.shape[1]), factor[:, :-1, :-1])
+    gamma = np.cumsum(np.linalg.inv(regressors)[:, 0] * factor[:, :-1, -1], axis=1)
+    return (gamma * factor[:, :1, 0]) ** 2
+
+
+def _factorise(block: Block, trend: str, p: int, dummies: Floats | None = None) -> Floats:
     """Compute R, a stretch of rows at a time to bound the memory."""
-    terms, nobs = TREND_TERMS[trend], block.lengths - 1 - p
+    powers, nobs = TREND_TERMS[trend], block.lengths - 1 - p
+    dummies = np.empty((nobs.max(), 0)) if dummies is None else dummies
+    terms = powers + dummies.shape[1]
     levels = detrended(block, trend)
     steps = sliding_window_view(block.difference().values, p + 1, axis=1)
     factor: Floats = np.empty((len(levels), 0, terms + p + 2))
     for start in range(0, nobs.max(), _ROWS_AT_ONCE):
         time = np.arange(start, min(start + _ROWS_AT_ONCE, nobs.max()))
         columns = np.empty((len(levels), len(time), terms + p + 2))
-        columns[..., :terms] = time[:, None] ** np.arange(terms)
+        columns[..., :powers] = time[:, None] ** np.arange(powers)
+        columns[..., powers:terms] = dummies[time]
         columns[..., terms] = levels[:, p + time]
         columns[..., terms + 1 : -1] = steps[:, time, :p][..., ::-1]
         columns[..., -1] = steps[:, time, p]

@@ -76,11 +76,15 @@ class Block:
         clear_padding(steps, lengths)
         return type(self)(steps, lengths, last - first, self.scale, 2 * self.noise)
 
+    def holding(self, values: Floats) -> Self:
+        """Put other values of the same lengths, scale and rounding error in its place."""
+        return replace(self, values=values, totals=_row_sums(values))
+
     def from_first_value(self) -> Self:
         """Subtract each series' first value. That is exact, whereas a mean near 1e12 is rounded."""
         values = self.values - self.values[:, :1]
         clear_padding(values, self.lengths)
-        return replace(self, values=values, totals=_row_sums(values))
+        return self.holding(values)
 
     def mean(self) -> Floats:
         """Average each series, in the data's units. An empty series gives 0."""

@@ -17,9 +17,9 @@ def stata(nobs: Ints) -> Ints:
     return (4 * (nobs / 100) ** (2 / 9)).astype(np.int64)
 
 
-def schwert(lengths: Ints) -> Ints:
-    """Schwert's (1989) rule, rounded up as in arch and statsmodels."""
-    return np.ceil(12 * (lengths / 100) ** 0.25).astype(np.int64)
+def schwert(lengths: Ints, rounding: np.ufunc = np.ceil) -> Ints:
+    """Schwert's (1989) rule, by default rounded up as in arch and statsmodels."""
+    return rounding(12 * (lengths / 100) ** 0.25).astype(np.int64)
 
 
 def ndiffs(lengths: Ints) -> Ints:

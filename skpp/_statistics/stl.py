@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from skpp._statistics.batches import CACHE_VALUES, slices
+from skpp._statistics.batches import slices
 from skpp._statistics.block import Floats, Ints
 
 _SEASONAL_WINDOW = 11
@@ -75,7 +75,7 @@ def _loess(length: int, window: int, degree: int, *, beyond: bool = False) -> Lo
     width = min(window, length)
     firsts = np.clip(knots - window // 2, 0, length - width)
     weights = np.empty((len(knots), width))
-    for part in slices(len(knots), width, CACHE_VALUES):
+    for part in slices(len(knots), width):
         offsets = (firsts - knots)[part, None] + np.arange(width, dtype=float)
         weights[part] = _local_fit(offsets, (window - width) // 2, degree, length)
 
@@ -105,8 +105,8 @@ def _banded(weights: Floats, firsts: Ints, columns: int) -> csr_array:
     """Make the matrix whose rows hold the weights side by side, from the column `firsts` on."""
     rows, width = weights.shape
     kind: type = np.int32 if weights.size < 2**31 else np.int64
-    indices = firsts.astype(kind)[:, None] + np.arange(width, dtype=kind)
-    starts = np.arange(0, weights.size + 1, width, dtype=kind)
+    indices: np.ndarray = firsts.astype(kind)[:, None] + np.arange(width, dtype=kind)
+    starts: np.ndarray = np.arange(0, weights.size + 1, width, dtype=kind)
     return csr_array((weights.ravel(), indices.ravel(), starts), shape=(rows, columns))
 
 

@@ -1,4 +1,4 @@
-"""Running each test on a checked sample with checked options, and building its result."""
+"""Running Phillips-Perron, ADF or KPSS on a checked sample, and building its result."""
 
 import numpy as np
 from scipy.special import ndtr, stdtr
@@ -6,7 +6,6 @@ from scipy.special import ndtr, stdtr
 from skpp._distributions import dickey_fuller, finite_sample, kpss_limit
 from skpp._statistics import adf as adf_statistics
 from skpp._statistics import kpss as kpss_statistics
-from skpp._statistics import lag_rules
 from skpp._statistics import phillips_perron as pp_statistics
 from skpp._statistics.block import Floats, Ints
 from skpp._statistics.lag_rules import Lags
@@ -45,11 +44,8 @@ def phillips_perron(
 
 def adf(sample: Sample, trend: str, lags: Lags, alpha: float, method: str) -> AdfResult:
     """Run ADF."""
-    terms, lengths, fixed = "c" if trend == "drift" else trend, sample.block.lengths, None
-    if lags is not None and lags != "auto":
-        fixed, most = lag_rules.fixed(lags, lengths), adf_statistics.most_lags(lengths, terms)
-        if fixed[0] > most[0]:
-            raise sample.too_many_lags(lags, most[0])
+    terms = "c" if trend == "drift" else trend
+    fixed = sample.fixed_lags(lags, adf_statistics.most_lags(sample.block.lengths, terms))
     test = adf_statistics.adf(sample.block, terms, fixed)
     sample.refuse_flaws(test.flaws)
 

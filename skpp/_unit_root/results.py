@@ -1,94 +1,33 @@
-"""The frozen results of the test functions.
+"""The frozen results of Phillips-Perron, ADF and KPSS.
 
 Critical values and the regression table are built on each access, so that no caller can change
 a result and the test itself stays fast. Neither can fail.
 """
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from skpp import _format
-from skpp._display import summary as layout
-from skpp._display.phrases import UNIT_ROOT, hypotheses, stationary_around
+from skpp._display.phrases import UNIT_ROOT, stationary_around
 from skpp._display.summary import Grid, Summary
 from skpp._distributions import dickey_fuller, kpss_limit
 from skpp._distributions.published import FULLER_PROBABILITIES
 from skpp._orders.verdicts import BENDING_PVALUE
 from skpp._statistics.block import Floats
 from skpp._statistics.regression import Line, Regression, Slope, coefficients
-
-_LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
-
-
-@dataclass(frozen=True)
-class _Result:
-    """What every test reports."""
-
-    _title: ClassVar[str]
-
-    statistic: float
-    pvalue: float
-    lags: int
-    nobs: int
-    trend: str
-    alpha: float
-
-    def __str__(self) -> str:
-        return str(self.summary())
-
-    def __getstate__(self) -> dict[str, Any]:
-        return _format.stamped(vars(self))
-
-    def __setstate__(self, stored: dict[str, Any]) -> None:
-        vars(self).update(_format.unstamped(stored)[0])
-
-    def summary(self) -> Summary:
-        """State the hypotheses, the figures and the verdict."""
-        return Summary.of(self._title, *self._parts())
-
-    def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()
-
-    def _parts(self) -> list[str | Grid]:
-        raise NotImplementedError
-
-    def _report(
-        self, null: str, alternative: str, rows: list[list[str]], source: str
-    ) -> list[str | Grid]:
-        if self.pvalue < self.alpha:
-            verdict = f"reject the null hypothesis. The evidence is that {alternative}"
-        else:
-            verdict = f"the null hypothesis is not rejected. It may be that {null}"
-        return [
-            hypotheses(null, alternative),
-            f"Observations: {self.nobs}   Lags: {self.lags}   Trend: {self.trend}",
-            Grid(["", "statistic", "p-value", *_LEVELS], rows),
-            source,
-            f"Verdict at the {100 * self.alpha:g}% level: {verdict}.",
-        ]
-
-
-def _row(name: str, statistic: float, pvalue: float, critical: dict[str, float]) -> list[str]:
-    limits = [layout.statistic(critical.get(level, np.nan)) for level in _LEVELS]
-    return [name, layout.statistic(statistic), layout.probability(pvalue), *limits]
+from skpp._unit_root.base_result import LEVELS, Result, UnitRootResult, figures
 
 
 @dataclass(frozen=True)
-class _UnitRootResult(_Result):
-    """What the tests with a unit root as their null add."""
+class _DickeyFullerResult(UnitRootResult):
+    """What the tests with Dickey and Fuller's distributions add."""
 
     rho_statistic: float
     rho_pvalue: float
     _method: str = field(repr=False)
-
-    @property
-    def stationary(self) -> bool:
-        """Whether the unit root is rejected: ``pvalue < alpha``."""
-        return self.pvalue < self.alpha
 
     @property
     def critical_values(self) -> dict[str, float]:
@@ -103,7 +42,7 @@ class _UnitRootResult(_Result):
         if self._method == "finite_sample":
             source = "P-values and critical values: simulated for this number of observations."
         parts = self._report(UNIT_ROOT, stationary_around(self.trend), rows, source)
-        for level, probability in _LEVELS.items():
+        for level, probability in LEVELS.items():
             by_table = self.statistic < self.critical_values[level]
             if probability == self.alpha and by_table != self.stationary:
                 parts.append(
@@ -114,7 +53,7 @@ class _UnitRootResult(_Result):
 
 
 @dataclass(frozen=True)
-class PhillipsPerronResult(_UnitRootResult):
+class PhillipsPerronResult(_DickeyFullerResult):
     """The outcome of `skpp.phillips_perron`, which documents the fields."""
 
     __module__ = "skpp"
@@ -170,8 +109,8 @@ class PhillipsPerronResult(_UnitRootResult):
     def _parts(self) -> list[str | Grid]:
         parts = self._unit_root_report(
             [
-                _row("Z(rho)", self.rho_statistic, self.rho_pvalue, self.rho_critical_values),
-                _row("Z(t)", self.statistic, self.pvalue, self.critical_values),
+                figures("Z(rho)", self.rho_statistic, self.rho_pvalue, self.rho_critical_values),
+                figures("Z(t)", self.statistic, self.pvalue, self.critical_values),
             ]
         )
         if self.stationary and self.rho_pvalue > BENDING_PVALUE:
@@ -184,7 +123,7 @@ class PhillipsPerronResult(_UnitRootResult):
 
 
 @dataclass(frozen=True)
-class AdfResult(_UnitRootResult):
+class AdfResult(_DickeyFullerResult):
     """The outcome of `skpp.adf`, which documents the fields."""
 
     __module__ = "skpp"
@@ -200,19 +139,19 @@ class AdfResult(_UnitRootResult):
         return super()._quantiles(name)
 
     def _parts(self) -> list[str | Grid]:
-        tau = _row("tau", self.statistic, self.pvalue, self.critical_values)
+        tau = figures("tau", self.statistic, self.pvalue, self.critical_values)
         if self.trend == "drift":
             source = f"P-value and critical values: Student's t, {self._dof} degrees of freedom."
             return self._report(f"{UNIT_ROOT} and a drift", stationary_around("c"), [tau], source)
-        rows = [_row("rho", self.rho_statistic, self.rho_pvalue, self._quantiles("rho")), tau]
+        rows = [figures("rho", self.rho_statistic, self.rho_pvalue, self._quantiles("rho")), tau]
         if self.trend != "n":
             name = "F (Phi1)" if self.trend == "c" else "F (Phi3)"
-            rows.append(_row(f"{name}, simulated", self.f_statistic, self.f_pvalue, {}))
+            rows.append(figures(f"{name}, simulated", self.f_statistic, self.f_pvalue, {}))
         return self._unit_root_report(rows)
 
 
 @dataclass(frozen=True)
-class KpssResult(_Result):
+class KpssResult(Result):
     """The outcome of `skpp.kpss`, which documents the fields."""
 
     __module__ = "skpp"
@@ -226,9 +165,9 @@ class KpssResult(_Result):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values above which stationarity is rejected, keyed by significance level."""
-        return {key: kpss_limit.critical_value(p, self.trend) for key, p in _LEVELS.items()}
+        return {key: kpss_limit.critical_value(p, self.trend) for key, p in LEVELS.items()}
 
     def _parts(self) -> list[str | Grid]:
-        row = _row("KPSS", self.statistic, self.pvalue, self.critical_values)
+        row = figures("KPSS", self.statistic, self.pvalue, self.critical_values)
         source = "P-value and critical values: the limiting distribution."
         return self._report(stationary_around(self.trend), UNIT_ROOT, [row], source)

@@ -15,7 +15,7 @@ from skpp import _format
 
 FIXTURES = sorted(Path(make.__file__).parent.glob("*.pickle"))
 RESULTS = [path for path in FIXTURES if path.stem.split("_")[1] in make.results()]
-ESTIMATORS = [path for path in FIXTURES if path not in RESULTS]
+ESTIMATORS = [path for path in FIXTURES if path.stem.split("_")[1] in make.data()]
 each_class = pytest.mark.parametrize("name", ["sklearn", "sktime", "forecaster"])
 
 
@@ -49,6 +49,27 @@ def test_results_of_every_format_open_whole(path):
             pd.testing.assert_frame_equal(opened.regression, fresh.regression)
         else:
             assert getattr(opened, name) == pytest.approx(getattr(fresh, name), nan_ok=True)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("version", range(2, _format.FORMAT + 1))
+def test_regressors_of_every_format_open_whole(version):
+    stored = FIXTURES[0].with_name(f"format{version}_regressor.pickle").read_bytes()
+    opened, fresh, (X, y) = pickle.loads(stored), make.regressor(), make.regression_data()
+    for rows in (X[10:20], X[64:]):
+        assert_allclose(opened.predict(rows), fresh.predict(rows))
+    assert_allclose(*(each.update(X[64:66], y[64:66]).predict(X[66:]) for each in (opened, fresh)))
+    assert {name for name in modules_named(fresh) if name.startswith("skpp")} == {"skpp"}
+
+
+@pytest.mark.parametrize("name", make.uneven_data())
+@pytest.mark.parametrize("version", range(1, _format.FORMAT + 1))
+def test_stored_fits_on_uneven_labels_count_their_steps(version, name):
+    stored = FIXTURES[0].with_name(f"format{version}_uneven.pickle").read_bytes()
+    opened, y = pickle.loads(stored)[name], make.uneven_data()[name]
+    assert opened.predict([1, 4]).to_dict() == pytest.approx(y.iloc[[-6, -3]].to_dict())
+    assert_allclose(opened.transformer_.transform(y.iloc[-6:]), 2)
+    assert_allclose(opened.update(y.iloc[-6:-1]).predict([1]), y.iloc[-1])
 
 
 @each_class
