@@ -64,6 +64,11 @@ def regression(regressor: RegressorMixin, values: list[float], window: int) -> P
     return lambda recent: regressor.predict([recent])[0]
 
 
+def neighbours(values: list[float], window: int) -> Predictor:
+    """Average what followed the five most similar windows, or as many as there are."""
+    return regression(KNeighborsRegressor(min(5, len(values) - window)), values, window)
+
+
 def stable_autoregression(values: list[float], window: int) -> Predictor:
     """Fit by Yule-Walker, which unlike least squares cannot explode on a short series."""
     weights, mean = yule_walker(values, window, method="mle")[0][::-1], np.mean(values)
@@ -73,7 +78,7 @@ def stable_autoregression(values: list[float], window: int) -> Predictor:
 MODELS = {
     "least squares": partial(regression, LinearRegression()),
     "Yule-Walker": stable_autoregression,
-    "neighbours": partial(regression, KNeighborsRegressor()),
+    "neighbours": neighbours,
 }
 STABLE = ["Yule-Walker", "neighbours"]
 

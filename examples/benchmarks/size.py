@@ -1,4 +1,4 @@
-"""How often the test rejects a true unit root: fresh Gaussian walks, no lags, both p-values.
+"""How often each test rejects a true unit root, on fresh Gaussian walks.
 
 Run: python examples/benchmarks/size.py
 """
@@ -7,13 +7,18 @@ import itertools
 import warnings
 
 import numpy as np
+from scipy.signal import lfilter
 from tqdm import tqdm
 
-from skpp import PPStationarityTest
+from skpp import PPStationarityTest, stationarity_table
 
 WALKS, AT_ONCE = 400_000, 50_000
 LENGTHS, TRENDS, LEVELS = (12, 20, 50, 300), ("n", "c", "ct"), (0.01, 0.05)
 METHODS = ("finite_sample", "asymptotic")
+
+TESTS, FEWER_WALKS = ("pp", "dfgls", "ng_perron", "zivot_andrews"), 4_000
+# The length, and the moving average of the steps.
+PROCESSES = ((50, 0), (100, 0), (500, 0), (100, -0.8), (500, -0.8))
 
 
 def rejection_rates(length: int, trend: str) -> np.ndarray:
@@ -29,6 +34,14 @@ def rejection_rates(length: int, trend: str) -> np.ndarray:
     return np.mean(rates, axis=0)
 
 
+def related_rates(length: int, moving_average: float, trend: str) -> np.ndarray:
+    """Give the percentage that each test rejects at 5%, with its default lags."""
+    shocks = np.random.default_rng([2, length]).normal(size=(length + 1, FEWER_WALKS))
+    walks = lfilter([1, moving_average], [1], shocks, axis=0)[1:].cumsum(axis=0)
+    table = stationarity_table(walks, tests=TESTS, trends=[trend])
+    return 100 * table.groupby("test", sort=False)["stationary"].mean().to_numpy()
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     cases = list(itertools.product(LENGTHS, TRENDS))
@@ -36,4 +49,12 @@ if __name__ == "__main__":
     header = [f"{method}, {level:.0%}" for method in METHODS for level in LEVELS]
     print("| observations | trend |", " | ".join(header), "|\n" + "|---" * 6 + "|")
     for (length, trend), row in zip(cases, rates, strict=True):
-        print(f"| {length} | {trend} |", " | ".join(f"{rate:.2f}" for rate in row), "|")
+        print(f"| {length} | {trend} |", " | ".join(f"{rate:.1f}" for rate in row), "|")
+
+    related = [(*process, trend) for process in PROCESSES for trend in ("c", "ct")]
+    rates = [related_rates(*case) for case in tqdm(related)]
+    print(
+        "\n| observations | moving average | trend |", " | ".join(TESTS), "|\n" + "|---" * 7 + "|"
+    )
+    for case, row in zip(related, rates, strict=True):
+        print("|", " | ".join([*map(str, case), *(f"{rate:.0f}" for rate in row)]), "|")

@@ -7,10 +7,11 @@ import timeit
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from arch.unitroot import PhillipsPerron
+from arch.unitroot import PhillipsPerron, ZivotAndrews
 from coreforecast.grouped_array import GroupedArray
 from coreforecast.scalers import AutoDifferences, AutoSeasonalDifferences
 from sktime.transformations.difference import Differencer
@@ -63,6 +64,20 @@ def one_test(length: int, calls: int) -> str:
     return line(f"one test, {length:,} points", ours, "arch", arch)
 
 
+def one_break() -> Iterator[str]:
+    """Time Zivot-Andrews with 4 lags: beside arch, and at ten times the length."""
+    y = np.random.default_rng(0).normal(size=1_000_000).cumsum()
+    ours, arch = race(
+        lambda: skpp.zivot_andrews(y[:5000], lags=4), lambda: ZivotAndrews(y[:5000], 4).stat
+    )
+    yield line("Zivot-Andrews, 5,000 points", ours, "arch", arch)
+    works = [partial(skpp.zivot_andrews, each, lags=4) for each in (y, y[:100_000])]
+    long, short = race(*works, rounds=3)
+    yield line("Zivot-Andrews, 1,000,000 points", long, "100,000", short, speed=False)
+    for work in works:
+        yield memory(f"Zivot-Andrews, {len(work.args[0]):,} points", work, work.args[0])
+
+
 def beside_block(work: str, X: np.ndarray, block: np.ndarray) -> str:
     """Time fit_transform on other data against the standard block."""
     ours, standard = race(fit_transform(X), fit_transform(block))
@@ -85,20 +100,21 @@ def seasons(work: str, lengths: np.ndarray) -> str:
     return line(work, ours, "coreforecast", theirs)
 
 
-def memory(work: str, X: np.ndarray, **parameters: object) -> str:
-    """Trace the peak memory of fit_transform."""
+def memory(name: str, work: Work, X: np.ndarray) -> str:
+    """Trace the peak memory of work on X."""
     tracemalloc.start()
-    fit_transform(X, **parameters)()
+    work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     sizes = f"{peak / 1e6:.0f} MB | input: {X.nbytes / 1e6:.1f} MB"
-    return f"| peak memory, {work} | {sizes} | {peak / X.nbytes:.2f} times |"
+    return f"| peak memory, {name} | {sizes} | {peak / X.nbytes:.2f} times |"
 
 
 def measure() -> Iterator[str]:
     """Yield each row of the table."""
     yield one_test(144, calls=200)
     yield one_test(1_000_000, calls=1)
+    yield from one_break()
 
     X = mixed(LENGTH, SERIES)
     by_series = np.ascontiguousarray(X.T)
@@ -125,10 +141,10 @@ def measure() -> Iterator[str]:
         two, one = race(*(fit_transform(data, n_jobs=n) for n in (2, 1)))
         yield line(f"{work}, `n_jobs=2`", two, "one worker", one)
 
-    yield memory("the block", X)
+    yield memory("the block", fit_transform(X), X)
     for length in (100_000, 1_000_000):
         minutes = mixed(length, 1) + 5 * np.sin(np.arange(length) * np.pi / 720)[:, None]
-        yield memory(f"{length:,} points, `sp=1440`", minutes, sp=1440)
+        yield memory(f"{length:,} points, `sp=1440`", fit_transform(minutes, sp=1440), minutes)
 
     index = pd.MultiIndex.from_product(
         [range(1000), pd.period_range("2000", periods=200, freq="M")]
