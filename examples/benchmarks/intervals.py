@@ -20,6 +20,7 @@ from tqdm import trange
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 SERIES, LENGTH, STEPS = 1000, 400, 12
+CONFORMAL_SERIES = 200  # fewer, since each is refitted many times
 PIPELINE, CONFORMAL = ", in a pipeline", ", in `ConformalIntervals`"
 
 
@@ -56,7 +57,7 @@ def coverage(case: Case, how: str = "") -> str:
     if how == CONFORMAL:
         model = ConformalIntervals(model, "conformal", sample_frac=0.1)
     name = case.name + how
-    for _ in trange(SERIES, desc=name):
+    for _ in trange(CONFORMAL_SERIES if how == CONFORMAL else SERIES, desc=name):
         y = lfilter([1], case.polynomial, random.normal(size=LENGTH + STEPS))
         model.fit(pd.Series(y[:LENGTH]), fh=np.arange(1, STEPS + 1))
         lower, upper = model.predict_interval(coverage=0.8).iloc[-1]

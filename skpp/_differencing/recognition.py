@@ -10,6 +10,7 @@ from skpp._statistics.block import Bools, Floats
 _UNMISTAKABLE = 1e-5  # the highest chance of a coincidence that still counts as a match
 _ROWS_PROBED = 64
 _ROUNDING = 1e-9  # relative: differences that passed through another step's inverse are rounded
+_FLOAT32_ROUNDING = 1e-6
 
 
 def same(a: Floats, b: Floats, tolerance: Floats | None = None) -> Bools:
@@ -18,9 +19,15 @@ def same(a: Floats, b: Floats, tolerance: Floats | None = None) -> Bools:
     return equal | (np.isnan(a) & np.isnan(b))
 
 
-def rounding(differences: Floats) -> Floats:
-    """Give each series the tolerance within which its differences count as the same."""
-    return _ROUNDING * np.fmax.reduce(np.abs(differences), axis=1, keepdims=True, initial=0)
+@np.errstate(over="ignore")
+def rounding(differences: Floats, values: Floats) -> Floats:
+    """Give each series the tolerance within which `values` count as the same as its differences."""
+    single = (
+        same(values, values.astype(np.float32)).all() and not same(values, values.round()).all()
+    )
+    return (_FLOAT32_ROUNDING if single else _ROUNDING) * np.fmax.reduce(
+        np.abs(differences), axis=1, keepdims=True, initial=0
+    )
 
 
 def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:

@@ -32,7 +32,7 @@ def place_differences(
     # One series rules out most forecasts, at a fraction of the cost of differencing them all.
     for series in ([filter_.active.argmax()], slice(None)):
         known = gather(filter_.take(series).apply(memory.values[series], fill=fill), memory.steps)
-        tolerance = recognition.rounding(known)
+        tolerance = recognition.rounding(known, values[series])
         if not recognition.same(known, values[series, :1], tolerance).all(axis=0).any():
             return forecast, doubts
 

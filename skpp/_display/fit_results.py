@@ -125,10 +125,8 @@ def _seasonal_order(verdicts: Verdicts) -> np.ndarray:
 
 
 def _notes(verdicts: Verdicts) -> np.ndarray:
-    notes, fields = (
-        np.full(len(verdicts), "", dtype=object),
-        ["flaw", "dispute", "too_many_lags", "remarks"],
-    )
+    notes = np.full(len(verdicts), "", dtype=object)
+    fields = ["flaw", "dispute", "too_many_lags", "remarks"]
     noted = np.flatnonzero(np.any([verdicts[name] for name in fields], axis=0))
     notes[noted] = [_note(*each) for each in verdicts[fields][noted].tolist()]
     return notes

@@ -5,24 +5,21 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.linear_model import LinearRegression
-from sklearn.utils import Tags, _safe_indexing, get_tags, indexable
+from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp import _format
 from skpp._differencing.differencer import Differencer
 from skpp._differencing.model import SINGLE
-from skpp._estimators import parts
+from skpp._estimators import parts, regressor_input
+from skpp._estimators.regressor_input import take
 from skpp._estimators.transformer import PPStationarityTest
 from skpp._forecasting import exogenous, lag_columns
 from skpp._forecasting.target import Target
 from skpp._input import features, parameters, tables
-from skpp._input.tables import Table
 from skpp._statistics.block import Floats
-from skpp._timeline import instants
-from skpp._timeline.memory import Rows
 from skpp._warnings import Report
 
 _NO_MEMORY = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
@@ -100,32 +97,29 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         difference_X, inner = parameters.difference_X(self.difference_X), self._regressor()
         if not (hasattr(inner, "fit") and hasattr(inner, "get_params")) or hasattr(inner, "cutoff"):
             raise ValueError(f"regressor must be a scikit-learn regressor or None; got {inner!r}.")
-        given, (X, table, by_X) = X, _read(X, y)
+        regressor_input.refuse_shapeless(given := X)
+        X, table, by_X = regressor_input.read(X, y)
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
         differencer = transformer._fit_table(table).differencers[SINGLE]
         lags = remembered = None
         with Report() as report:
             if self.lag_columns is None:
+                regressor_input.check_order(X, table, report)
                 target = Target.of(differencer, X, difference_X, report)
                 inner, remembered = _fitted(inner, *target.training_data(X)), target.X
                 if not difference_X:
-                    _check_filled_rows(
-                        inner, X, table.rows.values[:, : differencer.filter.reach.max()]
-                    )
+                    filled = table.rows.values[:, : differencer.filter.reach.max()]
+                    _check_filled_rows(inner, X, filled)
             else:
-                _check_lagged(table, difference_X)
+                lag_columns.refuse_unsupported(len(table.columns), difference_X)
                 lags = lag_columns.find(self.lag_columns, X)
                 lag_columns.check(X, lags, differencer, report)
                 X, base = lag_columns.relative(X, lags, differencer)
                 inner = _fitted(inner, X, table.rows.values - base)
-        validate_data(self, _countable(given), skip_check_array=True)
+        validate_data(self, given, skip_check_array=True)
         self.regressor_, self.transformer_ = inner, transformer
-        self._lags, self._X, self._labelled_by_X, self._y_ndim = (
-            lags,
-            remembered,
-            by_X,
-            np.ndim(np.asarray(y)),
-        )
+        self._lags, self._X, self._labelled_by_X = lags, remembered, by_X
+        self._y_ndim = np.asarray(y).ndim
         return self
 
     def predict(self, X: Any, history: Any = None) -> np.ndarray:
@@ -156,10 +150,9 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         X = self._checked(X)
         if self._lags is not None:
             raise ValueError(_NO_MEMORY.format("update()"))
-        X, table, _ = _read(X, y, self._labelled_by_X)
+        X, table, _ = regressor_input.read(X, y, integers=self._labelled_by_X)
         model = self.transformer_._model
         tables.check_columns(table.columns, model.columns, "y")
-        tables.refuse_no_rows(table.rows.values)
         with Report() as report:
             target = self._target().updated(X, table.new_rows, report)
         transformer = copy(self.transformer_)
@@ -193,7 +186,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     def _checked(self, X: Any) -> Any:
         check_is_fitted(self)
-        validate_data(self, _countable(X), reset=False, skip_check_array=True)
+        regressor_input.refuse_shapeless(X)
+        validate_data(self, X, reset=False, skip_check_array=True)
         return indexable(X)[0]
 
     def _ask(self, X: Any) -> Floats:
@@ -205,40 +199,20 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         X, base = lag_columns.relative(X, lags, self._differencer)
         levels, known = base[None].copy(), ~np.isnan(base)
         if known.any():
-            levels[:, known] += self._ask(_take(X, known))
+            levels[:, known] += self._ask(take(X, known))
         return levels
 
     def _predict_in_time(self, X: Any, history: Any) -> Floats:
         labels, order = features.time_labels(X, integers=self._labelled_by_X)
-        X, target = _take(X, order), self._target()
-        before = (
-            None
-            if history is None
-            else tables.read_history(history, self.transformer_._model.columns)
-        )
+        X, target = take(X, order), self._target()
+        columns = self.transformer_._model.columns
+        before = None if history is None else tables.read_history(history, columns)
         with Report() as report:
             placed, back = target.place(X, labels, before, report)
             differences = np.empty((len(target.differencer.names), len(placed.steps)))
             differences[:, back] = self._ask(target.inputs(X, placed, back))
             levels = target.differencer.restore(differences, placed, report)[:, back]
         return levels if order is None else levels[:, np.argsort(order)]
-
-
-def _read(X: Any, y: Any, integers: bool = True) -> tuple[Any, Table, bool]:
-    """Give X and y in time order, and whether the labels are X's, be they only row numbers."""
-    if y is None:
-        raise ValueError("DifferencedRegressor requires y to be passed, but the target y is None.")
-    X, y = indexable(X, y)
-    labels, order = features.time_labels(X, integers=integers)
-    if labels is None:
-        table = tables.read(y, allow_1d=True)
-        counts_rows = table.rows.labels is None or instants.is_row_count(table.rows.labels)
-        if not counts_rows:
-            return _take(X, table.order), table, False
-        labels = pd.RangeIndex(features.count(X))
-    values, columns = tables.read_values(y, allow_1d=True)
-    rows = Rows(values if order is None else values[:, order], labels)
-    return _take(X, order), Table(rows, columns, y), True
 
 
 def _fitted(regressor: Any, X: Any, targets: Floats) -> Any:
@@ -250,39 +224,12 @@ def _fitted(regressor: Any, X: Any, targets: Floats) -> Any:
             "difference needs. Supply more data, or lower min_order."
         )
     y = targets[0, usable] if len(targets) == 1 else targets[:, usable].T
-    return clone(regressor).fit(_take(X, usable), y)
+    return clone(regressor).fit(take(X, usable), y)
 
 
 def _check_filled_rows(regressor: Any, X: Any, y: Floats) -> None:
     """Let the regressor refuse NaN or infinity beside the first values of y, as at order 0."""
     observed = np.flatnonzero(~np.isnan(y.sum(axis=0)))
-    first = _take(X, observed)
+    first = take(X, observed)
     if len(observed) and not np.isfinite(exogenous.numeric(features.to_frame(first))).all():
         regressor.predict(first)
-
-
-def _check_lagged(y: Table, difference_X: bool | None) -> None:
-    if difference_X:
-        raise ValueError(
-            "difference_X=True does not go with lag_columns. Difference X's other columns first."
-        )
-    if len(y.columns) > 1:
-        raise ValueError(
-            f"With lag_columns y must be one column, not {len(y.columns)}. Fit each on its own."
-        )
-
-
-def _take(X: Any, rows: np.ndarray | None) -> Any:
-    """Pick rows by a mask or by their positions. None is all of them, as they are."""
-    if rows is None or (rows.dtype == bool and rows.all()):
-        return X
-    return _safe_indexing(X, np.flatnonzero(rows) if rows.dtype == bool else rows)
-
-
-def _countable(X: Any) -> Any:
-    """Give X in a form in which scikit-learn can count the columns, or say what is wrong."""
-    if getattr(X, "ndim", None) == 1 and X.dtype.kind in "biuf":
-        raise ValueError(
-            "Expected a 2D array, got a 1D array. Reshape your data with X.reshape(-1, 1)."
-        )
-    return X

@@ -51,12 +51,9 @@ def _complete_format1(verdicts: Verdicts, plain: dict[str, Any], settings: Setti
     bounds = np.searchsorted(verdicts["series"], width * np.arange(1, len(plain["memories"])))
     for own, memory in zip(np.split(verdicts, bounds), plain["memories"].values(), strict=True):
         for period, order in set(own[["period", "order"]].tolist()):
-            rows, lags = (
-                (own["period"] == period) & (own["order"] == order),
-                [period] * (period > 1) + [1] * order,
-            )
+            rows = (own["period"] == period) & (own["order"] == order)
+            lags = [period] * (period > 1) + [1] * order
             levels = memory["values"][own["series"][rows] % width, : memory["training"]]
-            tested = judge(
-                Block.pack(difference(levels, lags)), settings.trend_after(len(lags)), settings
-            )
+            block = Block.pack(difference(levels, lags))
+            tested = judge(block, settings.trend_after(len(lags)), settings)
             own["rho"][rows] = np.where(own["flaw"][rows], np.nan, tested["rho"])

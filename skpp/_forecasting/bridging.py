@@ -12,7 +12,7 @@ from skpp._differencing.difference_filter import DifferenceFilter
 from skpp._statistics.block import Bools, Floats
 from skpp._statistics.differences import polynomial
 
-_LONG_GAP = 10  # steps: a difference across more is too wild to learn from
+LONG_GAP = 10  # steps: a difference across more is too wild to learn from
 
 
 class Bridged(NamedTuple):
@@ -75,4 +75,4 @@ def _difference(series: Floats, lags: list[int]) -> Floats:
 
 def _in_long_gap(missing: Bools) -> Bools:
     gap = np.cumsum(~missing)
-    return missing & (np.bincount(gap, weights=missing)[gap] > _LONG_GAP)
+    return missing & (np.bincount(gap, weights=missing)[gap] > LONG_GAP)

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from skpp._input import features
-from skpp._statistics.block import Floats, Ints
+from skpp._statistics.block import MIN_LENGTH, Floats, Ints
+from skpp._timeline.instants import is_row_count
+from skpp._timeline.memory import Memory
 from skpp._warnings import AnchorWarning, Cause
 
 DOUBTFUL = Cause(
@@ -14,7 +16,21 @@ DOUBTFUL = Cause(
     "Some rows of X equal training rows, but X has no time labels, so the predictions for {series} "
     "were taken to follow the remembered rows. Give X a time index, or pass history=.",
 )
+RENUMBERED = Cause(
+    AnchorWarning,
+    "The index of X numbers rows that are remembered for {series}, and X was placed there, but its "
+    "values are others. If it is a slice of later rows with their own index, number them on from "
+    "the training rows, or give X a time index.",
+)
+FIRST_FOLD = Cause(
+    AnchorWarning,
+    "X's index counts from 0, so the predictions for {series} were taken to follow the remembered "
+    "rows, but it leads up to the first of those, as under KFold. Use TimeSeriesSplit or "
+    "lag_columns; if the rows do follow, number them on from the training rows.",
+)
 
+_BITS = 30  # of a fraction that count: an earlier step's fit_transform and transform round apart
+_AGREEING = 0.9  # of a run's rows, since rounding may still part a few
 _DISTINCT = 0.9  # of the training rows: with fewer, rows are of a kind that repeats
 _ENOUGH_ROWS = 3  # that match, to rule out chance
 
@@ -24,7 +40,10 @@ def fingerprints(X: Any) -> Floats:
     frame = features.to_frame(X)
     if frame.empty:
         return np.zeros(len(frame))
-    if others := [i for i, dtype in enumerate(frame.dtypes) if dtype.kind != "f"]:
+    if floats := [i for i, dtype in enumerate(frame.dtypes) if dtype.kind == "f"]:
+        rounded = pd.DataFrame(_rounded(frame[floats].to_numpy()), frame.index, floats)
+        frame = pd.concat([rounded, frame.drop(columns=floats)], axis=1)
+    if others := [i for i, dtype in frame.dtypes.items() if dtype.kind != "f"]:
         frame = frame.astype(dict.fromkeys(others, str))
     hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
     return (hashes >> np.uint64(11)).astype(float)
@@ -45,11 +64,34 @@ def recognise(X: Any, known: Floats, training: int) -> tuple[Ints, bool]:
     rows, unique = firsts[nearest], found & (repeats[nearest] == 1)
     if unique.sum() >= _ENOUGH_ROWS or (unique.any() and _has_many_digits(X)):
         run = rows[unique.argmax()] - unique.argmax() + np.arange(count)
-        if run[0] >= 0 and np.array_equal(prints[run < size], known[run[run < size]]):
+        if run[0] >= 0 and np.mean(prints[run < size] == known[run[run < size]]) >= _AGREEING:
             return run, False
         if unique.all():
             return rows, False
     return later, bool(found.mean() >= 0.5)
+
+
+def are_renumbered(prints: Floats, known: Floats, steps: Ints, memory: Memory) -> bool:
+    """Tell whether rows stand on remembered ones only through a mere row count."""
+    if memory.timeline is None or not is_row_count(memory.timeline.labels):
+        return False
+    there = (steps >= 0) & (steps < len(known))
+    return bool(there.any() and (prints[there] != known[steps[there]]).all())
+
+
+def is_first_fold(X: Any, memory: Memory) -> bool:
+    """Tell whether an index of 0, 1, 2, ... ends just where the remembered integers begin."""
+    if not isinstance(X, pd.DataFrame) or memory.timeline is None or len(X) < MIN_LENGTH:
+        return False
+    known = memory.timeline.labels
+    return known.dtype.kind == "i" and known[0] == len(X) and X.index.equals(pd.RangeIndex(len(X)))
+
+
+def _rounded(numbers: Floats) -> Floats:
+    """Drop the last bits, except from whole numbers, which may be times or identifiers."""
+    mantissa, exponent = np.frexp(numbers)
+    rounded = np.ldexp(np.round(np.ldexp(mantissa, _BITS)), exponent - _BITS)
+    return np.where(numbers == np.round(numbers), numbers, rounded)
 
 
 def _comes_round(prints: Floats) -> bool:

@@ -18,13 +18,26 @@ from skpp._statistics.differences import polynomial
 from skpp._timeline import grids
 from skpp._warnings import Cause, DataWarning, Report, first_few
 
-_ROUNDING = 1e-5  # of the values, which allows for float32
+_FLOAT32, _SLIGHT = 1e-7, 0.01  # of a value, and of the usual step: differences that are rounding
 _DISAGREEING = Cause(
     DataWarning,
     "The column {detail} mostly differs from that lag of {series}. Check the order of lag_columns, "
-    "and that no earlier step has scaled them. If the rows were shuffled and have no time labels, "
-    "the test cannot give the order either: keep the labels, or set min_order and max_order.",
+    "and that no earlier step has scaled them. If the rows were shuffled and have no dates, "
+    "the test cannot give the order either: sort them or index them by date, or else set min_order "
+    "and max_order and ignore this warning.",
 )
+
+
+def refuse_unsupported(targets: int, difference_X: bool | None) -> None:
+    """Raise for what does not go with `lag_columns`."""
+    if difference_X:
+        raise ValueError(
+            "difference_X=True does not go with lag_columns. Difference X's other columns first."
+        )
+    if targets > 1:
+        raise ValueError(
+            f"With lag_columns y must be one column, not {targets}. Fit each on its own."
+        )
 
 
 def find(lag_columns: Any, X: Any) -> dict[int, int]:
@@ -32,9 +45,8 @@ def find(lag_columns: Any, X: Any) -> dict[int, int]:
     if isinstance(lag_columns, Mapping):
         lags, columns = list(lag_columns), list(lag_columns.values())
     else:
-        columns = (
-            list(lag_columns) if pd.api.types.is_list_like(lag_columns, allow_sets=False) else []
-        )
+        is_list = pd.api.types.is_list_like(lag_columns, allow_sets=False)
+        columns = list(lag_columns) if is_list else []
         lags = list(range(1, len(columns) + 1))
     if not lags or not all(isinstance(lag, Integral) and int(lag) > 0 for lag in lags):
         raise ValueError(
@@ -72,19 +84,16 @@ def check(X: Any, positions: Mapping[int, int], differencer: Differencer, report
     # A lag may count rows or steps, and a shuffled fold leaves too few rows for a timeline.
     counts = [np.arange(len(y)), memory.steps]
     if memory.timeline is not None and not memory.timeline.regular:
-        counts += [
-            each.locate(memory.timeline.labels)[0]
-            for each in grids.candidates(memory.timeline.labels)
-        ]
-    shares = []
+        labels = memory.timeline.labels
+        counts += [each.locate(labels)[0] for each in grids.candidates(labels)]
+    moves = np.abs(np.diff(y[~np.isnan(y)]))
+    shares, slight = [], _SLIGHT * np.median(moves) if len(moves) else 0
     for steps in counts:
         earlier = np.minimum(np.searchsorted(steps, steps - lag), len(y) - 1)
         both = (steps[earlier] == steps - lag) & ~np.isnan(claimed - y[earlier])
         if both.any():
-            shares.append(
-                np.isclose(claimed[both], y[earlier[both]], rtol=_ROUNDING, atol=0).mean()
-            )
+            agree = np.isclose(claimed[both], y[earlier[both]], rtol=_FLOAT32, atol=slight)
+            shares.append(agree.mean())
     if max(shares, default=1) < 0.5:
-        report.add(
-            _DISAGREEING, differencer.names, f"{features.names(X)[positions[lag]]!r}, lag {lag},"
-        )
+        name = features.names(X)[positions[lag]]
+        report.add(_DISAGREEING, differencer.names, f"{name!r}, lag {lag},")

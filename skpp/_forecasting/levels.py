@@ -60,9 +60,8 @@ class Past:
         restored = filter_.undo(differences, observed, 0)
         # No level can be known after a difference that is not.
         unknown = (np.isnan(differences) & ~holidays)[:, cutoff:]
-        restored[:, cutoff:][
-            np.logical_or.accumulate(unknown, axis=1) & filter_.active[:, None]
-        ] = np.nan
+        lost = np.logical_or.accumulate(unknown, axis=1) & filter_.active[:, None]
+        restored[:, cutoff:][lost] = np.nan
         start = min(self.first_usable, cutoff)
         restored[:, :start] = observed[:, :start]
         restored[np.isnan(observed).all(axis=1)] = restored[:, holidays] = np.nan

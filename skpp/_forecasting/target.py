@@ -9,7 +9,7 @@ import pandas as pd
 from skpp._differencing import anchor_warnings
 from skpp._differencing.differencer import Differencer
 from skpp._forecasting import exogenous, feature_rows
-from skpp._forecasting.bridging import whole_differences
+from skpp._forecasting.bridging import LONG_GAP, whole_differences
 from skpp._input import features
 from skpp._statistics.block import Floats, Ints
 from skpp._timeline import placement
@@ -51,10 +51,11 @@ class Target:
         """Give X and y's differences as the regressor is to see them. NaN marks no whole one."""
         memory, filter_ = self.differencer.memory, self.differencer.filter
         y = gather(whole_differences(memory.values, filter_, memory.holidays), memory.steps)
+        if memory.timeline is not None:
+            y[memory.timeline.rows_since_gap(LONG_GAP) < filter_.reach[:, None]] = np.nan
         if self._differences_X:
-            X = features.with_columns(
-                X, range(len(self.X) - 1), gather(self._changes(), memory.steps)
-            )
+            changes = gather(self._changes(), memory.steps)
+            X = features.with_columns(X, range(len(changes)), changes)
         return X, y
 
     def place(
@@ -67,10 +68,14 @@ class Target:
             self._require_remembered(rows, history)
             history = history if labels is None else None
         if (placed := differencer.place(rows, history, report)) is not None:
+            if history is None:
+                self._check_numbering(feature_rows.fingerprints(X), placed.steps, report)
             return placed, np.arange(count)
         known = gather(self.X, memory.steps)[0]
         found, doubtful = feature_rows.recognise(X, known, memory.training_rows)
         report.add(feature_rows.DOUBTFUL, differencer.named(np.bool_(doubtful)))
+        first_fold = np.bool_(feature_rows.is_first_fold(X, memory))
+        report.add(feature_rows.FIRST_FOLD, differencer.named(first_fold))
         found, back = np.unique(found, return_inverse=True)
         return placement.at_rows(found, memory), back
 
@@ -85,15 +90,16 @@ class Target:
         levels = np.where(np.isnan(placed.memory.values).all(axis=0), np.nan, own[1:])
         changes = self._changes()
         drift = np.nansum(changes, axis=1) / np.maximum((~np.isnan(changes)).sum(axis=1), 1)
-        filter_ = replace(
-            exogenous.filter_for(self.differencer.filter, len(levels), []), drift=drift
-        )
+        filter_ = exogenous.filter_for(self.differencer.filter, len(levels), [])
+        of_X = replace(self.differencer, filter=replace(filter_, drift=drift), fill=True)
         values = np.empty((len(levels), len(placed.steps)))
         values[:, back] = exogenous.read(X)
         against = replace(placed, memory=replace(placed.memory, values=levels))
-        differences = replace(self.differencer, filter=filter_, fill=True).difference(
-            values, against
-        )
+        # As a level builds on the observed y before it, so a row of X builds on the observed X.
+        observed = values.copy()
+        observed[:, placed.seen] = own[1:, placed.steps[placed.seen]]
+        observed = np.where(np.isnan(observed), values, observed)
+        differences = of_X.difference(observed, against) + (values - observed)
         return features.with_columns(X, range(len(levels)), differences[:, back])
 
     def updated(self, X: Any, rows: Rows, report: Report) -> Self:
@@ -102,6 +108,8 @@ class Target:
             return self
         memory, rows, steps = placed
         news = _remembered(X, len(self.X) > 1)[:, -len(steps) :]
+        if rows.labels is not None:
+            self._check_numbering(news[0], steps, report)
         known = Memory(self._on(memory), None, 0, 0).extended(Rows(news), steps)
         return type(self)(
             replace(self.differencer, memory=memory.extended(rows, steps)), known.values
@@ -110,6 +118,10 @@ class Target:
     @property
     def _differences_X(self) -> bool:
         return len(self.X) > 1 and bool(self.differencer.filter.active.any())
+
+    def _check_numbering(self, prints: Floats, steps: Ints, report: Report) -> None:
+        renumbered = feature_rows.are_renumbered(prints, self.X[0], steps, self.differencer.memory)
+        report.add(feature_rows.RENUMBERED, self.differencer.named(np.bool_(renumbered)))
 
     def _changes(self) -> Floats:
         """Give the differences of X's training rows."""

@@ -71,12 +71,10 @@ def to_frame(X: Any) -> pd.DataFrame:
         X = _dense(X).reshape(len(X), -1)
     frame = pd.DataFrame(X).infer_objects()
     frame = frame.set_axis(range(frame.shape[1]), axis=1)
+    if (frame.dtypes == np.dtype(float)).all():
+        return frame
     numbers = [i for i, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
-    return (
-        frame
-        if (frame.dtypes == np.dtype(float)).all()
-        else frame.astype(dict.fromkeys(numbers, float))
-    )
+    return frame.astype(dict.fromkeys(numbers, float))
 
 
 def _dense(X: Any) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 from skpp._statistics.block import Ints
 from skpp._warnings import Cause, DataWarning
 
-_ISO_DATE = re.compile(r"\s*\d{4}-\d{2}(-\d{2}([T ].*)?)?\s*$")
+ISO_DATE = re.compile(r"\s*\d{4}-\d{2}(-\d{2}([T ].*)?)?\s*$")
 _WHOLE_NUMBER = re.compile(r"\s*\d{1,15}(\.0*)?\s*$")
 _UTC_OFFSET = re.compile(r":\d{2}(\.\d+)?\s*(Z|[+-]\d{2}(:?\d{2})?)$")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -89,7 +89,7 @@ def convert(index: pd.Index) -> pd.Index | None:
     if index.dtype.kind in "iuf" or _WHOLE_NUMBER.match(str(middle)):
         return _integers(index)
     if isinstance(first, str):
-        is_iso = any(_ISO_DATE.match(str(label)) for label in (first, last))
+        is_iso = any(ISO_DATE.match(str(label)) for label in (first, last))
         if is_iso:
             return _parse(index, zoned=bool(_UTC_OFFSET.search(first.strip())))
         if _OTHER_DATE.match(first):

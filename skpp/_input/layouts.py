@@ -47,8 +47,9 @@ def naming_long_tables(frame: Any) -> Iterator[None]:
 
 
 def _id_and_time(frame: Any) -> list[Any]:
-    """Find two columns that each repeat, and that together tell all rows apart."""
+    """Find two columns that each repeat, together tell all rows apart, and leave some numbers."""
     columns = {name: pd.Series(frame[name].to_list()) for name in frame.columns}
+    numeric = {name for name, each in columns.items() if each.dtype.kind in "biuf"}
     try:
         counts = {name: each.nunique() for name, each in columns.items() if each.dtype.kind != "f"}
     except TypeError:  # cells that cannot be hashed
@@ -59,6 +60,7 @@ def _id_and_time(frame: Any) -> list[Any]:
     repeating.sort(key=lambda name: columns[name].dtype.kind == "M")
     for i, first in enumerate(repeating):
         for second in repeating[i + 1 :]:
-            if pd.MultiIndex.from_arrays([columns[first], columns[second]]).is_unique:
+            keys = pd.MultiIndex.from_arrays([columns[first], columns[second]])
+            if keys.is_unique and numeric - {first, second}:
                 return [first, second]
     return []

@@ -1,4 +1,4 @@
-"""The check of every parameter, for the functions and both transformers."""
+"""The check of every parameter, for the functions and the estimators."""
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
@@ -112,11 +112,8 @@ def settings(given: Mapping[str, Any]) -> Settings:
 def _periods(value: Any) -> int | tuple[int, ...] | Literal["auto"] | None:
     if value is None or (isinstance(value, str) and value == "auto"):
         return value  # type: ignore[return-value]
-    several = (
-        isinstance(value, list | tuple | range | np.ndarray)
-        and np.ndim(value) == 1
-        and len(value) > 0
-    )
+    is_list = isinstance(value, list | tuple | range | np.ndarray)
+    several = is_list and np.ndim(value) == 1 and len(value) > 0
     other = "None, 'auto', a list of periods, or "
     periods = [
         _integer("sp", each, 1, _LONGEST_PERIOD, other) for each in (value if several else [value])

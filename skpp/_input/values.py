@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skpp._input.labels import ISO_DATE
 from skpp._statistics.block import Floats
 from skpp._warnings import first_few
 
@@ -72,10 +73,10 @@ def _column(column: Any, name: Hashable) -> Floats:
 def _number(value: Any, name: Hashable) -> float:
     if value is None or value is pd.NA:
         return np.nan
+    if isinstance(value, _TIMES) or (isinstance(value, str) and ISO_DATE.match(value)):
+        raise _not_numbers(name, _DATES)
     if isinstance(value, str | bytes):
         raise _not_numbers(name, f"{value!r}, which is {_TEXT}")
-    if isinstance(value, _TIMES):
-        raise _not_numbers(name, _DATES)
     if isinstance(value, Real | Decimal | np.bool_):
         try:
             return float(value)

@@ -33,21 +33,16 @@ def choose_periods(levels: Floats, block: Block, candidates: Ints, *, force: boo
 
 def strength(series: Floats, period: int, noise: Floats) -> Floats:
     """Measure the share of each series' variance about STL's trend that its season explains."""
-    series, lengths = _without_gaps(series)
+    series, lengths = _without_gaps(series, period)
     found = np.empty(len(series))
     for length in np.unique(lengths).tolist():
         stl, same = Stl(length, period), np.flatnonzero(lengths == length)
         for part in (same[each] for each in slices(len(same), length)):
             centred = np.subtract(series[part, :length].T, series[part, 0], order="C")
             detrended, season = stl(centred)
-            total, floor = (
-                _variance(detrended),
-                np.maximum(noise[part] ** 2, 1e-20 * _variance(centred)),
-            )
-            # Below the floor, only rounding error is left.
-            found[part] = (total > floor) * (
-                1 - _variance(detrended - season) / np.maximum(total, 1e-300)
-            )
+            total, remainder = _variance(detrended), _variance(detrended - season)
+            rounding = np.maximum(noise[part] ** 2, 1e-20 * _variance(centred))
+            found[part] = (total > rounding) * (1 - remainder / np.maximum(total, 1e-300))
     return found
 
 
@@ -76,14 +71,20 @@ def _variance(columns: Floats) -> Floats:
     return np.einsum("ij,ij->j", centred, centred) / len(columns)
 
 
-def _without_gaps(series: Floats) -> tuple[Floats, Ints]:
-    """Trim NaN from the ends and interpolate the rest: closing a gap would shift the season."""
+def _without_gaps(series: Floats, period: int) -> tuple[Floats, Ints]:
+    """Trim NaN from the ends and interpolate the rest: closing a gap would shift the season.
+
+    Whole periods are cut out of a gap, with their rise, since so long a line would hide the season.
+    """
     lengths, missing = np.full(len(series), series.shape[1]), np.isnan(series)
     gapped = np.flatnonzero(missing.any(axis=1))
     series = series.copy() if len(gapped) else series
     for i in gapped:
         observed = np.flatnonzero(~missing[i])
-        lengths[i] = observed[-1] - observed[0] + 1
-        times = observed[0] + np.arange(lengths[i])
-        series[i, : lengths[i]] = np.interp(times, observed, series[i, observed])
+        values, gaps = series[i, observed], np.diff(observed)
+        cut = (gaps - 1) // period * period
+        times = observed - observed[0] - np.append(0, np.cumsum(cut))
+        values = values - np.append(0, np.cumsum(np.diff(values) * cut / gaps))
+        lengths[i] = times[-1] + 1
+        series[i, : lengths[i]] = np.interp(np.arange(lengths[i]), times, values)
     return series, lengths

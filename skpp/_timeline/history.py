@@ -39,11 +39,8 @@ def _leads_up(both: Timeline, size: int, fitted: Timeline | None) -> bool:
         return bool(after[0] - before[0] == 1 or both.calendar.is_holiday(before, after)[0])
     gaps = np.diff(instants.instants(both.labels))
     allowed = [*2 * np.sort(np.delete(gaps, size - 1))[-1:]]
-    if (
-        fitted
-        and fitted.slack is not None
-        and instants.kind(fitted.labels) == instants.kind(both.labels)
-    ):
+    comparable = fitted and instants.kind(fitted.labels) == instants.kind(both.labels)
+    if fitted and comparable and fitted.slack is not None:
         allowed.append(fitted.slack)
     return not allowed or bool(gaps[size - 1] <= max(allowed))
 

@@ -27,11 +27,9 @@ def _lengths(calendar: Calendar) -> list[float]:
         return [len(calendar.times), len(calendar.times) * int(calendar.week.sum())]
     if isinstance(calendar, Even) and isinstance(calendar.origin, pd.DatetimeIndex):
         step = calendar.step * pd.Timedelta(1, calendar.origin.unit).value
-        return (
-            [DAY / step, _WEEK / step]
-            if step < _WEEK
-            else [52 * _WEEK / step] * (step % _WEEK == 0)
-        )
+        if step < _WEEK:
+            return [DAY / step, _WEEK / step]
+        return [] if step % _WEEK else [52 * _WEEK / step]
     if isinstance(calendar, Even):  # periods: as the dates they start on, in a year that pandas has
         first = pd.Period("1700", calendar.origin.freq).ordinal
         ordinals = first + calendar.step * np.arange(14)

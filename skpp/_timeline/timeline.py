@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from skpp._statistics.block import MIN_LENGTH, Bools, Ints
+from skpp._statistics.block import MIN_LENGTH, Bools, Floats, Ints
 from skpp._timeline import grids, instants
 from skpp._timeline.calendars import Calendar, Even, Monthly
 
@@ -117,6 +117,14 @@ class Timeline:
         gaps = np.flatnonzero(self.calendar.is_holiday(counted[:-1], counted[1:]))
         return np.concatenate([steps[:0], *(np.arange(steps[i] + 1, steps[i + 1]) for i in gaps)])
 
+    def rows_since_gap(self, longest: int) -> Floats:
+        """Count each row from the last gap of over `longest` steps that counting by rows hides."""
+        rows, starts = np.arange(float(len(self.labels))), np.full(len(self.labels), -np.inf)
+        if not self.regular and self.calendar:
+            after = 1 + np.flatnonzero(np.diff(self.calendar.locate(self.labels)[0]) > longest + 1)
+            starts[after] = after
+        return rows - np.maximum.accumulate(starts)
+
     def labels_at(self, steps: Ints) -> pd.Index:
         """Label increasing steps: with its own labels, and the calendar's where it has none."""
         found = np.minimum(np.searchsorted(self.steps, steps), len(self.steps) - 1)
@@ -126,7 +134,8 @@ class Timeline:
         if self.calendar is None:
             raise ValueError(
                 "The time labels keep to no calendar, so other steps cannot be labelled. Give the "
-                "index a frequency with asfreq(), or number the rows with reset_index(drop=True)."
+                "index a frequency with to_period() or asfreq(), or number the rows with "
+                "reset_index(drop=True)."
             )
         others = steps[~own] + np.where(steps[~own] < 0, self._shift(0), self._shift(-1))
         return self.labels[found[own]].append(self.calendar.labels(others)).sort_values()

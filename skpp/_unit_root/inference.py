@@ -74,8 +74,8 @@ def adf(sample: Sample, trend: str, lags: Lags, alpha: float, method: str) -> Ad
     )
 
 
-def kpss(sample: Sample, trend: str, lags: Lags, alpha: float, _method: str = "") -> KpssResult:
-    """Run KPSS, which has only one kind of p-value."""
+def kpss(sample: Sample, trend: str, lags: Lags, alpha: float) -> KpssResult:
+    """Run KPSS."""
     test, nobs = kpss_statistics.kpss(sample.block, trend, lags), int(sample.block.lengths[0])
     sample.refuse_flaws(test.flaws)
     if test.too_many_lags[0]:

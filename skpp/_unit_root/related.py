@@ -115,11 +115,7 @@ def zivot_andrews(
     >>> print(f"{result.statistic:.3f} {result.break_label} {result.stationary}")
     -6.422 1953-08 True
     """
-    options = (
-        parameters.trend("zivot_andrews", trend),
-        parameters.lags(lags),
-        parameters.alpha(alpha),
-    )
-    trim = parameters.trim(trim)
+    trend = parameters.trend("zivot_andrews", trend)
+    options = parameters.lags(lags), parameters.alpha(alpha), parameters.trim(trim)
     with Report() as report:
-        return related_inference.zivot_andrews(Sample.read(y, report), *options, trim=trim)
+        return related_inference.zivot_andrews(Sample.read(y, report), trend, *options)

@@ -1,7 +1,4 @@
-"""Running DF-GLS, Ng-Perron or Zivot-Andrews on a checked sample, and building its result.
-
-They have one kind of p-value, and take a method only to match the other tests.
-"""
+"""Running DF-GLS, Ng-Perron or Zivot-Andrews on a checked sample, and building its result."""
 
 import numpy as np
 
@@ -16,7 +13,7 @@ from skpp._unit_root.sample import Sample, UntestableError
 TRIM = 0.15
 
 
-def dfgls(sample: Sample, trend: str, lags: Lags, alpha: float, _method: str = "") -> DfglsResult:
+def dfgls(sample: Sample, trend: str, lags: Lags, alpha: float) -> DfglsResult:
     """Run DF-GLS."""
     test = _gls(sample, trend, lags, modified=False)
     return DfglsResult(
@@ -24,9 +21,7 @@ def dfgls(sample: Sample, trend: str, lags: Lags, alpha: float, _method: str = "
     )
 
 
-def ng_perron(
-    sample: Sample, trend: str, lags: Lags, alpha: float, _method: str = ""
-) -> NgPerronResult:
+def ng_perron(sample: Sample, trend: str, lags: Lags, alpha: float) -> NgPerronResult:
     """Run Ng-Perron."""
     test, scale = _gls(sample, trend, lags, modified=True), float(sample.block.scale[0])
     return NgPerronResult(
@@ -43,7 +38,7 @@ def ng_perron(
 
 
 def zivot_andrews(
-    sample: Sample, trend: str, lags: Lags, alpha: float, _method: str = "", trim: float = TRIM
+    sample: Sample, trend: str, lags: Lags, alpha: float, trim: float = TRIM
 ) -> ZivotAndrewsResult:
     """Run Zivot-Andrews."""
     block, dummies = sample.block, len(break_statistics.DUMMIES[trend])

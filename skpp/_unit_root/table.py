@@ -1,6 +1,7 @@
 """Many tests side by side."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -14,14 +15,6 @@ from skpp._unit_root.base_result import Result
 from skpp._unit_root.sample import Sample, UntestableError
 from skpp._warnings import Cause, DataWarning, Report
 
-_TESTS: dict[str, Callable[..., Result]] = {
-    "pp": inference.phillips_perron,
-    "adf": inference.adf,
-    "kpss": inference.kpss,
-    "dfgls": related_inference.dfgls,
-    "ng_perron": related_inference.ng_perron,
-    "zivot_andrews": related_inference.zivot_andrews,
-}
 _MOST_VALUES = 1000
 _FIELDS = (
     *("lags", "nobs", "statistic", "pvalue"),
@@ -75,13 +68,13 @@ def stationarity_table(
     1   adf    13   0.992       False
     2  kpss     2   0.000       False
     """
-    tests = [parameters.choice("tests", t, list(_TESTS)) for t in _each("tests", tests)]
+    run, alpha = _tests(parameters.pvalue_method(pvalue_method)), parameters.alpha(alpha)
+    tests = [parameters.choice("tests", t, list(run)) for t in _each("tests", tests)]
     trends = [
         parameters.choice("trends", t, (*parameters.TRENDS, "t")) for t in _each("trends", trends)
     ]
     rules = [parameters.lags(rule) for rule in _each("lags", lags)]
     orders = [parameters.order("orders", order) for order in _each("orders", orders)]
-    alpha, method = parameters.alpha(alpha), parameters.pvalue_method(pvalue_method)
     pairs = [pair for pair in product(tests, trends) if pair[1] in parameters.TEST_TRENDS[pair[0]]]
     if not pairs:
         raise ValueError(
@@ -96,7 +89,7 @@ def stationarity_table(
             for (test, trend), rule in product(pairs, rules):
                 try:
                     sample = sample or Sample.of(table, column, order, report)
-                    result = _TESTS[test](sample, trend, rule, alpha, method)
+                    result = run[test](sample, trend, rule, alpha)
                     figures = [getattr(result, field, np.nan) for field in _FIELDS]
                 except UntestableError as error:
                     if len(implied) == 2:  # there is no other series or order to go on with
@@ -108,6 +101,17 @@ def stationarity_table(
     if frame["stationary"].hasnans:
         frame["stationary"] = frame["stationary"].astype("boolean")
     return frame.drop(columns=implied)
+
+
+def _tests(method: str) -> dict[str, Callable[[Sample, str, Lags, float], Result]]:
+    return {
+        "pp": partial(inference.phillips_perron, method=method),
+        "adf": partial(inference.adf, method=method),
+        "kpss": inference.kpss,
+        "dfgls": related_inference.dfgls,
+        "ng_perron": related_inference.ng_perron,
+        "zivot_andrews": related_inference.zivot_andrews,
+    }
 
 
 def _each(name: str, values: Any) -> Iterator[Any]:

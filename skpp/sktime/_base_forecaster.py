@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime.utils.validation.forecasting import check_fh
 
@@ -48,6 +50,27 @@ class TimelineForecaster(BaseForecaster):
             if isinstance(y, np.ndarray) and y.ndim < 3
             else residuals
         )
+
+    def _predict_moving_cutoff(
+        self,
+        y: Any,
+        cv: Any,
+        X: Any = None,
+        update_params: bool = True,
+        reset_forecaster: bool = True,
+    ) -> Any:
+        """Do `update_predict`. sktime's way first steps back from y, which needs a frequency."""
+        model, forecasts, cutoffs = deepcopy(self) if reset_forecaster else self, [], []
+        for rows, _ in cv.split(y):
+            forecasts.append(
+                model.update_predict_single(y.iloc[rows], cv.get_fh(), X, update_params)
+            )
+            cutoffs.append(model.cutoff[0])
+        if not forecasts:
+            return pd.DataFrame()
+        if len(forecasts[0]) == 1:
+            return pd.concat(forecasts).sort_index(kind="stable")
+        return pd.concat(forecasts, axis=1, keys=cutoffs, sort=True)
 
     def _label(self, y: Any, X: Any, *, y_lacks: bool, X_lacks: bool) -> tuple[Any, Any]:
         """Replace the index that sktime made up for y, X or both with their places in time."""

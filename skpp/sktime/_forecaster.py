@@ -17,6 +17,7 @@ from skpp._statistics.block import Floats
 from skpp._warnings import Report
 from skpp.sktime import _panels, _placing
 from skpp.sktime._base_forecaster import TimelineForecaster
+from skpp.sktime._inner import storage
 from skpp.sktime._inner.calls import Form
 from skpp.sktime._inner.instance import Instance
 from skpp.sktime._inner.models import InnerModels
@@ -120,7 +121,7 @@ class DifferencedForecaster(TimelineForecaster):
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
         if "_models" in state:
-            state["_models"] = self._models.to_plain()
+            state["_models"] = storage.to_plain(self._models)
         return _format.stamped(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -129,9 +130,9 @@ class DifferencedForecaster(TimelineForecaster):
         if version == 1:
             self.set_tags(**{"capability:missing_values": True})
             if self.is_fitted:
-                self._adopt(self.transformer_, InnerModels.from_format1(self.__dict__))
+                self._adopt(self.transformer_, storage.from_format1(self.__dict__))
         elif "_models" in state:
-            self._models = InnerModels.from_plain(state["_models"], self.transformer_._model)
+            self._models = storage.from_plain(state["_models"], self.transformer_._model)
 
     def _fit(self, y: Any, X: Any, fh: ForecastingHorizon | None) -> Self:
         if not isinstance(self.forecaster, BaseForecaster):

@@ -47,6 +47,13 @@ def test_a_run_of_training_differences_is_restored_where_it_stood(rows):
         assert_allclose(pipe.inverse_transform(pipe.transform(X[rows])), X[rows])
 
 
+def test_a_run_is_known_in_single_precision_too():
+    pp = PPStationarityTest()
+    run = pp.fit_transform(X)[20:60].astype("float32")
+    with pytest.warns(AnchorWarning, match="where that run stood"):
+        assert_allclose(pp.inverse_transform(run), X[20:60], atol=1e-6)
+
+
 @pytest.mark.parametrize("rows", [slice(0, 30), slice(1, 200), slice(0, 199)])
 def test_a_run_from_the_first_rows_is_restored_quietly(rows):
     pp = PPStationarityTest()

@@ -238,3 +238,60 @@ def test_refused_calls_change_nothing():
         with pytest.raises(ValueError, match=r"cannot be placed|infinity"):
             model.update(X, y)
     assert pickle.dumps(model) == before
+
+
+DRIVERS = np.column_stack([noise(200, 1), noise(200, 2)])
+DRIVEN = 100 + np.cumsum(1 + DRIVERS @ [2, 1])
+
+
+@pytest.mark.parametrize("index", [pd.date_range("2020", periods=200), pd.RangeIndex(5, 205)])
+def test_the_jump_across_a_held_out_fold_is_not_trained_on(index):
+    X, y = pd.DataFrame(DRIVERS, index), pd.Series(DRIVEN, index)
+    train, test = np.r_[:50, 100:200], np.r_[50:100]
+    model = DifferencedRegressor().fit(X.iloc[train], y.iloc[train])
+    assert_allclose(model.predict(X.iloc[test]), y.iloc[test])
+
+
+def test_slices_of_a_frame_with_its_own_row_numbers_warn():
+    X, y = pd.DataFrame(DRIVERS), pd.Series(DRIVEN)
+    model = DifferencedRegressor().fit(X[:150], y[:150])
+    assert_allclose(model.predict(X[10:13]), y[10:13])
+    X, y = (each[150:].reset_index(drop=True) for each in (X, y))
+    assert_allclose(model.update(X[:10], y[:10]).predict(X[10:13].to_numpy()), y[10:13])
+    with pytest.warns(AnchorWarning, match="number them on"):
+        model.predict(X[10:13])
+    with pytest.warns(AnchorWarning, match="number them on"):
+        model.update(X[10:13], y[10:13])
+
+
+def test_kfold_and_shuffling_on_row_numbers_warn():
+    X, y = pd.DataFrame(DRIVERS), pd.Series(DRIVEN)
+    with pytest.warns(AnchorWarning, match="as under KFold"):
+        DifferencedRegressor().fit(X[50:], y[50:]).predict(X[:50])
+    shuffled = np.random.default_rng(0).permutation(200)
+    with pytest.warns(DataWarning, match="shuffle=False"):
+        DifferencedRegressor().fit(X.iloc[shuffled], y.iloc[shuffled])
+    sorted_by_a_column = DifferencedRegressor().fit(X.set_axis(shuffled), y.set_axis(shuffled))
+    assert sorted_by_a_column.transformer_.order_ == 1
+
+
+def test_training_rows_are_known_after_an_earlier_steps_rounding():
+    model = DifferencedRegressor().fit(DRIVERS, DRIVEN)
+    assert_allclose(model.predict(DRIVERS[20:90] * (1 + 4e-16)), DRIVEN[20:90])
+
+
+def test_a_row_of_the_training_period_builds_on_the_observed_x():
+    X = drifting(months(200)).to_frame("x")
+    model = DifferencedRegressor(difference_X=True).fit(X, 3 * X["x"])
+    assert_allclose(model.predict(X[100:104] + 1) - model.predict(X[100:104]), 3)
+
+
+def test_no_rows_are_refused():
+    with pytest.raises(ValueError, match="0 sample"):
+        DifferencedRegressor().fit(OTHER, Y).predict(OTHER[:0])
+
+
+def test_lags_in_the_wrong_order_warn_at_any_level():
+    DifferencedRegressor(lag_columns=list(LAGS)).fit((LAGS + 1e4).astype("float32"), Y + 1e4)
+    with pytest.warns(DataWarning, match="order of lag_columns"):
+        DifferencedRegressor(lag_columns=list(LAGS)[::-1]).fit(LAGS + 1e7, Y + 1e7)

@@ -144,6 +144,7 @@ def test_a_seasonal_difference_bridges_by_whole_periods(PP):
     [
         (DAYS, "'bad'.*dates.*set_index"),
         (DAYS.date, "'bad'.*dates.*set_index"),
+        (DAYS.strftime("%Y-%m-%d"), "'bad'.*dates.*set_index"),
         (DAYS.to_period(), "'bad'.*dates.*set_index"),
         ([datetime.timedelta(1)] * 100, "'bad'.*durations"),
         (["1.5"] * 100, "'bad'.*text.*Drop it"),
@@ -235,6 +236,11 @@ def test_a_long_table_is_shown_its_set_index_line(PP, frame, ids):
     long = frame({"ds": np.tile(DAYS[:50], 2), "id": np.repeat(ids, 50), "y": WHOLE})
     with pytest.raises(ValueError, match=r"set_index\(\['id', 'ds'\]\).*skpp\.sktime"):
         PP().fit(long)
+
+
+def test_a_table_without_numbers_is_not_called_long(PP):
+    with pytest.raises(ValueError, match="'a', which is text"):
+        PP().fit(pd.DataFrame({"first": np.repeat(["a", "b"], 9), "second": [*"rstuvwxyz"] * 2}))
 
 
 @pytest.mark.parametrize("options", [{"sep": ";"}, {"sep": ";", "decimal": ","}, {"sep": "\t"}])

@@ -16,6 +16,7 @@ from sktime.forecasting.compose import TransformedTargetForecaster, YfromX, make
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.forecasting.naive import NaiveForecaster
+from sktime.forecasting.theta import ThetaForecaster
 from sktime.split import ExpandingWindowSplitter, SingleWindowSplitter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
@@ -276,3 +277,49 @@ def test_in_sample_on_integers_five_apart():
     assert_allclose(
         model.predict_residuals(y)[2:], (y.diff() - y.diff().expanding().mean().shift())[2:]
     )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:sktime")  # the inner ones remark on any update
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+@pytest.mark.parametrize("inner", [ThetaForecaster(deseasonalize=False), AutoREG(lags=1)])
+def test_each_instance_of_a_panel_is_updated_as_it_would_be_alone(index, inner):
+    a, b = drifting(index, 1), drifting(index, 2)
+    model = DF(inner, exactly(1)).fit(panel({"a": a[:70], "b": b[:70]}))
+    model.update(panel({"a": a[70:71], "b": b[70:71]})).update(panel({"a": a[71:73]}))
+    alone = {
+        "a": DF(inner, exactly(1)).fit(a[:70]).update(a[70:71]).update(a[71:73]).predict([1, 5]),
+        "b": DF(inner, exactly(1)).fit(b[:70]).update(b[70:71]).predict([1, 5]),
+    }
+    pd.testing.assert_frame_equal(model.predict([1, 5]), panel(alone))
+
+
+@pytest.mark.parametrize("week", ["1111100", "1111110"])
+def test_a_holiday_keeps_its_place_in_the_inner_forecasters_season(week):
+    days, period = pd.bdate_range("2024", periods=100, freq="C", weekmask=week), week.count("1")
+    y = pd.Series(10.0 * (days.day_of_week == 0), undeclared(days)).cumsum()
+    model = DF(NaiveForecaster("mean", sp=period), exactly(1)).fit(y[:90].drop(days[[33, 62]]))
+    assert_allclose(model.predict(days[90:]), y[90:], atol=0.5)
+
+
+@pytest.mark.parametrize("difference_X", [False, True])
+@pytest.mark.parametrize("inner", [ARDL(lags=1, order=0), make_reduction(LinearRegression())])
+def test_the_first_holiday_feeds_no_lag(inner, difference_X):
+    y, X = drifting(DOWNLOADED), pd.DataFrame({"x": noise(80, 1)}, DOWNLOADED)
+    by_dates, by_rows = (
+        DF(inner, exactly(1), difference_X=difference_X).fit(y[:36], X[:36]).predict([2, 9], X[36:])
+        for y, X in ((y, X), (y.reset_index(drop=True), X.reset_index(drop=True)))
+    )
+    assert_allclose(by_dates, by_rows)
+
+
+def test_a_recursive_reduction_reads_the_rows_of_x_that_go_with_its_steps():
+    y, X = drifting(months(80)), pd.DataFrame({"x": noise(80, 1)}, months(80))
+    model = DF(make_reduction(LinearRegression(), window_length=3)).fit(y[:60], X[:60])
+    assert_allclose(model.predict([2, 3], X), model.predict(X.index[60:], X[60:])[1:3])
+
+
+@each_calendar
+def test_update_predict_crosses_a_holiday(days):
+    y = ramp(days)
+    forecast = DF(MEAN).fit(y[:50]).update_predict(y[50:60])
+    assert_allclose(forecast, y[51:60])

@@ -85,3 +85,11 @@ def test_min_seasonal_order_needs_a_period_and_two_rows(PP):
     ]
     with pytest.raises(ValueError, match="sp must be set"):
         PPStationarityTest(min_seasonal_order=1).fit(y)
+
+
+@pytest.mark.filterwarnings("ignore:Missing values inside")
+@pytest.mark.parametrize("length", [26, 40, 60])
+def test_a_hole_of_several_periods_hides_no_season(airline, length):
+    rows, starts = np.arange(144)[:, None], np.arange(2, 140 - length)
+    holed = np.where((rows >= starts) & (rows < starts + length), np.nan, airline.to_frame())
+    assert (PPStationarityTest(sp=12, rule="forecast").fit(holed).sp_ == 12).all()

@@ -47,18 +47,28 @@ def update(
 ) -> BaseForecaster:
     """Update a copy with each instance's steps from its start on.
 
-    sktime matches instances to their models by position, so all are passed, in the order of the
-    fit; one without news repeats its last row. A panel's dates must also show their frequency.
+    Where sktime has cloned the forecaster per instance, each clone gets its own news alone. Any
+    other gets all instances, in the order of the fit, since sktime matches them by position: one
+    without news repeats its last row, and dates repeat enough rows to show their frequency.
     """
-    steps = {}
+    news, padded = {}, {}
     for key, each in instances.items():
         shown = each.inner.shown(0, each.cutoff)
+        news[key] = shown[shown >= starts.get(key, each.cutoff)]
         fewest = _ROWS_FOR_FREQUENCY if key != SINGLE and _frequency(each) else 1
-        news = int(np.sum(shown >= starts.get(key, each.cutoff)))
-        steps[key] = shown[-max(news, fewest) :]
-    if not any(map(len, steps.values())):
+        padded[key] = shown[-max(len(news[key]), fewest) :]
+    if not any(map(len, padded.values())):
         return forecaster
-    return deepcopy(forecaster).update(*_training_data(instances, steps, form), update_params)
+    forecaster = deepcopy(forecaster)
+    if not traits.clones_for(forecaster, next(iter(instances))):
+        return forecaster.update(*_training_data(instances, padded, form), update_params)
+    for key in (key for key in news if len(news[key])):
+        y, X = _training_data({SINGLE: instances[key]}, {SINGLE: news[key]}, form)
+        clones = traits.clones_for(forecaster, key)
+        for i, clone in enumerate(clones):
+            clone.update(y if len(clones) == 1 else y.iloc[:, [i]], X, update_params)
+    forecaster._set_cutoff_from_y(_differences(instances, padded, form))
+    return forecaster
 
 
 def ask(
@@ -72,10 +82,8 @@ def ask(
     common = _common(own)
     if forecaster.get_tag("requires-fh-in-fit") and np.isin(common, forecaster.fh.to_numpy()).all():
         common = forecaster.fh.to_numpy()  # it answers nothing else
-    elif (
-        hasattr(forecaster, "forecasters_")
-        and SINGLE not in own
-        and any(not np.array_equal(each, common) for each in own.values())
+    elif traits.clones_for(forecaster, next(iter(own))) and any(
+        not np.array_equal(each, common) for each in own.values()
     ):
         return {
             key: each.read(_ask_clones(forecaster, method, key, each, own[key]), own[key])
@@ -83,9 +91,10 @@ def ask(
         }
     answers: dict[Key, pd.DataFrame] = {}
     if len(common):
-        first = next(iter(instances.values()))
+        first, ahead = next(iter(instances.values())), traits.may_look_ahead(forecaster)
         X = first.exogenous and _join(
-            {key: each.exogenous_for(common) for key, each in instances.items()}, form
+            {key: each.exogenous_for(common, look_ahead=ahead) for key, each in instances.items()},
+            form,
         )
         answer = pd.DataFrame(
             getattr(forecaster, method)(fh=_horizon(forecaster, common, first), X=X)
@@ -98,10 +107,11 @@ def _ask_clones(
     forecaster: BaseForecaster, method: str, key: Key, instance: Instance, distances: Ints
 ) -> pd.DataFrame | None:
     """Ask an instance for its own steps, of a forecaster that sktime cloned per series."""
-    clones = forecaster.forecasters_.loc[key if len(key) > 1 else key[0]]
+    clones = traits.clones_for(forecaster, key)
     if not len(distances):
         return None
-    X = instance.exogenous and instance.exogenous_for(distances)
+    ahead = traits.may_look_ahead(forecaster)
+    X = instance.exogenous and instance.exogenous_for(distances, look_ahead=ahead)
     return pd.concat([getattr(clone, method)(fh=distances, X=X) for clone in clones], axis=1)
 
 
@@ -114,17 +124,22 @@ def _common(distances: Mapping[Key, Ints]) -> Ints:
 def _horizon(forecaster: BaseForecaster, distances: Ints, instance: Instance) -> ForecastingHorizon:
     """Name the frequency if the forecaster pools a panel whose index has lost it."""
     cutoff = forecaster.cutoff
-    lost = getattr(cutoff, "freq", True) is None and not hasattr(forecaster, "forecasters_")
+    lost = getattr(cutoff, "freq", True) is None and not traits.is_cloned(forecaster)
     return ForecastingHorizon(distances, True, freq=_frequency(instance) if lost else None)
 
 
 def _frequency(instance: Instance) -> pd.offsets.BaseOffset | None:
-    return instance.past.timeline.frequency if instance.inner.origin[1] is None else None
+    return instance.past.timeline.frequency if instance.inner.origin.number is None else None
+
+
+def _differences(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> Any:
+    y = _join({key: each.differences(steps[key]) for key, each in instances.items()}, form)
+    y = y.set_axis(form.columns, axis=1)
+    return y.iloc[:, 0].rename(form.columns[0]) if form.is_series else y
 
 
 def _training_data(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> tuple[Any, Any]:
-    y = _join({key: each.differences(steps[key]) for key, each in instances.items()}, form)
-    y = y.iloc[:, 0].rename(form.columns[0]) if form.is_series else y.set_axis(form.columns, axis=1)
+    y = _differences(instances, steps, form)
     if not all(each.exogenous for each in instances.values()):
         return y, None
     return y, _join({key: each.exogenous_rows(steps[key]) for key, each in instances.items()}, form)

@@ -36,11 +36,8 @@ class Instance:
         timeline, horizon = past.timeline, None
         if fh is not None:
             horizon = Horizon.of(fh, timeline, exogenous.steps if exogenous else None)
-            if (
-                exogenous
-                and not past.filter.active.any()
-                and not np.isin(horizon.steps, exogenous.steps).all()
-            ):
+            undifferenced = not past.filter.active.any()
+            if exogenous and undifferenced and not np.isin(horizon.steps, exogenous.steps).all():
                 # Such an X may hold just the steps asked for, so the days it lacks say nothing.
                 plain = Horizon.of(fh, timeline, None)
                 horizon = plain if np.isin(plain.steps, exogenous.steps).all() else horizon
@@ -77,22 +74,20 @@ class Instance:
             needed |= future
         return self.inner.distances(steps[needed])
 
-    def exogenous_for(self, distances: Ints) -> pd.DataFrame:
+    def exogenous_for(self, distances: Ints, *, look_ahead: bool) -> pd.DataFrame:
         """Give the X that goes with a relative horizon.
 
         Past rows are left out unless they are asked for, as some forecasters would take them for
-        the future. Rows beyond the horizon stay, for those that look ahead.
+        the future. Rows beyond the horizon stay only for those that may `look_ahead`.
         """
         assert self.exogenous is not None
         steps, covered = self.inner.at_distances(distances), self.exogenous.steps
         future = steps[steps >= self.cutoff]
         if not self.past.filter.active.any():
-            future = np.intersect1d(future, np.union1d(self.asked, covered))
-            future = np.union1d(
-                future, np.intersect1d(steps[steps >= self.cutoff], self.inner.holidays)
-            )
+            future = np.intersect1d(future, np.hstack([self.asked, covered, self.inner.holidays]))
         start = max(steps[-1] + 1, self.cutoff)
-        beyond = self.inner.shown(start, start + int(np.sum(covered >= start)))
+        rest = int(np.sum(covered >= start)) + len(self.inner.hidden)
+        beyond = self.inner.shown(start, start + rest * look_ahead)
         beyond = beyond[np.logical_and.accumulate(np.isin(beyond, covered))]
         past = self.inner.shown(0, self.cutoff if steps[0] < self.cutoff else 0)
         if len(past):  # as far back as X goes without a break

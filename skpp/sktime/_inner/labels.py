@@ -6,7 +6,7 @@ steps; but instances that share a model share an origin.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,22 @@ from skpp._timeline.timeline import Timeline
 from skpp.sktime._horizons import count_with, count_without
 from skpp.sktime._inner import traits
 
-# The first step that the inner forecaster is shown, and its row number, or None for dates.
-Origin: TypeAlias = tuple[int, int | None]
+
+class Origin(NamedTuple):
+    """How one instance is shown to the inner forecaster.
+
+    Attributes
+    ----------
+    start, number
+        The first step shown, and its row number, or None for dates.
+    shows_holidays : bool
+        Whether a holiday is a bridged row, which keeps a season in place. If not, it is left out,
+        and the labels close up behind it.
+    """
+
+    start: int
+    number: int | None
+    shows_holidays: bool
 
 
 class InnerLabels(NamedTuple):
@@ -33,12 +47,12 @@ class InnerLabels(NamedTuple):
 
     @property
     def hidden(self) -> Ints:
-        """The steps that are not shown. Dates must stay regular, so they show holidays, bridged."""
-        return self.holidays[:0] if self.origin[1] is None else self.holidays
+        """The steps that are not shown."""
+        return self.holidays[:0] if self.origin.shows_holidays else self.holidays
 
     def shown(self, start: int, stop: int) -> Ints:
         """Give the steps in a range that are shown."""
-        return np.setdiff1d(np.arange(max(start, self.origin[0]), stop), self.hidden)
+        return np.setdiff1d(np.arange(max(start, self.origin.start), stop), self.hidden)
 
     def distances(self, steps: Ints) -> Ints:
         """Give sktime's relative horizon for steps."""
@@ -50,10 +64,10 @@ class InnerLabels(NamedTuple):
 
     def labels(self, steps: Ints) -> pd.Index:
         """Label steps."""
-        start, number = self.origin
-        calendar = self.timeline.calendar
+        start, number, _ = self.origin
+        calendar, steps = self.timeline.calendar, self._count(steps)
         if number is not None:
-            numbers = self._count(steps) - self._count(start) + number
+            numbers = steps - self._count(start) + number
             whole = len(numbers) > 0 and numbers[-1] - numbers[0] == len(numbers) - 1
             return pd.RangeIndex(numbers[0], numbers[-1] + 1) if whole else pd.Index(numbers)
         assert calendar is not None
@@ -66,10 +80,10 @@ class InnerLabels(NamedTuple):
 
     def steps(self, labels: pd.Index) -> Ints:
         """Undo `labels`. A label that is none of them is at -1."""
-        start, number = self.origin
+        start, number, _ = self.origin
         if number is None:
             steps, placed = self.timeline.steps_of(labels)
-            return np.where(placed, steps, -1)
+            return np.where(placed, count_with(steps, self.hidden), -1)
         return count_with(labels.to_numpy() - number + self._count(start), self.hidden)
 
     def _count(self, steps: Ints | int) -> Ints:
@@ -96,24 +110,15 @@ def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dic
                 "supply more data."
             )
     timelines = [past.timeline for past in pasts.values()]
-    dated = all(can_keep_dates(each) and not len(each.holidays()) for each in timelines)
+    shared, shows = traits.shares_a_model(forecaster), traits.reads_the_calendar(forecaster)
+    dated = all(can_keep_dates(each) and (shows or not len(each.holidays())) for each in timelines)
     monthly = any(isinstance(each.calendar, Monthly) for each in timelines)
     if dated and (not monthly or traits.takes_monthly_dates(forecaster)):
-        return {key: (past.first_usable, None) for key, past in pasts.items()}
-    numbers = first_numbers(pasts) if traits.shares_a_model(forecaster) else dict.fromkeys(pasts, 0)
+        shows |= shared and len(pasts) > 1  # dates that closed up might no longer agree
+        return {key: Origin(past.first_usable, None, shows) for key, past in pasts.items()}
+    numbers = _first_numbers(pasts, shows) if shared else dict.fromkeys(pasts, 0)
     lowest = min(numbers.values())
-    return {key: (past.first_usable, numbers[key] - lowest) for key, past in pasts.items()}
-
-
-def first_numbers(pasts: Mapping[Key, Past]) -> dict[Key, int]:
-    """Give each first row a number, such that instances that end together end on the same."""
-    shown = {}
-    for key, past in pasts.items():
-        steps = np.flatnonzero(~past.memory.holidays)
-        shown[key] = past.timeline.labels_at(steps[steps >= past.first_usable])
-    first, *rest = shown.values()
-    times = first.append(rest).unique().sort_values()
-    return {key: int(times.searchsorted(own[-1])) + 1 - len(own) for key, own in shown.items()}
+    return {key: Origin(pasts[key].first_usable, numbers[key] - lowest, shows) for key in pasts}
 
 
 def continued(
@@ -126,47 +131,36 @@ def continued(
 
     None says that the labels already shown cannot go on, since the rows have left their calendar.
     """
-    for key, origin in origins.items():
-        old, new = before[key].timeline, after[key].timeline
-        shared = min(len(before[key].memory), len(after[key].memory))
-        holidays = [days[days < shared] for days in (old.holidays(), new.holidays())]
-        moved = new.regular != old.regular or (new.regular and new.calendar is not old.calendar)
-        if not new.regular and len(common := old.labels[:shared]):
-            moved |= not common.equals(new.labels[:shared])
-        if moved or (origin[1] is not None and not np.array_equal(holidays[0], holidays[1])):
-            return None
-    if not joining:
-        return dict(origins)
-    anchor, (_, number) = next(iter(origins.items()))
-    if number is None:
-        dated = all(can_keep_dates(after[key].timeline) for key in joining)
-        return (
-            {**origins, **{key: (after[key].first_usable, None) for key in joining}}
-            if dated
-            else None
-        )
-    numbers = first_numbers(after)
-    shift = number - numbers[anchor]
-    return {**origins, **{key: (after[key].first_usable, numbers[key] + shift) for key in joining}}
+    if any(_has_moved(before[key], after[key], origin) for key, origin in origins.items()):
+        return None
+    anchor, (_, number, shows) = next(iter(origins.items()))
+    numbers: Mapping[Key, int | None] = dict.fromkeys(joining)
+    if joining and number is not None:
+        firsts = _first_numbers(after, shows)
+        numbers = {key: firsts[key] - firsts[anchor] + number for key in joining}
+    elif not all(can_keep_dates(after[key].timeline) for key in joining):
+        return None
+    joined = {key: Origin(after[key].first_usable, numbers[key], shows) for key in joining}
+    return {**origins, **joined}
 
 
-def of_format1(
-    pasts: Mapping[Key, Past], offsets: Mapping[Key, int], cutoff: pd.Index
-) -> dict[Key, Origin] | None:
-    """Give the origins of a forecaster that saw y's labels less `offsets`, if they can go on.
+def _has_moved(before: Past, after: Past, origin: Origin) -> bool:
+    """Tell whether an update changed the count of steps that were already shown."""
+    old, new, shared = before.timeline, after.timeline, min(len(before.memory), len(after.memory))
+    if new.regular != old.regular or (new.regular and new.calendar is not old.calendar):
+        return True
+    if not new.regular and not old.labels[:shared].equals(new.labels[:shared]):
+        return True
+    earlier, later = (days[days < shared] for days in (old.holidays(), new.holidays()))
+    return not (origin.shows_holidays or np.array_equal(earlier, later))
 
-    Its `cutoff` holds the frequency that it counts dates in, which it may have guessed wrong.
-    """
-    guessed = cutoff.freq if isinstance(cutoff, pd.DatetimeIndex) else None
-    origins: dict[Key, Origin] = {}
+
+def _first_numbers(pasts: Mapping[Key, Past], shows_holidays: bool) -> dict[Key, int]:
+    """Give each first row a number, such that instances that end together end on the same."""
+    shown = {}
     for key, past in pasts.items():
-        labels, start = past.timeline.labels, past.first_usable
-        if len(labels) < len(past.memory):
-            return None
-        if labels.dtype.kind == "i" and labels[-1] - labels[0] == len(labels) - 1:
-            origins[key] = start, int(labels[start]) - offsets.get(key, 0)
-        elif can_keep_dates(past.timeline) and guessed in (None, past.timeline.frequency):
-            origins[key] = start, None
-        else:
-            return None
-    return origins
+        steps = np.flatnonzero(~past.memory.holidays | shows_holidays)
+        shown[key] = past.timeline.labels_at(steps[steps >= past.first_usable])
+    first, *rest = shown.values()
+    times = first.append(rest).unique().sort_values()
+    return {key: int(times.searchsorted(own[-1])) + 1 - len(own) for key, own in shown.items()}

@@ -1,8 +1,9 @@
 """The fitted state of `DifferencedForecaster`: which inner model serves which instances."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from itertools import compress
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ class InnerModels:
         """Fit one inner forecaster on all instances."""
         models = cls(model, form, None if X is None else X.copy(), difference_X, {}, [])
         models._check(forecaster, list(model.differencers), report)
-        return models._with_group(forecaster, list(model.differencers), fh)
+        return models.with_group(forecaster, list(model.differencers), fh)
 
     def updated(
         self,
@@ -88,23 +89,21 @@ class InnerModels:
         if joining:
             new._check(forecaster, joining, report)
         shared = bool(joining) and traits.shares_a_model(forecaster)
-        pasts = new._pasts(list(model.differencers))
+        pasts = new.pasts(list(model.differencers))
         origins = labels.continued(
-            self.origins, self._pasts(list(self.origins)), pasts, joining if shared else []
+            self.origins, self.pasts(list(self.origins)), pasts, joining if shared else []
         )
         if origins is None:
-            return replace(new, origins={}, groups=[])._with_group(forecaster, list(pasts), fh)
+            return replace(new, origins={}, groups=[]).with_group(forecaster, list(pasts), fh)
 
         starts = {}
         for key, first in firsts.items():
             step = int(pasts[key].timeline.steps_of(first)[0][0])
-            starts[key] = (
-                0 if key in joining else min(step, self.model.differencers[key].memory.cutoff)
-            )
+            cutoff = 0 if key in joining else self.model.differencers[key].memory.cutoff
+            starts[key] = max(min(step, cutoff), 0)
         new, groups = replace(new, origins=origins), []
-        instances = new._instances(
-            {key: pasts[key] for key in origins}, X is not None and known is not None, None
-        )
+        with_X = X is not None and known is not None
+        instances = new._instances({key: pasts[key] for key in origins}, with_X, None)
         for inner, keys in self.groups:
             keys = _panels.sort_keys(keys + joining) if shared else keys
             if starts.keys() & keys:
@@ -112,65 +111,35 @@ class InnerModels:
                 inner = calls.update(inner, own, starts, self.form, update_params)
             groups.append(Group(inner, keys))
         new = replace(new, groups=groups)
-        return new._with_group(forecaster, joining, fh) if joining and not shared else new
+        return new.with_group(forecaster, joining, fh) if joining and not shared else new
 
     def instances(self, X: pd.DataFrame | None, fh: ForecastingHorizon) -> dict[Key, Instance]:
         """Prepare every instance to answer a horizon."""
-        return self._instances(self._pasts(list(self.model.differencers)), X is not None, fh, X)
+        return self._instances(self.pasts(list(self.model.differencers)), X is not None, fh, X)
 
     def levels(self, instances: Instances) -> dict[Key, Floats]:
         """Forecast the levels."""
-        return {
-            key: instances[key].levels(each)
-            for key, each in self._ask("predict", instances).items()
-        }
+        differences = self._ask("predict", instances)
+        return {key: instances[key].levels(each) for key, each in differences.items()}
 
     def errors(self, instances: Instances, *, full: bool = False) -> dict[Key, Floats]:
         """Give the levels' standard errors, or their `full` covariance."""
         variances = self._ask("predict_var", instances)
         return {key: instances[key].errors(each, full=full) for key, each in variances.items()}
 
-    def to_plain(self) -> dict[str, Any]:
-        """Take the state apart. The transformer stores the model."""
-        plain = vars(self) | {"form": tuple(self.form), "groups": list(map(tuple, self.groups))}
-        return {name: value for name, value in plain.items() if name != "model"}
-
-    @classmethod
-    def from_plain(cls, plain: dict[str, Any], model: Model) -> Self:
-        """Put the state together again."""
-        groups = [Group(*group) for group in plain["groups"]]
-        form, X, origins = Form(*plain["form"]), plain["X"], plain["origins"]
-        return cls(model, form, X, plain["difference_X"], origins, groups)
-
-    @classmethod
-    def from_format1(cls, state: dict[str, Any]) -> Self:
-        """Take over a forecaster's state, whose inner one saw y's own labels less an offset.
-
-        Where those labels were not a step apart, it is fitted again on labels that are.
-        """
-        model, metadata = state["transformer_"]._model, state["_y_metadata"]
-        name, is_series = state.pop("_series_name"), metadata["mtype"] == "pd.Series"
-        columns = [name] if is_series else list(metadata["feature_names"])
-        form, keys = Form(state.pop("_index_names"), columns, is_series), list(model.differencers)
-        models = cls(model, form, state.pop("_exogenous"), None, {}, [])
-        origins = labels.of_format1(
-            models._pasts(keys), state.pop("_origins"), state["forecaster_"].cutoff
-        )
-        if origins is None:
-            return models._with_group(state["forecaster"], keys, state["_fh"])
-        return replace(models, origins=origins, groups=[Group(state["forecaster_"], keys)])
-
-    def _with_group(
+    def with_group(
         self, forecaster: BaseForecaster, keys: list[Key], fh: ForecastingHorizon | None
     ) -> Self:
+        """Fit another inner forecaster, on these instances."""
         keys = _panels.sort_keys(keys)  # sktime's pooled models warn of any other order
-        pasts = self._pasts(keys)
+        pasts = self.pasts(keys)
         origins = labels.choose_origins(pasts, forecaster)
         new = replace(self, origins=self.origins | origins)
         inner = calls.fit(forecaster, new._instances(pasts, self.X is not None, fh), self.form)
         return replace(new, groups=[*self.groups, Group(inner, keys)])
 
-    def _pasts(self, keys: list[Key]) -> dict[Key, Past]:
+    def pasts(self, keys: list[Key]) -> dict[Key, Past]:
+        """Bridge these instances' remembered rows."""
         return {key: Past.of(self.model.differencers[key]) for key in keys}
 
     def _instances(
@@ -193,32 +162,31 @@ class InnerModels:
     def _ask(self, method: str, instances: Instances) -> dict[Key, Floats]:
         answers: dict[Key, Floats] = {}
         for forecaster, keys in self.groups:
-            answers |= calls.ask(
-                forecaster, method, {key: instances[key] for key in keys}, self.form
-            )
+            own = {key: instances[key] for key in keys}
+            answers |= calls.ask(forecaster, method, own, self.form)
         return answers
 
     def _check(self, forecaster: BaseForecaster, keys: list[Key], report: Report) -> None:
         """Refuse or report what is doubtful about instances that are new to the model."""
-        differencers = self.model.differencers
-        if len(differencers) > 1 and traits.is_pooled(forecaster):
-            kinds = np.array(
-                [[each.filter.period, each.filter.order] for each in differencers.values()]
-            )
-            distinct, counts = np.unique(kinds, axis=0, return_counts=True)
-            odd = (kinds != distinct[counts.argmax()]).any(axis=1)
-            report.add(
-                _POOLED,
-                (name for name, each in zip(self.model.names, odd.flat, strict=True) if each),
-            )
-        for key, X in by_instance(self.X).items():
-            if key in keys and self.difference_X:
-                exogenous.filter_for(
-                    differencers[key].filter, len(exogenous.read(X)), differencers[key].names
-                )
-            elif key in keys and self.difference_X is None:
-                past = Past.of(differencers[key])
+        if len(self.model.differencers) > 1 and traits.is_pooled(forecaster):
+            report.add(_POOLED, _differenced_unusually(self.model))
+        frames = by_instance(self.X)
+        for key in (key for key in keys if key in frames):
+            X, differencer = frames[key], self.model.differencers[key]
+            if self.difference_X:
+                exogenous.filter_for(differencer.filter, len(exogenous.read(X)), differencer.names)
+            elif self.difference_X is None:
+                past = Past.of(differencer)
                 own = Exogenous.of(X, None, past, differenced=False)
                 exogenous.check_undifferenced(
-                    differencers[key], own.numbers(past.memory.holidays), report
+                    differencer, own.numbers(past.memory.holidays), report
                 )
+
+
+def _differenced_unusually(model: Model) -> list[Hashable]:
+    """Name the series whose differences are not those of most instances."""
+    filters = [each.filter for each in model.differencers.values()]
+    kinds = np.array([[each.period, each.order] for each in filters])
+    distinct, counts = np.unique(kinds, axis=0, return_counts=True)
+    odd = (kinds != distinct[counts.argmax()]).any(axis=1)
+    return list(compress(model.names, odd.flat))

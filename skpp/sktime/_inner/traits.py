@@ -3,12 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
 from sktime.forecasting.compose import (
     DirectTabularRegressionForecaster,
     RecursiveTabularRegressionForecaster,
+    RecursiveTimeSeriesRegressionForecaster,
 )
+
+from skpp._differencing.model import Key
+
+_CALENDAR_PARAMETERS = {
+    *("sp", "sp_list", "period", "season_length", "seasonal_order", "seasonal_periods"),
+    *("feature_scope", "weekly_seasonality"),
+}
 
 
 def is_pooled(forecaster: BaseForecaster) -> bool:
@@ -30,13 +39,37 @@ def takes_monthly_dates(forecaster: BaseForecaster) -> bool:
     )
 
 
+def may_look_ahead(forecaster: BaseForecaster) -> bool:
+    """Tell whether X may go on past the horizon. A recursive reduction would read its last rows."""
+    recursive = RecursiveTabularRegressionForecaster, RecursiveTimeSeriesRegressionForecaster
+    return not any(isinstance(part, recursive) for part in _parts(forecaster))
+
+
+def reads_the_calendar(forecaster: BaseForecaster) -> bool:
+    """Tell whether the forecaster or a part of it has a season, or makes features of dates."""
+    settings = forecaster.get_params(deep=True).items()
+    values = [value for name, value in settings if name.rpartition("__")[2] in _CALENDAR_PARAMETERS]
+    # A seasonal order ends in its period.
+    periods = [each[-1] if isinstance(each, tuple | list) and each else each for each in values]
+    return any(each is True or each not in (None, 0, 1) for each in periods)
+
+
+def is_cloned(forecaster: BaseForecaster) -> bool:
+    """Tell whether sktime has fitted a clone per instance or column. An ensemble has a list."""
+    return isinstance(getattr(forecaster, "forecasters_", None), pd.DataFrame)
+
+
+def clones_for(forecaster: BaseForecaster, key: Key) -> list[BaseForecaster]:
+    """Give the clones that serve one instance of a panel alone: one, or one per column."""
+    if not is_cloned(forecaster) or forecaster.forecasters_.index.nlevels != len(key):
+        return []
+    row, clones = key if len(key) > 1 else key[0], forecaster.forecasters_
+    return list(clones.loc[row]) if row in clones.index else []
+
+
 def has_variances(forecaster: BaseForecaster) -> bool:
     """Tell whether a fitted forecaster gives variances. A tuner's tag is not that of its choice."""
-    parts = (
-        forecaster.forecasters_.to_numpy().ravel()
-        if hasattr(forecaster, "_y_schema") and hasattr(forecaster, "forecasters_")
-        else []
-    )
+    parts = forecaster.forecasters_.to_numpy().ravel() if is_cloned(forecaster) else []
     chosen = [forecaster.best_forecaster_] if hasattr(forecaster, "best_forecaster_") else []
     return forecaster.get_tag("capability:pred_int") and all(map(has_variances, [*parts, *chosen]))
 
