@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from series import TRADING_DAYS, drifting, months, noise, panel, patterned, ramp, undeclared, walk
 from sklearn.linear_model import LinearRegression
+from sktime.forecasting import sarimax
 from sktime.forecasting.ardl import ARDL
 from sktime.forecasting.auto_reg import AutoREG
 from sktime.forecasting.base import ForecastingHorizon
@@ -18,6 +19,8 @@ from sktime.forecasting.model_selection import ForecastingGridSearchCV
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.theta import ThetaForecaster
 from sktime.split import ExpandingWindowSplitter, SingleWindowSplitter
+from sktime.transformations.impute import Imputer
+from sktime.transformations.lag import Lag
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from skpp import DataWarning
@@ -312,9 +315,18 @@ def test_the_first_holiday_feeds_no_lag(inner, difference_X):
     assert_allclose(by_dates, by_rows)
 
 
-def test_a_recursive_reduction_reads_the_rows_of_x_that_go_with_its_steps():
+@pytest.mark.parametrize(
+    "inner",
+    [
+        make_reduction(LinearRegression(), window_length=3),
+        sarimax.SARIMAX((1, 0, 0)),
+        Lag(-1, index_out="original") ** Imputer("constant", value=0) ** LINEAR,
+    ],
+    ids=["recursive", "SARIMAX", "a lead"],
+)
+def test_a_forecast_does_not_depend_on_how_far_the_horizon_goes(inner):
     y, X = drifting(months(80)), pd.DataFrame({"x": noise(80, 1)}, months(80))
-    model = DF(make_reduction(LinearRegression(), window_length=3)).fit(y[:60], X[:60])
+    model = DF(inner).fit(y[:60], X[:60])
     assert_allclose(model.predict([2, 3], X), model.predict(X.index[60:], X[60:])[1:3])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
@@ -11,6 +12,7 @@ from sktime.forecasting.compose import (
     RecursiveTabularRegressionForecaster,
     RecursiveTimeSeriesRegressionForecaster,
 )
+from sktime.transformations.base import BaseTransformer
 
 from skpp._differencing.model import Key
 
@@ -40,9 +42,16 @@ def takes_monthly_dates(forecaster: BaseForecaster) -> bool:
 
 
 def may_look_ahead(forecaster: BaseForecaster) -> bool:
-    """Tell whether X may go on past the horizon. A recursive reduction would read its last rows."""
+    """Tell whether X should go on past the horizon, for a transformer that may make leads of it.
+
+    Forecasters have no use for those rows: SARIMAX refuses them, and a recursive reduction would
+    take them for the horizon's.
+    """
     recursive = RecursiveTabularRegressionForecaster, RecursiveTimeSeriesRegressionForecaster
-    return not any(isinstance(part, recursive) for part in _parts(forecaster))
+    if any(isinstance(part, recursive) for part in _parts(forecaster)):
+        return False
+    settings = forecaster.get_params(deep=True).values()
+    return any(isinstance(each, BaseTransformer) for each in settings)
 
 
 def reads_the_calendar(forecaster: BaseForecaster) -> bool:
@@ -50,7 +59,7 @@ def reads_the_calendar(forecaster: BaseForecaster) -> bool:
     settings = forecaster.get_params(deep=True).items()
     values = [value for name, value in settings if name.rpartition("__")[2] in _CALENDAR_PARAMETERS]
     # A seasonal order ends in its period.
-    periods = [each[-1] if isinstance(each, tuple | list) and each else each for each in values]
+    periods = [last for each in values for last in np.ravel(each)[-1:].tolist()]
     return any(each is True or each not in (None, 0, 1) for each in periods)
 
 
