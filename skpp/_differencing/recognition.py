@@ -22,12 +22,10 @@ def same(a: Floats, b: Floats, tolerance: Floats | None = None) -> Bools:
 @np.errstate(over="ignore")
 def rounding(differences: Floats, values: Floats) -> Floats:
     """Give each series the tolerance within which `values` count as the same as its differences."""
-    single = (
-        same(values, values.astype(np.float32)).all() and not same(values, values.round()).all()
-    )
-    return (_FLOAT32_ROUNDING if single else _ROUNDING) * np.fmax.reduce(
-        np.abs(differences), axis=1, keepdims=True, initial=0
-    )
+    whole = same(values, values.round()).all()
+    single = not whole and same(values, values.astype(np.float32)).all()
+    largest = np.fmax.reduce(np.abs(differences), axis=1, keepdims=True, initial=0)
+    return (_FLOAT32_ROUNDING if single else _ROUNDING) * largest
 
 
 def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:

@@ -43,8 +43,8 @@ def refuse_shapeless(X: Any) -> None:
         raise ValueError(
             "Expected a 2D array, got a 1D array. Reshape your data with X.reshape(-1, 1)."
         )
-    if getattr(X, "shape", ())[:1] == (0,) or (isinstance(X, list) and not X):
-        raise ValueError("X has 0 sample(s). Pass at least one row.")
+    if getattr(X, "shape", ()) or isinstance(X, list):
+        tables.refuse_no_rows(features.count(X))
 
 
 def check_order(X: Any, y: Table, report: Report) -> None:

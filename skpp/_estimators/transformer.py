@@ -184,7 +184,7 @@ class PPStationarityTest(
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
         tables.check_columns(table.columns, model.columns)
-        tables.refuse_no_rows(table.rows.values)
+        tables.refuse_no_rows(table.rows.values.shape[1])
         return table
 
     def _for_output(self, result: Any) -> Any:

@@ -71,12 +71,12 @@ def recognise(X: Any, known: Floats, training: int) -> tuple[Ints, bool]:
     return later, bool(found.mean() >= 0.5)
 
 
-def are_renumbered(prints: Floats, known: Floats, steps: Ints, memory: Memory) -> bool:
-    """Tell whether rows stand on remembered ones only through a mere row count."""
-    if memory.timeline is None or not is_row_count(memory.timeline.labels):
-        return False
+def are_renumbered(X: Any, known: Floats, steps: Ints, memory: Memory) -> bool:
+    """Tell whether X's last rows stand on remembered ones only through a mere row count."""
     there = (steps >= 0) & (steps < len(known))
-    return bool(there.any() and (prints[there] != known[steps[there]]).all())
+    if memory.timeline is None or not is_row_count(memory.timeline.labels) or not there.any():
+        return False
+    return bool((fingerprints(X)[-len(steps) :][there] != known[steps[there]]).all())
 
 
 def is_first_fold(X: Any, memory: Memory) -> bool:

@@ -69,7 +69,7 @@ class Target:
             history = history if labels is None else None
         if (placed := differencer.place(rows, history, report)) is not None:
             if history is None:
-                self._check_numbering(feature_rows.fingerprints(X), placed.steps, report)
+                self._check_numbering(X, placed.steps, report)
             return placed, np.arange(count)
         known = gather(self.X, memory.steps)[0]
         found, doubtful = feature_rows.recognise(X, known, memory.training_rows)
@@ -109,7 +109,7 @@ class Target:
         memory, rows, steps = placed
         news = _remembered(X, len(self.X) > 1)[:, -len(steps) :]
         if rows.labels is not None:
-            self._check_numbering(news[0], steps, report)
+            self._check_numbering(X, steps, report)
         known = Memory(self._on(memory), None, 0, 0).extended(Rows(news), steps)
         return type(self)(
             replace(self.differencer, memory=memory.extended(rows, steps)), known.values
@@ -119,8 +119,8 @@ class Target:
     def _differences_X(self) -> bool:
         return len(self.X) > 1 and bool(self.differencer.filter.active.any())
 
-    def _check_numbering(self, prints: Floats, steps: Ints, report: Report) -> None:
-        renumbered = feature_rows.are_renumbered(prints, self.X[0], steps, self.differencer.memory)
+    def _check_numbering(self, X: Any, steps: Ints, report: Report) -> None:
+        renumbered = feature_rows.are_renumbered(X, self.X[0], steps, self.differencer.memory)
         report.add(feature_rows.RENUMBERED, self.differencer.named(np.bool_(renumbered)))
 
     def _changes(self) -> Floats:

@@ -39,7 +39,9 @@ def columns(X: Any, positions: Sequence[int]) -> Floats:
     """Convert some columns, one to a row."""
     if isinstance(X, pd.DataFrame):
         return tables.read_values(X.iloc[:, list(positions)])[0]
-    return tables.read_values((X if tables.is_polars(X) else _dense(X))[:, list(positions)])[0]
+    return tables.read_values(
+        (X if tables.is_polars(X) else tables.as_array(X))[:, list(positions)]
+    )[0]
 
 
 def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:
@@ -53,7 +55,7 @@ def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:
         return X.with_columns(
             **{X.columns[i]: column for i, column in zip(positions, values, strict=True)}
         )
-    X = _dense(X)
+    X = tables.as_array(X)
     X = X.astype(float if X.dtype.kind in "biuf" else object)
     X[:, list(positions)] = values.T
     return X
@@ -68,17 +70,10 @@ def to_frame(X: Any) -> pd.DataFrame:
             {column.name: column.to_list() for column in (X if len(X.shape) == 2 else [X])}
         )
     elif not isinstance(X, pd.DataFrame | pd.Series):
-        X = _dense(X).reshape(len(X), -1)
+        X = tables.as_array(X).reshape(len(X), -1)
     frame = pd.DataFrame(X).infer_objects()
     frame = frame.set_axis(range(frame.shape[1]), axis=1)
     if (frame.dtypes == np.dtype(float)).all():
         return frame
     numbers = [i for i, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
     return frame.astype(dict.fromkeys(numbers, float))
-
-
-def _dense(X: Any) -> np.ndarray:
-    if issparse(X):
-        raise TypeError("Sparse input is not supported here. Make it dense with toarray().")
-    array = np.asarray(X)
-    return np.asarray(X, dtype=object) if array.dtype.kind in "US" else array

@@ -106,9 +106,9 @@ def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X"
         )
 
 
-def refuse_no_rows(values: Floats) -> None:
-    """Raise if converted values hold no row."""
-    if not values.size:
+def refuse_no_rows(count: int) -> None:
+    """Raise if there is no row."""
+    if not count:
         raise ValueError("X has 0 sample(s). Pass at least one row.")
 
 
@@ -132,17 +132,21 @@ def is_polars(data: Any) -> bool:
     return type(data).__module__.startswith("polars.") and hasattr(data, "to_numpy")
 
 
-def _as_matrix(data: Any, allow_1d: bool) -> np.ndarray:
+def as_array(data: Any) -> np.ndarray:
+    """Make an array in which numbers stay numbers: NumPy turns those beside a string into text."""
     if issparse(data):
         raise TypeError("Sparse input is not supported. Make it dense with toarray().")
-    if isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
     try:
         array = np.asarray(data)
     except ValueError as error:
         raise ValueError("The rows differ in length. Pad the short ones with NaN.") from error
-    if array.dtype.kind in "US":  # NumPy turns numbers beside a string into strings
-        array = np.asarray(data, dtype=object)
+    return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def _as_matrix(data: Any, allow_1d: bool) -> np.ndarray:
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
+    array = as_array(data)
     if array.ndim == 1 and allow_1d:
         return array[:, None]
     if array.ndim == 1:

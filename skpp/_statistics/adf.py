@@ -53,7 +53,8 @@ def adf(block: Block, trend: str, lags: Ints | None = None, dummies: Floats | No
     terms = TREND_TERMS[trend] + (0 if dummies is None else dummies.shape[1])
     dof = nobs - terms - 1 - lags
     for p in np.unique(lags):
-        same, group = lags == p, block.take(lags == p)
+        same = lags == p
+        group = block.take(same)
         factor = _factorise(group, trend, p, dummies)
         figures[:, same], flaws[same] = _test(factor, group, trend, p, nobs[same], dof[same])
     return Adf(figures[0], figures[1], figures[2], figures[3], lags, nobs, dof, flaws)
@@ -77,10 +78,8 @@ def _test(
     fitted = np.zeros((len(factor), factor.shape[1] - 1, 1))
     fitted[sound] = np.linalg.solve(factor[sound, :-1, :-1], factor[sound, :-1, -1:])
     damping = 1 - fitted[:, lagged, 0].sum(axis=1)
-    rho_statistic, variance = (
-        nobs * slope.gamma / damping,
-        slope.residual_squares / nobs / damping**2,
-    )
+    rho_statistic = nobs * slope.gamma / damping
+    variance = slope.residual_squares / nobs / damping**2
 
     f_statistic = np.full(len(factor), np.nan)
     if terms:

@@ -95,11 +95,8 @@ def at_every_break(block: Block, trend: str, lags: int, tried: Ints) -> tuple[Fl
         squares = gram[i][i]
         if i:
             weight = gram[0][1] / gram[0][0]
-            squares, p[1], d[1] = (
-                squares - weight * gram[0][1],
-                p[1] - weight * p[0],
-                d[1] - weight * d[0],
-            )
+            squares = squares - weight * gram[0][1]
+            p[1], d[1] = p[1] - weight * p[0], d[1] - weight * d[0]
         pp, pd, dd = pp - p[i] ** 2 / squares, pd - p[i] * d[i] / squares, dd - d[i] ** 2 / squares
         digits = np.minimum(digits, squares / whole[i])
     residual = dd - pd**2 / pp

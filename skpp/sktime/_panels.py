@@ -43,7 +43,7 @@ class Panel:
 def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> Panel:
     """Check and convert data of one of the `MTYPES`. An index that sktime made up is no label."""
     values, columns = tables.read_values(data)
-    tables.refuse_no_rows(values)
+    tables.refuse_no_rows(values.shape[1])
     found = spans(data.index)
     instances = {
         key: Rows(values[:, span.positions], span.labels if labelled else None)

@@ -79,19 +79,19 @@ def ask(
         return {key: each.read(None, each.asked[:0]) for key, each in instances.items()}
     in_sample = method == "predict" or forecaster.get_tag("capability:pred_int:insample")
     own = {key: each.distances(in_sample=in_sample) for key, each in instances.items()}
-    common = _common(own)
+    common, first = _common(own), next(iter(instances.values()))
+    ahead = first.exogenous is not None and traits.may_look_ahead(forecaster)
     if forecaster.get_tag("requires-fh-in-fit") and np.isin(common, forecaster.fh.to_numpy()).all():
         common = forecaster.fh.to_numpy()  # it answers nothing else
     elif traits.clones_for(forecaster, next(iter(own))) and any(
         not np.array_equal(each, common) for each in own.values()
     ):
         return {
-            key: each.read(_ask_clones(forecaster, method, key, each, own[key]), own[key])
+            key: each.read(_ask_clones(forecaster, method, key, each, own[key], ahead), own[key])
             for key, each in instances.items()
         }
     answers: dict[Key, pd.DataFrame] = {}
     if len(common):
-        first, ahead = next(iter(instances.values())), traits.may_look_ahead(forecaster)
         X = first.exogenous and _join(
             {key: each.exogenous_for(common, look_ahead=ahead) for key, each in instances.items()},
             form,
@@ -104,13 +104,17 @@ def ask(
 
 
 def _ask_clones(
-    forecaster: BaseForecaster, method: str, key: Key, instance: Instance, distances: Ints
+    forecaster: BaseForecaster,
+    method: str,
+    key: Key,
+    instance: Instance,
+    distances: Ints,
+    ahead: bool,
 ) -> pd.DataFrame | None:
     """Ask an instance for its own steps, of a forecaster that sktime cloned per series."""
     clones = traits.clones_for(forecaster, key)
     if not len(distances):
         return None
-    ahead = traits.may_look_ahead(forecaster)
     X = instance.exogenous and instance.exogenous_for(distances, look_ahead=ahead)
     return pd.concat([getattr(clone, method)(fh=distances, X=X) for clone in clones], axis=1)
 

@@ -100,7 +100,7 @@ class InnerModels:
         for key, first in firsts.items():
             step = int(pasts[key].timeline.steps_of(first)[0][0])
             cutoff = 0 if key in joining else self.model.differencers[key].memory.cutoff
-            starts[key] = max(min(step, cutoff), 0)
+            starts[key] = min(step, cutoff)
         new, groups = replace(new, origins=origins), []
         with_X = X is not None and known is not None
         instances = new._instances({key: pasts[key] for key in origins}, with_X, None)

@@ -35,11 +35,8 @@ def from_format1(state: dict[str, Any]) -> InnerModels:
 
     Where those labels were not a step apart, it is fitted again on labels that are.
     """
-    model, metadata, inner = (
-        state["transformer_"]._model,
-        state["_y_metadata"],
-        state["forecaster_"],
-    )
+    model, inner = state["transformer_"]._model, state["forecaster_"]
+    metadata = state["_y_metadata"]
     name, is_series = state.pop("_series_name"), metadata["mtype"] == "pd.Series"
     columns = [name] if is_series else list(metadata["feature_names"])
     form, keys = Form(state.pop("_index_names"), columns, is_series), list(model.differencers)
