@@ -11,8 +11,18 @@ import skpp
 
 ROOT = Path(skpp.__file__).parent
 TOP_DOWN = [
-    *("sktime", "_estimators", "_unit_root", "_display", "_forecasting", "_differencing"),
-    *("_input", "_orders", "_timeline", "_distributions", "_statistics"),
+    "sktime",
+    "_estimators",
+    "_unit_root",
+    "_display",
+    "_storage",
+    "_forecasting",
+    "_differencing",
+    "_input",
+    "_orders",
+    "_timeline",
+    "_distributions",
+    "_statistics",
 ]
 # The lowest package that may use each library.
 LIBRARIES = {"sktime": "sktime", "sklearn": "_estimators", "pandas": "_timeline"}

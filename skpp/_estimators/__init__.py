@@ -1,5 +1,5 @@
-"""The scikit-learn estimators, their shared base, and storage.
+"""The scikit-learn estimators, and the base that both transformers share.
 
-May import: `_display`, `_forecasting`, `_differencing`, `_input`, `_orders`, `_timeline`,
-`_statistics`.
+May import: `_display`, `_storage`, `_forecasting`, `_differencing`, `_input`,
+`_timeline`, `_statistics`.
 """

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from skpp import _format
 from skpp._differencing.model import Instances, Model
 from skpp._display import fit_results, plot
 from skpp._display.summary import Summary
-from skpp._estimators import storage
 from skpp._input import parameters
 from skpp._statistics.lag_rules import Lags
+from skpp._storage import version
+from skpp._storage.transformer import FITTED_STATE_KEY, load_fitted_state, store_fitted_state
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,16 +101,16 @@ class BaseStationarityTest:
             name: value for name, value in vars(self).items() if name not in fit_results.FITTED
         }
         if "_model" in state:
-            state["_model"] = storage.to_plain(self._model)
-        return _format.stamped(state)
+            state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_model"))
+        return version.add_version(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        state, version = _format.unstamped(stored)
+        state = version.remove_version(stored)
         type(self).__init__(self)  # defaults for whatever the storing release did not have
-        plain = state.pop("_model", None)
+        plain = state.pop(FITTED_STATE_KEY, None)
         vars(self).update(state)
         if plain is not None:
-            self._adopt(storage.from_plain(plain, version))
+            self._adopt(load_fitted_state(plain, version.read_version(stored)))
 
     def _fitted_model(self) -> Model:
         """Give the model, or raise the framework's NotFittedError."""

@@ -10,7 +10,6 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from skpp import _format
 from skpp._differencing.differencer import Differencer
 from skpp._differencing.model import SINGLE
 from skpp._estimators import parts, regressor_input
@@ -20,6 +19,7 @@ from skpp._forecasting import exogenous, lag_columns
 from skpp._forecasting.target import Target
 from skpp._input import features, parameters, tables
 from skpp._statistics.block import Floats
+from skpp._storage import version
 from skpp._warnings import Report
 
 _NO_MEMORY = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
@@ -168,10 +168,10 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return _format.stamped(self.__dict__)
+        return version.add_version(self.__dict__)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        self.__dict__.update(_format.unstamped(stored)[0])
+        self.__dict__.update(version.remove_version(stored))
 
     @property
     def _differencer(self) -> Differencer:

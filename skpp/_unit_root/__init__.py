@@ -1,4 +1,4 @@
 """The test functions and their results.
 
-May import: `_display`, `_input`, `_orders`, `_distributions`, `_statistics`.
+May import: `_display`, `_storage`, `_input`, `_orders`, `_distributions`, `_statistics`.
 """

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from skpp import _format
 from skpp._display import summary as layout
 from skpp._display.phrases import hypotheses
 from skpp._display.summary import Grid, Summary
+from skpp._storage import version
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
@@ -30,10 +30,10 @@ class Result:
         return str(self.summary())
 
     def __getstate__(self) -> dict[str, Any]:
-        return _format.stamped(vars(self))
+        return version.add_version(vars(self))
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        vars(self).update(_format.unstamped(stored)[0])
+        vars(self).update(version.remove_version(stored))
 
     def summary(self) -> Summary:
         """State the hypotheses, the figures and the verdict."""

@@ -1,6 +1,7 @@
 """The native sktime estimators.
 
-May import: `_estimators`, `_forecasting`, `_differencing`, `_input`, `_timeline`, `_statistics`.
+May import: `_estimators`, `_storage`, `_forecasting`, `_differencing`, `_input`,
+`_timeline`, `_statistics`.
 """
 
 from skpp.sktime._forecaster import DifferencedForecaster

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp import _format
 from skpp._differencing.model import Key
 from skpp._estimators import parts
 from skpp._input import parameters
 from skpp._statistics.block import Floats
+from skpp._storage import version
 from skpp._warnings import Report
 from skpp.sktime import _panels, _placing
 from skpp.sktime._base_forecaster import TimelineForecaster
@@ -122,12 +122,12 @@ class DifferencedForecaster(TimelineForecaster):
         state = dict(vars(self))
         if "_models" in state:
             state["_models"] = storage.to_plain(self._models)
-        return _format.stamped(state)
+        return version.add_version(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        state, version = _format.unstamped(stored)
+        state = version.remove_version(stored)
         self.__dict__.update({"difference_X": None} | state)
-        if version == 1:
+        if version.read_version(stored) == 1:
             self.set_tags(**{"capability:missing_values": True})
             if self.is_fitted:
                 self._adopt(self.transformer_, storage.from_format1(self.__dict__))

@@ -15,10 +15,13 @@ from skpp.sktime._inner.models import Group, InnerModels
 
 def to_plain(models: InnerModels) -> dict[str, Any]:
     """Take the state apart."""
-    plain = vars(models) | {"form": tuple(models.form), "groups": list(map(tuple, models.groups))}
-    plain["origins"] = {key: tuple(origin) for key, origin in models.origins.items()}
-    del plain["model"]
-    return plain
+    return {
+        "form": tuple(models.form),
+        "X": models.X,
+        "difference_X": models.difference_X,
+        "origins": {key: tuple(origin) for key, origin in models.origins.items()},
+        "groups": [tuple(group) for group in models.groups],
+    }
 
 
 def from_plain(plain: dict[str, Any], model: Model) -> InnerModels:

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from sktime.base import load
 from stored import make
 
-from skpp import _format
+from skpp._storage import version as stored_format
 
-FIXTURES = sorted(Path(make.__file__).parent.glob("*.pickle"))
+FIXTURES = sorted(Path(make.__file__).parent.glob("format*.pickle"))
 RESULTS = [path for path in FIXTURES if path.stem.split("_")[1] in make.results()]
 ESTIMATORS = [path for path in FIXTURES if path.stem.split("_")[1] in make.data()]
 each_class = pytest.mark.parametrize("name", ["sklearn", "sktime", "forecaster"])
@@ -52,7 +52,7 @@ def test_results_of_every_format_open_whole(path):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("version", range(2, _format.FORMAT + 1))
+@pytest.mark.parametrize("version", range(2, stored_format.FORMAT + 1))
 def test_regressors_of_every_format_open_whole(version):
     stored = FIXTURES[0].with_name(f"format{version}_regressor.pickle").read_bytes()
     opened, fresh, (X, y) = pickle.loads(stored), make.regressor(), make.regression_data()
@@ -63,7 +63,7 @@ def test_regressors_of_every_format_open_whole(version):
 
 
 @pytest.mark.parametrize("name", make.uneven_data())
-@pytest.mark.parametrize("version", range(1, _format.FORMAT + 1))
+@pytest.mark.parametrize("version", range(1, stored_format.FORMAT + 1))
 def test_stored_fits_on_uneven_labels_count_their_steps(version, name):
     stored = FIXTURES[0].with_name(f"format{version}_uneven.pickle").read_bytes()
     opened, y = pickle.loads(stored)[name], make.uneven_data()[name]
@@ -75,7 +75,7 @@ def test_stored_fits_on_uneven_labels_count_their_steps(version, name):
 @each_class
 def test_every_format_has_a_fixture(name):
     stems = {path.stem for path in FIXTURES}
-    assert {f"format{version}_{name}" for version in range(1, _format.FORMAT + 1)} <= stems
+    assert {f"format{version}_{name}" for version in range(1, stored_format.FORMAT + 1)} <= stems
 
 
 @each_class
@@ -124,7 +124,7 @@ def test_the_stored_state_names_no_private_path(name):
 @each_class
 def test_a_later_format_is_refused(name, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr(_format, "FORMAT", 99)
+        later.setattr(stored_format, "FORMAT", 99)
         stored = pickle.dumps(make.fitted()[name])
     with pytest.raises(ValueError, match=r"format version 99.*Upgrade skpp"):
         pickle.loads(stored)

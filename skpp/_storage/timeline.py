@@ -1,0 +1,105 @@
+"""The stored form of time labels, and of the calendar that they are on."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skpp._timeline import instants
+from skpp._timeline.calendars import Calendar, Even, Generated, Monthly, Working
+from skpp._timeline.timeline import Timeline
+
+# For each stored "kind" of calendar: its class, and the field that each further key holds.
+_CALENDARS: dict[str, tuple[type[Calendar], dict[str, str]]] = {
+    "even": (Even, {"step": "step", "wall": "wall"}),
+    "monthly": (Monthly, {"months": "months", "anchor": "anchor"}),
+    "working": (Working, {"week": "week", "times": "times", "closed": "closed"}),
+    "generated": (Generated, {}),
+}
+
+
+def store_timeline(timeline: Timeline) -> dict[str, Any]:
+    """Return a timeline as built-in types and NumPy arrays."""
+    calendar = timeline.calendar
+    return {
+        "labels": _store_labels(timeline.labels),
+        "steps": timeline.steps,
+        "regular": timeline.regular,
+        "calendar": None if calendar is None else _store_calendar(calendar),
+        "slack": timeline.slack,
+    }
+
+
+def load_timeline(stored: dict[str, Any]) -> Timeline:
+    """Undo `store_timeline`."""
+    calendar = stored["calendar"]
+    return Timeline(
+        labels=load_labels(stored["labels"]),
+        steps=stored["steps"],
+        regular=stored["regular"],
+        calendar=None if calendar is None else _load_calendar(calendar),
+        slack=stored["slack"],
+    )
+
+
+def load_labels(stored: dict[str, Any]) -> pd.Index:
+    """Rebuild a pandas index of dates, periods, durations or integers."""
+    times = np.array(stored["instants"])
+    if stored["period"]:
+        return pd.PeriodIndex.from_ordinals(times, freq=stored["period"])
+    labels = pd.Index(times)
+    if stored["zone"] is None:
+        return labels
+    return labels.tz_localize("UTC").tz_convert(stored["zone"])
+
+
+def _store_labels(labels: pd.Index) -> dict[str, Any]:
+    zone = getattr(labels, "tz", None)
+    # Store a time zone by its name if it has one. pandas 2 uses pytz and pandas 3 uses zoneinfo,
+    # and the name opens under both.
+    zone_name = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    return {
+        "instants": np.array(instants.instants(labels)),
+        "period": labels.freqstr if isinstance(labels, pd.PeriodIndex) else None,
+        "zone": zone_name or zone,
+    }
+
+
+def _store_calendar(calendar: Calendar) -> dict[str, Any]:
+    kind = next(kind for kind, (cls, _) in _CALENDARS.items() if type(calendar) is cls)
+    _, fields = _CALENDARS[kind]
+    frequency = calendar.declared
+    return {
+        "kind": kind,
+        "origin": _store_labels(calendar.origin),
+        "declared": None if frequency is None else _store_frequency(frequency),
+        **{key: getattr(calendar, field) for key, field in fields.items()},
+    }
+
+
+def _load_calendar(stored: dict[str, Any]) -> Calendar:
+    calendar_class, fields = _CALENDARS[stored["kind"]]
+    frequency = stored["declared"]
+    return calendar_class(
+        origin=load_labels(stored["origin"]),
+        declared=None if frequency is None else _load_frequency(*frequency),
+        **{field: stored[key] for key, field in fields.items()},
+    )
+
+
+def _store_frequency(frequency: pd.offsets.BaseOffset) -> tuple[str, int, dict[str, Any]]:
+    """Return the name of a pandas offset's class, and the arguments that build it again."""
+    options = {name: value for name, value in frequency.kwds.items() if name != "calendar"}
+    business_days = getattr(frequency, "calendar", None)
+    if business_days is not None:
+        # NumPy's business-day calendar cannot be pickled, so store what it is made of.
+        options["weekmask"] = "".join("1" if is_open else "0" for is_open in business_days.weekmask)
+        options["holidays"] = list(business_days.holidays)
+    elif isinstance(frequency, pd.offsets.BusinessDay) and not frequency.offset:
+        options = {}
+    options["normalize"] = frequency.normalize
+    return type(frequency).__name__, frequency.n, options
+
+
+def _load_frequency(name: str, multiple: int, options: dict[str, Any]) -> pd.offsets.BaseOffset:
+    return getattr(pd.offsets, name)(multiple, **options)
