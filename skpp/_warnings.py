@@ -27,7 +27,7 @@ class NonStationaryWarning(UserWarning):
     __module__ = "skpp"
 
 
-class Cause(NamedTuple):
+class WarningTemplate(NamedTuple):
     """A reason to warn. The message may hold `{series}` and `{detail}`."""
 
     category: type[Warning]
@@ -42,22 +42,22 @@ class Cause(NamedTuple):
         warnings.warn(text, self.category, stacklevel=level)
 
 
-class Report:
+class WarningReport:
     """Collects causes in a `with` block, and warns once for each if the block succeeds."""
 
     def __init__(self) -> None:
-        self._found: dict[Cause, tuple[list[Hashable], str]] = {}
+        self._found: dict[WarningTemplate, tuple[list[Hashable], str]] = {}
 
-    def add(self, cause: Cause, series: Iterable[Hashable], detail: str = "") -> None:
+    def add(self, cause: WarningTemplate, series: Iterable[Hashable], detail: str = "") -> None:
         """Note that the cause applies to these series, if there are any."""
         if names := list(series):
             self._found.setdefault(cause, ([], detail))[0].extend(names)
 
-    def found(self, cause: Cause) -> tuple[list[Hashable], str] | None:
+    def found(self, cause: WarningTemplate) -> tuple[list[Hashable], str] | None:
         """Give the series that a cause applies to and its detail, if it has been noted."""
         return self._found.get(cause)
 
-    def __enter__(self) -> "Report":
+    def __enter__(self) -> "WarningReport":
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:

@@ -2,5 +2,5 @@
 
 `Model` is the one core behind every estimator. Its input has already been checked.
 
-May import: `_orders`, `_timeline`, `_statistics`.
+May import: `_input`, `_orders`, `_timeline`, `_statistics`.
 """

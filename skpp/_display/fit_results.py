@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.model import Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._display import summary as layout
-from skpp._display.phrases import FLAWS, UNIT_ROOT, hypotheses, stationary_around
+from skpp._display.phrases import PROBLEMS, UNIT_ROOT, hypotheses, stationary_around
 from skpp._display.summary import Grid, Summary
 from skpp._orders.verdicts import Dispute, Remark, Verdicts, is_first, is_last
-from skpp._statistics.flaws import Flaw
+from skpp._statistics.problems import Problem
 
 FITTED = (
     "order_",
@@ -39,7 +39,7 @@ _REMARKS = {
 }
 
 
-def attributes(model: Model) -> dict[str, Any]:
+def attributes(model: FittedState) -> dict[str, Any]:
     """Give the value of each attribute in `FITTED`, as copies that a user may change."""
     verdicts = model.verdicts
     given, chosen = verdicts[is_first(verdicts)], verdicts[is_last(verdicts)]
@@ -55,7 +55,7 @@ def attributes(model: Model) -> dict[str, Any]:
     }
 
 
-def summarise(model: Model) -> Summary:
+def summarise(model: FittedState) -> Summary:
     """State the hypotheses, the tests of the first series, and the orders of all."""
     settings, verdicts, names = model.settings, model.verdicts, model.names
     shown = verdicts[verdicts["series"] < _SERIES_SHOWN]
@@ -91,12 +91,12 @@ def describe_orders(order: int, period: int) -> str:
 
 
 def _in_words(verdict: np.void, note: str) -> str:
-    otherwise = "untested" if verdict["flaw"] else "unit root not rejected"
+    otherwise = "untested" if verdict["problem"] else "unit root not rejected"
     words = "stationary" if verdict["stationary"] else otherwise
     return f"{words} ({note})" if note else words
 
 
-def _outcome(model: Model) -> str:
+def _outcome(model: FittedState) -> str:
     if not model.settings.difference:
         return "With difference=False the data pass through unchanged."
     chosen = model.verdicts[is_last(model.verdicts)]
@@ -104,7 +104,7 @@ def _outcome(model: Model) -> str:
     return "Chosen: " + "; ".join(f"{describe_orders(*k)} for {n} series" for k, n in counts) + "."
 
 
-def _results(model: Model) -> pd.DataFrame:
+def _results(model: FittedState) -> pd.DataFrame:
     verdicts = model.verdicts
     copied = ("order", "statistic", "pvalue", "rho_statistic", "lags")
     return pd.DataFrame(
@@ -126,15 +126,15 @@ def _seasonal_order(verdicts: Verdicts) -> np.ndarray:
 
 def _notes(verdicts: Verdicts) -> np.ndarray:
     notes = np.full(len(verdicts), "", dtype=object)
-    fields = ["flaw", "dispute", "too_many_lags", "remarks"]
+    fields = ["problem", "dispute", "too_many_lags", "remarks"]
     noted = np.flatnonzero(np.any([verdicts[name] for name in fields], axis=0))
     notes[noted] = [_note(*each) for each in verdicts[fields][noted].tolist()]
     return notes
 
 
 @cache
-def _note(flaw: Flaw, dispute: Dispute, too_many_lags: bool, remarks: int) -> str:
-    parts = [f"the series {FLAWS[flaw]}"] if flaw else []
+def _note(problem: Problem, dispute: Dispute, too_many_lags: bool, remarks: int) -> str:
+    parts = [f"the series {PROBLEMS[problem]}"] if problem else []
     parts += ["lags too large, so the default rule was used"] * too_many_lags
     parts += [_DISPUTES[dispute]] if dispute else []
     return "; ".join(parts + [text for remark, text in _REMARKS.items() if remarks & remark])

@@ -1,15 +1,15 @@
 """The words that the summaries of tests and of fits share."""
 
 from skpp._statistics.block import MIN_LENGTH
-from skpp._statistics.flaws import Flaw
+from skpp._statistics.problems import Problem
 
 UNIT_ROOT = "the series has a unit root"
-FLAWS = {
-    Flaw.TOO_SHORT: f"has fewer than {MIN_LENGTH} observations",
-    Flaw.CONSTANT: "is constant",
-    Flaw.LINE: "is an exact line",
-    Flaw.EXACT_FIT: "is fitted exactly by the regression",
-    Flaw.COLLINEAR: "varies too little before its last value (the regressors are collinear)",
+PROBLEMS = {
+    Problem.TOO_SHORT: f"has fewer than {MIN_LENGTH} observations",
+    Problem.CONSTANT: "is constant",
+    Problem.LINE: "is an exact line",
+    Problem.EXACT_FIT: "is fitted exactly by the regression",
+    Problem.COLLINEAR: "varies too little before its last value (the regressors are collinear)",
 }
 
 _CENTRES = {"n": "zero", "c": "a constant", "ct": "a linear trend", "drift": "a constant"}

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from skpp._differencing.model import Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._display.fit_results import describe_orders
 from skpp._distributions import dickey_fuller
 from skpp._orders import search
 from skpp._orders.settings import Settings
 from skpp._statistics import lag_rules
-from skpp._timeline.memory import gather
+from skpp._timeline.observations import from_grid
 from skpp._warnings import first_few
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _SHOWN, _MOST_SHOWN = 4, 40
 _MOST_POINTS = 40  # on the axis of lags
 
 
-def draw(model: Model, columns: Any) -> "Figure":
+def draw(model: FittedState, columns: Any) -> "Figure":
     """Draw a row of three panels for each chosen series."""
     try:
         from matplotlib import pyplot
@@ -36,17 +36,18 @@ def draw(model: Model, columns: Any) -> "Figure":
             "pip install matplotlib"
         ) from error
 
-    names, differencers = model.names, list(model.differencers.values())
+    names = model.names
     chosen = _choose(names, columns)
     figure, axes = pyplot.subplots(
         len(chosen), 3, figsize=(12, 0.4 + 2.6 * len(chosen)), squeeze=False, layout="constrained"
     )
     for series, (before, after, fragility) in zip(chosen, axes, strict=True):
         instance, column = divmod(series, len(model.columns))
-        filter_, memory = differencers[instance].filter, differencers[instance].memory
-        training = memory.until(memory.training)
+        group = model.instance(model.keys[instance])
+        filter_, observations = group.differences, group.observations
+        training = observations.until(observations.n_training)
         levels, labels = training.rows
-        differences = gather(filter_.apply(training.values), training.steps)
+        differences = from_grid(filter_.apply(training.values), training.positions)
         time = _time_axis(labels, levels.shape[1])
         orders_chosen = describe_orders(filter_.order[column], filter_.period[column])
         _line(before, time, levels[column], str(names[series]))
@@ -96,12 +97,12 @@ def _line(axes: "Axes", time: Any, values: np.ndarray, title: str) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=time.tz))
 
 
-def _fragility(axes: "Axes", levels: np.ndarray, model: Model, series: int) -> None:
+def _fragility(axes: "Axes", levels: np.ndarray, model: FittedState, series: int) -> None:
     """Plot Z(t) against the lags at each order tested, with a dot at the lags used."""
     axes.set_title("Z(t): below the dashed line rejects a unit root", fontsize="medium")
     axes.set_xlabel("lags")
     own = model.verdicts[model.verdicts["series"] == series]
-    if own["flaw"].all():
+    if own["problem"].all():
         axes.text(0.5, 0.5, "not tested: see results_", ha="center", transform=axes.transAxes)
         return
     most = min(
@@ -114,7 +115,7 @@ def _fragility(axes: "Axes", levels: np.ndarray, model: Model, series: int) -> N
         [search.find_orders([levels], [[]], replace(plain, lags=int(q)), 1, imposed) for q in grid]
     )
     for verdict, curve in zip(own, runs.T, strict=True):
-        if verdict["flaw"]:
+        if verdict["problem"]:
             continue
         valid = ~curve["too_many_lags"]
         season = f"season {verdict['period']}, " * int(verdict["period"] > 1)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.model import Instances, Model
+from skpp._differencing.fitted_state import FittedState, Instances
 from skpp._display import fit_results, plot
 from skpp._display.summary import Summary
 from skpp._input import parameters
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class BaseStationarityTest:
     """A mixin around one `Model`. A subclass reads its framework's data."""
 
-    _model: Model
+    _fitted_state: FittedState
     order_: np.ndarray
     seasonal_order_: np.ndarray
     sp_: np.ndarray
@@ -73,7 +73,7 @@ class BaseStationarityTest:
         str
             Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
         """
-        return fit_results.summarise(self._fitted_model())
+        return fit_results.summarise(self._checked_state())
 
     def plot(self, columns: Any = None) -> "Figure":
         """Draw series before and after differencing, and Z(t) against the number of lags.
@@ -89,7 +89,7 @@ class BaseStationarityTest:
         -------
         matplotlib.figure.Figure
         """
-        return plot.draw(self._fitted_model(), columns)
+        return plot.draw(self._checked_state(), columns)
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))  # the model never changes, so it can be shared
@@ -100,8 +100,8 @@ class BaseStationarityTest:
         state = {
             name: value for name, value in vars(self).items() if name not in fit_results.FITTED
         }
-        if "_model" in state:
-            state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_model"))
+        if "_fitted_state" in state:
+            state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_fitted_state"))
         return version.add_version(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -112,13 +112,13 @@ class BaseStationarityTest:
         if plain is not None:
             self._adopt(load_fitted_state(plain, version.read_version(stored)))
 
-    def _fitted_model(self) -> Model:
+    def _checked_state(self) -> FittedState:
         """Give the model, or raise the framework's NotFittedError."""
         raise NotImplementedError
 
-    def _new_model(self, data: Instances, columns: list[Hashable]) -> Model:
+    def _new_model(self, data: Instances, columns: list[Hashable]) -> FittedState:
         settings, n_jobs = parameters.settings(vars(self)), parameters.n_jobs(self.n_jobs)
-        return Model.fit(data, columns, settings, n_jobs=n_jobs)
+        return FittedState.fit(data, columns, settings, n_jobs=n_jobs)
 
-    def _adopt(self, model: Model) -> None:
-        vars(self).update(fit_results.attributes(model), _model=model)
+    def _adopt(self, model: FittedState) -> None:
+        vars(self).update(fit_results.attributes(model), _fitted_state=model)

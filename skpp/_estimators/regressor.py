@@ -10,17 +10,17 @@ from sklearn.linear_model import LinearRegression
 from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from skpp._differencing.differencer import Differencer
-from skpp._differencing.model import SINGLE
+from skpp._differencing.series_group import SeriesGroup
 from skpp._estimators import parts, regressor_input
 from skpp._estimators.regressor_input import take
 from skpp._estimators.transformer import PPStationarityTest
 from skpp._forecasting import exogenous, lag_columns
 from skpp._forecasting.target import Target
 from skpp._input import features, parameters, tables
+from skpp._input.instances import SINGLE
 from skpp._statistics.block import Floats
 from skpp._storage import version
-from skpp._warnings import Report
+from skpp._warnings import WarningReport
 
 _NO_MEMORY = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
 
@@ -100,21 +100,21 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         regressor_input.refuse_shapeless(given := X)
         X, table, by_X = regressor_input.read(X, y)
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        differencer = transformer._fit_table(table).differencers[SINGLE]
+        group = transformer._fit_table(table).differencers[SINGLE]
         lags = remembered = None
-        with Report() as report:
+        with WarningReport() as report:
             if self.lag_columns is None:
                 regressor_input.check_order(X, table, report)
-                target = Target.of(differencer, X, difference_X, report)
+                target = Target.of(group, X, difference_X, report)
                 inner, remembered = _fitted(inner, *target.training_data(X)), target.X
                 if not difference_X:
-                    filled = table.rows.values[:, : differencer.filter.reach.max()]
+                    filled = table.rows.values[:, : group.differences.warmup.max()]
                     _check_filled_rows(inner, X, filled)
             else:
                 lag_columns.refuse_unsupported(len(table.columns), difference_X)
                 lags = lag_columns.find(self.lag_columns, X)
-                lag_columns.check(X, lags, differencer, report)
-                X, base = lag_columns.relative(X, lags, differencer)
+                lag_columns.check(X, lags, group, report)
+                X, base = lag_columns.relative(X, lags, group)
                 inner = _fitted(inner, X, table.rows.values - base)
         validate_data(self, given, skip_check_array=True)
         self.regressor_, self.transformer_ = inner, transformer
@@ -139,7 +139,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             if history is not None:
                 raise ValueError(_NO_MEMORY.format("history="))
             levels = self._predict_from_lags(X, self._lags)
-        elif self._differencer.filter.active.any():
+        elif self._group.differences.is_differenced.any():
             levels = self._predict_in_time(X, history)
         else:
             levels = self._ask(X)
@@ -151,12 +151,12 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         if self._lags is not None:
             raise ValueError(_NO_MEMORY.format("update()"))
         X, table, _ = regressor_input.read(X, y, integers=self._labelled_by_X)
-        model = self.transformer_._model
+        model = self.transformer_._fitted_state
         tables.check_columns(table.columns, model.columns, "y")
-        with Report() as report:
+        with WarningReport() as report:
             target = self._target().updated(X, table.new_rows, report)
         transformer = copy(self.transformer_)
-        transformer._model = replace(model, differencers={SINGLE: target.differencer})
+        transformer._fitted_state = replace(model, differencers={SINGLE: target.group})
         self.transformer_, self._X = transformer, target.X
         return self
 
@@ -174,12 +174,12 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         self.__dict__.update(version.remove_version(stored))
 
     @property
-    def _differencer(self) -> Differencer:
-        return self.transformer_._model.differencers[SINGLE]
+    def _group(self) -> SeriesGroup:
+        return self.transformer_._fitted_state.differencers[SINGLE]
 
     def _target(self) -> Target:
         assert self._X is not None
-        return Target(self._differencer, self._X)
+        return Target(self._group, self._X)
 
     def _regressor(self) -> Any:
         return LinearRegression() if self.regressor is None else self.regressor
@@ -196,7 +196,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         return predicted.reshape(len(predicted), -1).T
 
     def _predict_from_lags(self, X: Any, lags: dict[int, int]) -> Floats:
-        X, base = lag_columns.relative(X, lags, self._differencer)
+        X, base = lag_columns.relative(X, lags, self._group)
         levels, known = base[None].copy(), ~np.isnan(base)
         if known.any():
             levels[:, known] += self._ask(take(X, known))
@@ -205,13 +205,13 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
     def _predict_in_time(self, X: Any, history: Any) -> Floats:
         labels, order = features.time_labels(X, integers=self._labelled_by_X)
         X, target = take(X, order), self._target()
-        columns = self.transformer_._model.columns
+        columns = self.transformer_._fitted_state.columns
         before = None if history is None else tables.read_history(history, columns)
-        with Report() as report:
+        with WarningReport() as report:
             placed, back = target.place(X, labels, before, report)
-            differences = np.empty((len(target.differencer.names), len(placed.steps)))
+            differences = np.empty((len(target.group.names), len(placed.positions)))
             differences[:, back] = self._ask(target.inputs(X, placed, back))
-            levels = target.differencer.restore(differences, placed, report)[:, back]
+            levels = target.group.restore(differences, placed, report)[:, back]
         return levels if order is None else levels[:, np.argsort(order)]
 
 

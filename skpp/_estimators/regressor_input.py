@@ -7,21 +7,21 @@ import pandas as pd
 from sklearn.utils import _safe_indexing, indexable
 
 from skpp._input import features, tables
-from skpp._input.tables import Table
-from skpp._timeline.memory import Rows
-from skpp._warnings import Cause, DataWarning, Report
+from skpp._input.tables import ParsedInput
+from skpp._timeline.observations import TimeSeries
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _SMOOTHER = 2  # times, by the mean absolute step of y
 _FEWEST_ROWS = 30  # that could not be so much smoother by chance
 
-_SHUFFLED = Cause(
+_SHUFFLED = WarningTemplate(
     DataWarning,
     "The rows seem to be shuffled, as {series} is far smoother in the order of X's index, but they "
     "were taken in the order given. Split them with shuffle=False, or index them by date.",
 )
 
 
-def read(X: Any, y: Any, *, integers: bool = True) -> tuple[Any, Table, bool]:
+def read(X: Any, y: Any, *, integers: bool = True) -> tuple[Any, ParsedInput, bool]:
     """Give X and y in time order, and whether the labels are X's, be they only row numbers."""
     if y is None:
         raise ValueError("DifferencedRegressor requires y to be passed, but the target y is None.")
@@ -33,8 +33,8 @@ def read(X: Any, y: Any, *, integers: bool = True) -> tuple[Any, Table, bool]:
             return take(X, table.order), table, False
         labels = pd.RangeIndex(features.count(X))
     values, columns = tables.read_values(y, allow_1d=True)
-    rows = Rows(values if order is None else values[:, order], labels)
-    return take(X, order), Table(rows, columns, y), True
+    rows = TimeSeries(values if order is None else values[:, order], labels)
+    return take(X, order), ParsedInput(rows, columns, y), True
 
 
 def refuse_shapeless(X: Any) -> None:
@@ -47,7 +47,7 @@ def refuse_shapeless(X: Any) -> None:
         tables.refuse_no_rows(features.count(X))
 
 
-def check_order(X: Any, y: Table, report: Report) -> None:
+def check_order(X: Any, y: ParsedInput, report: WarningReport) -> None:
     """Warn if integers that do not increase, and so are no labels, hold the true order."""
     index = X.index if isinstance(X, pd.DataFrame | pd.Series) else pd.Index([])
     if index.dtype.kind == "i" and index.is_unique and len(index) >= _FEWEST_ROWS:

@@ -8,13 +8,14 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from skpp._differencing.model import SINGLE, Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import SktimeMixin
 from skpp._forecasting import likelihood
 from skpp._input import tables
-from skpp._input.tables import Table
-from skpp._warnings import Report
+from skpp._input.instances import SINGLE
+from skpp._input.tables import ParsedInput
+from skpp._warnings import WarningReport
 
 
 class PPStationarityTest(
@@ -128,9 +129,9 @@ class PPStationarityTest(
             With the shape of X, and its index if it has one.
         """
         table = self._read(X)
-        result = _apply(self._model, table, history)
+        result = _apply(self._fitted_state, table, history)
         unnamed = tables.default_names(len(table.columns))
-        if isinstance(result, pd.DataFrame) and self._model.columns == unnamed:
+        if isinstance(result, pd.DataFrame) and self._fitted_state.columns == unnamed:
             result.columns = self.get_feature_names_out()
         return self._for_output(result)
 
@@ -141,14 +142,14 @@ class PPStationarityTest(
         one step ahead. Later rows accumulate. Rows that cannot be placed raise ValueError.
         """
         table = self._read(X, names_expected=False)  # a later step's inverse drops the names
-        return _apply(self._model, table, history, inverse=True)
+        return _apply(self._fitted_state, table, history, inverse=True)
 
     def update(self, X: Any) -> Self:
         """Remember newly observed rows, so that later calls start from them. The orders stay."""
         table = self._read(X)
-        with Report() as report:
-            model = self._model.updated({SINGLE: table.new_rows}, report)
-        self._model = model
+        with WarningReport() as report:
+            model = self._fitted_state.updated({SINGLE: table.new_rows}, report)
+        self._fitted_state = model
         return self
 
     def score(self, X: Any, y: Any = None) -> float:
@@ -158,29 +159,29 @@ class PPStationarityTest(
         compare across orders, so a grid search can use them; higher is better.
         """
         table = self._read(X)
-        with Report() as report:
-            return likelihood.score(self._model.differencers[SINGLE], table.new_rows, report)
+        with WarningReport() as report:
+            return likelihood.score(self._fitted_state.differencers[SINGLE], table.new_rows, report)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
 
-    def _fit_table(self, table: Table) -> Model:
+    def _fit_table(self, table: ParsedInput) -> FittedState:
         self._accept(self._new_model({SINGLE: table.rows}, table.columns), table)
-        return self._model
+        return self._fitted_state
 
-    def _accept(self, model: Model, table: Table) -> None:
+    def _accept(self, model: FittedState, table: ParsedInput) -> None:
         """Change the estimator, once nothing can fail any more."""
         validate_data(self, _with_columns(table), skip_check_array=True)
         self._adopt(model)
 
-    def _fitted_model(self) -> Model:
+    def _checked_state(self) -> FittedState:
         check_is_fitted(self)
-        return self._model
+        return self._fitted_state
 
-    def _read(self, X: Any, *, names_expected: bool = True) -> Table:
-        model, table = self._fitted_model(), tables.read(X)
+    def _read(self, X: Any, *, names_expected: bool = True) -> ParsedInput:
+        model, table = self._checked_state(), tables.read(X)
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
         tables.check_columns(table.columns, model.columns)
@@ -194,14 +195,14 @@ class PPStationarityTest(
         return result.to_frame() if isinstance(result, pd.Series) and wanted == "polars" else result
 
 
-def _apply(model: Model, table: Table, history: Any, *, inverse: bool = False) -> Any:
+def _apply(model: FittedState, table: ParsedInput, history: Any, *, inverse: bool = False) -> Any:
     before = None if history is None else {SINGLE: tables.read_history(history, model.columns)}
-    with Report() as report:
+    with WarningReport() as report:
         values = model.transform({SINGLE: table.new_rows}, before, report, inverse=inverse)
     return table.restore(values[SINGLE])
 
 
-def _with_columns(table: Table) -> Any:
+def _with_columns(table: ParsedInput) -> Any:
     """Give the data in a form in which scikit-learn can count and name the columns."""
     source = table.source
     if isinstance(source, pd.Series):

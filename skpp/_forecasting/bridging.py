@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._differencing.difference_filter import DifferenceFilter
+from skpp._differencing.differences import Differences
 from skpp._statistics.block import Bools, Floats
 from skpp._statistics.differences import polynomial
 
@@ -37,14 +37,14 @@ class Bridged(NamedTuple):
         return np.where(np.isnan(self.differences), self.drift[:, None], self.differences)
 
 
-def bridge(values: Floats, filter_: DifferenceFilter, holidays: Bools, training: int) -> Bridged:
+def bridge(values: Floats, filter_: Differences, holidays: Bools, training: int) -> Bridged:
     """Bridge every missing level. A holiday is one only for a season, and else is no step."""
     levels, differences = values.copy(), whole_differences(values, filter_, holidays)
     known = ~np.isnan(differences[:, :training])
     totals, counts = np.sum(differences[:, :training], axis=1, where=known), known.sum(axis=1)
     drift = np.where(counts > 0, totals / np.maximum(counts, 1), filter_.drift)
-    for i in np.flatnonzero(filter_.active & np.isnan(values).any(axis=1)):
-        counted, weights = filter_.counted_steps(i, holidays), polynomial(filter_.lags(i))
+    for i in np.flatnonzero(filter_.is_differenced & np.isnan(values).any(axis=1)):
+        counted, weights = filter_.counted_positions(i, holidays), polynomial(filter_.lags(i))
         series, lags = values[i, counted], np.flatnonzero(weights)
         missing = np.isnan(series)
         for t in lags[-1] + np.flatnonzero(missing[lags[-1] :]):
@@ -55,11 +55,11 @@ def bridge(values: Floats, filter_: DifferenceFilter, holidays: Bools, training:
     return Bridged(levels, differences, drift)
 
 
-def whole_differences(values: Floats, filter_: DifferenceFilter, holidays: Bools) -> Floats:
+def whole_differences(values: Floats, filter_: Differences, holidays: Bools) -> Floats:
     """Give the differences that no missing level touches, and NaN for the others."""
     differences = np.full(values.shape, np.nan)
     for series, lags in filter_.groups(values.shape[1]):
-        cells = np.ix_(series, np.flatnonzero(filter_.counted_steps(series[0], holidays)))
+        cells = np.ix_(series, np.flatnonzero(filter_.counted_positions(series[0], holidays)))
         differences[cells] = _difference(values[cells], lags)
     return differences
 

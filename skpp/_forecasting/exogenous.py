@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.difference_filter import DifferenceFilter
-from skpp._differencing.differencer import Differencer
+from skpp._differencing.differences import Differences
+from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting.bridging import whole_differences
 from skpp._input import tables
 from skpp._input.values import NotNumericError
 from skpp._statistics.block import Floats
-from skpp._warnings import Cause, DataWarning, Report, first_few
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
 
 _CLEARLY_BETTER = 15  # n ln of the ratio of two residual sums of squares
 _EXACT = 1e-20  # of a sum of squares: no fit counts as better than this
 _ROWS_PER_COLUMN = 3
 
-_ACTS_ON_LEVEL = Cause(
+_ACTS_ON_LEVEL = WarningTemplate(
     DataWarning,
     "The differences of X explain those of {series} clearly better than X itself does, but X was "
     "passed as it is, so it acts on the change: a passing event shifts the level for good. Set "
@@ -43,9 +43,7 @@ def numeric(X: pd.DataFrame) -> Floats:
     return X.select_dtypes(["number", "bool"]).to_numpy(dtype=float, na_value=np.nan).T
 
 
-def filter_for(
-    target: DifferenceFilter, columns: int, names: Sequence[Hashable]
-) -> DifferenceFilter:
+def filter_for(target: Differences, columns: int, names: Sequence[Hashable]) -> Differences:
     """Give X's columns the differences of y, whose columns must agree on them."""
     if np.ptp(target.order) or np.ptp(target.period):
         raise ValueError(
@@ -55,13 +53,13 @@ def filter_for(
     return replace(target.take(np.zeros(columns, dtype=int)), drift=np.zeros(columns))
 
 
-def check_undifferenced(differencer: Differencer, X: Floats, report: Report) -> None:
+def check_undifferenced(group: SeriesGroup, X: Floats, report: WarningReport) -> None:
     """Warn if y's differences call for those of X, which has a column per remembered step."""
-    filter_, holidays = differencer.filter, differencer.memory.holidays
+    filter_, holidays = group.differences, group.observations.holidays
     X = X[np.isfinite(X).mean(axis=1) > 0.5]
-    targets = whole_differences(differencer.memory.values, filter_, holidays)
+    targets = whole_differences(group.observations.values, filter_, holidays)
     better = np.zeros(len(targets), dtype=bool)
-    for i in np.flatnonzero(filter_.active) if len(X) else ():
+    for i in np.flatnonzero(filter_.is_differenced) if len(X) else ():
         with np.errstate(invalid="ignore"):  # X may hold infinities
             changes = whole_differences(X, filter_.take(np.full(len(X), i)), holidays)
         rows = ~np.isnan(targets[i]) & np.isfinite(changes).all(axis=0)
@@ -70,7 +68,7 @@ def check_undifferenced(differencer: Differencer, X: Floats, report: Report) -> 
                 _unexplained(targets[i, rows], each[:, rows]) for each in (X, changes)
             )
             better[i] = rows.sum() * np.log(given / changed) > _CLEARLY_BETTER
-    report.add(_ACTS_ON_LEVEL, differencer.named(better))
+    report.add(_ACTS_ON_LEVEL, group.named(better))
 
 
 def _unexplained(target: Floats, regressors: Floats) -> float:

@@ -7,22 +7,22 @@ import pandas as pd
 
 from skpp._input import features
 from skpp._statistics.block import MIN_LENGTH, Floats, Ints
-from skpp._timeline.instants import is_row_count
-from skpp._timeline.memory import Memory
-from skpp._warnings import AnchorWarning, Cause
+from skpp._timeline.observations import Observations
+from skpp._timeline.time_index import is_row_count
+from skpp._warnings import AnchorWarning, WarningTemplate
 
-DOUBTFUL = Cause(
+DOUBTFUL = WarningTemplate(
     AnchorWarning,
     "Some rows of X equal training rows, but X has no time labels, so the predictions for {series} "
     "were taken to follow the remembered rows. Give X a time index, or pass history=.",
 )
-RENUMBERED = Cause(
+RENUMBERED = WarningTemplate(
     AnchorWarning,
     "The index of X numbers rows that are remembered for {series}, and X was placed there, but its "
     "values are others. If it is a slice of later rows with their own index, number them on from "
     "the training rows, or give X a time index.",
 )
-FIRST_FOLD = Cause(
+FIRST_FOLD = WarningTemplate(
     AnchorWarning,
     "X's index counts from 0, so the predictions for {series} were taken to follow the remembered "
     "rows, but it leads up to the first of those, as under KFold. Use TimeSeriesSplit or "
@@ -71,19 +71,23 @@ def recognise(X: Any, known: Floats, training: int) -> tuple[Ints, bool]:
     return later, bool(found.mean() >= 0.5)
 
 
-def are_renumbered(X: Any, known: Floats, steps: Ints, memory: Memory) -> bool:
+def are_renumbered(X: Any, known: Floats, positions: Ints, observations: Observations) -> bool:
     """Tell whether X's last rows stand on remembered ones only through a mere row count."""
-    there = (steps >= 0) & (steps < len(known))
-    if memory.timeline is None or not is_row_count(memory.timeline.labels) or not there.any():
+    there = (positions >= 0) & (positions < len(known))
+    if (
+        observations.timeline is None
+        or not is_row_count(observations.timeline.labels)
+        or not there.any()
+    ):
         return False
-    return bool((fingerprints(X)[-len(steps) :][there] != known[steps[there]]).all())
+    return bool((fingerprints(X)[-len(positions) :][there] != known[positions[there]]).all())
 
 
-def is_first_fold(X: Any, memory: Memory) -> bool:
+def is_first_fold(X: Any, observations: Observations) -> bool:
     """Tell whether an index of 0, 1, 2, ... ends just where the remembered integers begin."""
-    if not isinstance(X, pd.DataFrame) or memory.timeline is None or len(X) < MIN_LENGTH:
+    if not isinstance(X, pd.DataFrame) or observations.timeline is None or len(X) < MIN_LENGTH:
         return False
-    known = memory.timeline.labels
+    known = observations.timeline.labels
     return known.dtype.kind == "i" and known[0] == len(X) and X.index.equals(pd.RangeIndex(len(X)))
 
 

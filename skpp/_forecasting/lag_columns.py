@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.differencer import Differencer
+from skpp._differencing.series_group import SeriesGroup
 from skpp._input import features
 from skpp._statistics.block import Floats
 from skpp._statistics.differences import polynomial
-from skpp._timeline import grids
-from skpp._warnings import Cause, DataWarning, Report, first_few
+from skpp._timeline import calendar_inference
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
 
 _FLOAT32, _SLIGHT = 1e-7, 0.01  # of a value, and of the usual step: differences that are rounding
-_DISAGREEING = Cause(
+_DISAGREEING = WarningTemplate(
     DataWarning,
     "The column {detail} mostly differs from that lag of {series}. Check the order of lag_columns, "
     "and that no earlier step has scaled them. If the rows were shuffled and have no dates, "
@@ -63,9 +63,9 @@ def find(lag_columns: Any, X: Any) -> dict[int, int]:
     return {int(lag): choices.index(column) for lag, column in zip(lags, columns, strict=True)}
 
 
-def relative(X: Any, positions: Mapping[int, int], differencer: Differencer) -> tuple[Any, Floats]:
+def relative(X: Any, positions: Mapping[int, int], group: SeriesGroup) -> tuple[Any, Floats]:
     """Give X with the base taken off each lag column, and the base."""
-    weights, lags = polynomial(differencer.filter.lags(0)), list(positions)
+    weights, lags = polynomial(group.differences.lags(0)), list(positions)
     needed = np.flatnonzero(weights)[1:].tolist()
     if absent := [lag for lag in needed if lag not in positions]:
         raise ValueError(
@@ -77,15 +77,15 @@ def relative(X: Any, positions: Mapping[int, int], differencer: Differencer) -> 
     return features.with_columns(X, list(positions.values()), values - base) if needed else X, base
 
 
-def check(X: Any, positions: Mapping[int, int], differencer: Differencer, report: Report) -> None:
+def check(X: Any, positions: Mapping[int, int], group: SeriesGroup, report: WarningReport) -> None:
     """Warn unless the shortest lag holds y's earlier rows. X's rows are in time order."""
-    lag, memory = min(positions), differencer.memory
-    (claimed,), (y,) = features.columns(X, [positions[lag]]), memory.rows.values
+    lag, observations = min(positions), group.observations
+    (claimed,), (y,) = features.columns(X, [positions[lag]]), observations.rows.values
     # A lag may count rows or steps, and a shuffled fold leaves too few rows for a timeline.
-    counts = [np.arange(len(y)), memory.steps]
-    if memory.timeline is not None and not memory.timeline.regular:
-        labels = memory.timeline.labels
-        counts += [each.locate(labels)[0] for each in grids.candidates(labels)]
+    counts = [np.arange(len(y)), observations.positions]
+    if observations.timeline is not None and not observations.timeline.is_regular:
+        labels = observations.timeline.labels
+        counts += [each.locate(labels)[0] for each in calendar_inference.candidates(labels)]
     moves = np.abs(np.diff(y[~np.isnan(y)]))
     shares, slight = [], _SLIGHT * np.median(moves) if len(moves) else 0
     for steps in counts:
@@ -96,4 +96,4 @@ def check(X: Any, positions: Mapping[int, int], differencer: Differencer, report
             shares.append(agree.mean())
     if max(shares, default=1) < 0.5:
         name = features.names(X)[positions[lag]]
-        report.add(_DISAGREEING, differencer.names, f"{name!r}, lag {lag},")
+        report.add(_DISAGREEING, group.names, f"{name!r}, lag {lag},")

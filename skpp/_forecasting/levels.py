@@ -10,13 +10,13 @@ from typing import Self
 
 import numpy as np
 
-from skpp._differencing.difference_filter import DifferenceFilter
-from skpp._differencing.differencer import Differencer
+from skpp._differencing.differences import Differences
+from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import error_variance
 from skpp._forecasting.bridging import Bridged, bridge
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._statistics.differences import after_last_observation
-from skpp._timeline.memory import Memory
+from skpp._timeline.observations import Observations
 from skpp._timeline.timeline import Timeline
 
 _MOSTLY_OBSERVED = 0.9  # of the steps: with fewer, the bridges make a model's variances too small
@@ -27,60 +27,60 @@ class Past:
     """What the forecasts of one instance start from: its rows up to the cutoff, bridged."""
 
     names: Sequence[Hashable]
-    filter: DifferenceFilter
-    memory: Memory
+    differences: Differences
+    observations: Observations
     bridged: Bridged
 
     @classmethod
-    def of(cls, differencer: Differencer) -> Self:
+    def of(cls, group: SeriesGroup) -> Self:
         """Bridge the remembered rows."""
-        filter_, whole = differencer.filter, differencer.memory
-        levels, differences, drift = bridge(whole.values, filter_, whole.holidays, whole.training)
+        filter_, whole = group.differences, group.observations
+        levels, differences, drift = bridge(whole.values, filter_, whole.holidays, whole.n_training)
         bridged = Bridged(levels[:, : whole.cutoff], differences[:, : whole.cutoff], drift)
-        return cls(differencer.names, filter_, whole.until(whole.cutoff), bridged)
+        return cls(group.names, filter_, whole.until(whole.cutoff), bridged)
 
     @property
     def timeline(self) -> Timeline:
         """The labels, without which there is no horizon."""
-        assert self.memory.timeline is not None
-        return self.memory.timeline
+        assert self.observations.timeline is not None
+        return self.observations.timeline
 
     @property
     def first_usable(self) -> int:
         """The first step to train on: no filled row, and not a row of NaN alone."""
-        reach = int(self.filter.reach.max())
+        reach = int(self.differences.warmup.max())
         usable = ~np.isnan(self.bridged.differences[:, reach:]).all(axis=0)
         return reach + (int(usable.argmax()) if usable.size else 0)
 
-    def levels(self, differences: Floats, holidays: Bools, steps: Ints) -> Floats:
+    def levels(self, differences: Floats, holidays: Bools, positions: Ints) -> Floats:
         """Give the levels at `steps`, from predicted differences. A step below 0 has none."""
-        observed, cutoff, filter_ = self.bridged.levels, len(self.memory), self.filter
+        observed, cutoff, filter_ = self.bridged.levels, len(self.observations), self.differences
         differences = differences.copy()
         differences[:, holidays] = np.where(filter_.period > 1, self.bridged.drift, np.nan)[:, None]
         restored = filter_.undo(differences, observed, 0)
         # No level can be known after a difference that is not.
         unknown = (np.isnan(differences) & ~holidays)[:, cutoff:]
-        lost = np.logical_or.accumulate(unknown, axis=1) & filter_.active[:, None]
+        lost = np.logical_or.accumulate(unknown, axis=1) & filter_.is_differenced[:, None]
         restored[:, cutoff:][lost] = np.nan
         start = min(self.first_usable, cutoff)
         restored[:, :start] = observed[:, :start]
         restored[np.isnan(observed).all(axis=1)] = restored[:, holidays] = np.nan
-        return np.where(steps >= 0, restored[:, np.maximum(steps, 0)], np.nan)
+        return np.where(positions >= 0, restored[:, np.maximum(positions, 0)], np.nan)
 
     def errors(
-        self, variances: Floats, exogenous: Floats, holidays: Bools, steps: Ints, *, full: bool
+        self, variances: Floats, exogenous: Floats, holidays: Bools, positions: Ints, *, full: bool
     ) -> list[Floats]:
         """Give each series' standard errors at `steps`, or their `full` covariance matrix.
 
         `variances` are the model's, NaN where it gave none. `exogenous` has a row per past step.
         """
-        cutoff, found = len(self.memory), []
-        future, first = steps >= cutoff, self.first_usable
+        cutoff, found = len(self.observations), []
+        future, first = positions >= cutoff, self.first_usable
         for i, series in enumerate(self.bridged.differences):
-            counted = self.filter.counted_steps(i, holidays)
+            counted = self.differences.counted_positions(i, holidays)
             past = counted[:cutoff]
             model = error_variance.fit_autoregression(
-                series[past], exogenous[past], int(self.filter.period.max())
+                series[past], exogenous[past], int(self.differences.period.max())
             )
             spreads = np.sqrt(np.maximum(variances[i], 0))
             bridges = np.isnan(series[first:][~holidays[first:cutoff]])
@@ -88,18 +88,18 @@ class Past:
             if not usable or bridges.sum() > (1 - _MOSTLY_OBSERVED) * len(bridges):
                 spreads[:] = np.nan
             # A past row is one step from observed levels, so its error is that of its difference.
-            own = spreads[np.maximum(steps, 0)]
+            own = spreads[np.maximum(positions, 0)]
             result = np.where(np.isnan(own), model.spread, own)
             result = np.diag(result**2) if full else result
             if future.any():
-                trailing = after_last_observation(self.memory.values[[i]][:, past])
-                unseen = trailing.sum() * self.filter.active[i]
+                trailing = after_last_observation(self.observations.values[[i]][:, past])
+                unseen = trailing.sum() * self.differences.is_differenced[i]
                 ahead = np.pad(
                     spreads[cutoff:][counted[cutoff:]], (unseen, 0), constant_values=np.nan
                 )
-                distances = np.cumsum(counted[cutoff:])[steps[future] - cutoff] + unseen
+                distances = np.cumsum(counted[cutoff:])[positions[future] - cutoff] + unseen
                 result[np.ix_(*[future] * result.ndim)] = error_variance.level_errors(
-                    model, _completed(ahead), self.filter.lags(i), distances, full=full
+                    model, _completed(ahead), self.differences.lags(i), distances, full=full
                 )
             found.append(result)
         return found

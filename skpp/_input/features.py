@@ -9,7 +9,7 @@ from scipy.sparse import issparse
 
 from skpp._input import labels, tables
 from skpp._statistics.block import Floats, Ints
-from skpp._timeline.instants import is_row_count, kind
+from skpp._timeline.time_index import is_row_count, kind_of
 
 
 def time_labels(X: Any, *, integers: bool) -> tuple[pd.Index | None, Ints | None]:
@@ -20,7 +20,7 @@ def time_labels(X: Any, *, integers: bool) -> tuple[pd.Index | None, Ints | None
     if not isinstance(X, pd.DataFrame | pd.Series):
         return None, None
     times, order = labels.read(X.index)
-    if times is None or is_row_count(times) or (kind(times) == "integers" and not integers):
+    if times is None or is_row_count(times) or (kind_of(times) == "integers" and not integers):
         return None, None
     return times, order
 

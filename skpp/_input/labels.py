@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._statistics.block import Ints
-from skpp._warnings import Cause, DataWarning
+from skpp._warnings import DataWarning, WarningTemplate
 
 ISO_DATE = re.compile(r"\s*\d{4}-\d{2}(-\d{2}([T ].*)?)?\s*$")
 _WHOLE_NUMBER = re.compile(r"\s*\d{1,15}(\.0*)?\s*$")
@@ -19,18 +19,18 @@ _OTHER_DATE = re.compile(
     re.IGNORECASE,
 )
 
-_UNREAD_DATES = Cause(
+_UNREAD_DATES = WarningTemplate(
     DataWarning,
     "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
     "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
 )
-_FALLING = Cause(
+_FALLING = WarningTemplate(
     DataWarning,
     "The index falls from {detail}, like years with the newest first, but the rows were taken in "
     "the order given. Put the oldest first with sort_index(), or if they are in order, drop the "
     "labels with reset_index(drop=True).",
 )
-_BLANK_LABEL = Cause(
+_BLANK_LABEL = WarningTemplate(
     DataWarning,
     "The index counts up like time, but has no label at position {detail}, so no label was used "
     "and that row was taken as data. Give the row its label, or drop it.",

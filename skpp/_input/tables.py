@@ -10,24 +10,24 @@ from scipy.sparse import issparse
 
 from skpp._input import labels, layouts, values
 from skpp._statistics.block import Floats, Ints
-from skpp._timeline.instants import is_row_count
-from skpp._timeline.memory import Rows
+from skpp._timeline.observations import TimeSeries
+from skpp._timeline.time_index import is_row_count
 from skpp._warnings import first_few
 
 
 @dataclass(frozen=True)
-class Table:
+class ParsedInput:
     """Data as read: its rows in time order, its column names, and how to restore its form."""
 
-    rows: Rows
+    rows: TimeSeries
     columns: list[Hashable]
     source: Any
     order: Ints | None = None
 
     @property
-    def new_rows(self) -> Rows:
+    def new_rows(self) -> TimeSeries:
         """The rows, to be placed against others: 0, 1, 2, ... then only says `reset_index`."""
-        return Rows(self.rows.values) if is_row_count(self.rows.labels) else self.rows
+        return TimeSeries(self.rows.values) if is_row_count(self.rows.labels) else self.rows
 
     def restore(self, result: Floats) -> Any:
         """Lay out a result like the source: pandas for pandas, and an array otherwise."""
@@ -36,20 +36,20 @@ class Table:
         return like(self.source, result)
 
 
-def read(data: Any, *, allow_1d: bool = False) -> Table:
+def read(data: Any, *, allow_1d: bool = False) -> ParsedInput:
     """Check and convert a table with time down its rows."""
     converted, columns = read_values(data, allow_1d=allow_1d)
     if not isinstance(data, pd.Series | pd.DataFrame):
-        return Table(Rows(converted), columns, data)
+        return ParsedInput(TimeSeries(converted), columns, data)
     times, order = labels.read(data.index)
     in_time_order = converted if order is None else converted[:, order]
-    return Table(Rows(in_time_order, times), columns, data, order)
+    return ParsedInput(TimeSeries(in_time_order, times), columns, data, order)
 
 
-def read_history(history: Any, fitted: list[Hashable]) -> Rows:
+def read_history(history: Any, fitted: list[Hashable]) -> TimeSeries:
     """Check and convert the rows before one table. They may be none, or a plain list."""
     if is_empty(history):
-        return Rows(np.empty((len(fitted), 0)))
+        return TimeSeries(np.empty((len(fitted), 0)))
     table = read(history, allow_1d=True)
     check_columns(table.columns, fitted, "history")
     return table.rows

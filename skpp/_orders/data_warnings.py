@@ -3,54 +3,54 @@
 import numpy as np
 
 from skpp._statistics.block import MIN_LENGTH, Bools, Floats
-from skpp._warnings import Cause, DataWarning, NonStationaryWarning
+from skpp._warnings import DataWarning, NonStationaryWarning, WarningTemplate
 
 RELIABLE_LENGTH = 20
 
-TOO_SHORT = Cause(
+TOO_SHORT = WarningTemplate(
     DataWarning,
     f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test, so the order is 0 "
     "unless min_order or shared_order sets it. "
     "Supply more data, or drop the column.",
 )
-SHORT = Cause(
+SHORT = WarningTemplate(
     DataWarning,
     f"Fewer than {RELIABLE_LENGTH} observations in {{series}}: the test has little power, so do "
     "not lean on its verdict.",
 )
-GAPS = Cause(
+GAPS = WarningTemplate(
     DataWarning,
     "Missing values inside {series}: the test closes the gaps, which distorts it if they are "
     "many or long. Impute them first to avoid that.",
 )
-TOO_MANY_LAGS = Cause(
+TOO_MANY_LAGS = WarningTemplate(
     DataWarning,
     "lags={detail} is too large for {series}, so the default rule was used. Lower lags, or "
     "supply more data.",
 )
-MISSING_STEPS = Cause(
+MISSING_STEPS = WarningTemplate(
     DataWarning,
     "Missing values inside {series}, whose time index misses steps. Each season keeps its place, "
     "but the test closes the gaps, which distorts it if they are many or long. Add the rows and "
     "impute them to avoid that.",
 )
-NO_CALENDAR = Cause(
+NO_CALENDAR = WarningTemplate(
     DataWarning,
     "The dates of {series} do not keep to one calendar, so a seasonal difference may compare "
     "different seasons. Put them on one, for instance with asfreq() or resample().",
 )
-NON_STATIONARY = Cause(
+NON_STATIONARY = WarningTemplate(
     NonStationaryWarning,
     "Still no evidence of stationarity at max_order for {series}; that order was kept. See "
     "results_, and consider a higher max_order, sp, or taking logarithms first.",
 )
-BENDING = Cause(
+BENDING = WarningTemplate(
     NonStationaryWarning,
     "Z(t) rejects a unit root in {series}, but rho is near 1 and Z(rho) does not agree: the sign "
     "of a trend that slows down, not of stationarity. That order was kept. To difference such a "
     'series, set rule="forecast" or min_order, or test it with trend="ct".',
 )
-NO_SEASONS = Cause(
+NO_SEASONS = WarningTemplate(
     DataWarning,
     'sp="auto" needs dates or periods on a calendar, which {series} lacks, so no seasonal '
     "difference was considered. Give the data such an index, or set sp to the period.",

@@ -22,7 +22,7 @@ from skpp._orders.verdicts import (
 from skpp._statistics.batches import BATCH_VALUES, batches, unbuffered
 from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
 from skpp._statistics.differences import difference
-from skpp._statistics.flaws import Flaw
+from skpp._statistics.problems import Problem
 
 _PERSISTENT = 0.8  # rho, from which rule="forecast" differences a stationary series too
 
@@ -151,4 +151,4 @@ def _descend(
 def _is_persistent(verdicts: Verdicts) -> Bools:
     """Mark the series that a forecaster had better difference, whatever the test says."""
     settled = verdicts["stationary"] & (verdicts["rho"] < _PERSISTENT)
-    return is_testable(verdicts) & (verdicts["flaw"] != Flaw.CONSTANT) & ~settled
+    return is_testable(verdicts) & (verdicts["problem"] != Problem.CONSTANT) & ~settled

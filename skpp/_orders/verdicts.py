@@ -10,9 +10,9 @@ from skpp._distributions import dickey_fuller, kpss_limit
 from skpp._orders.settings import Settings
 from skpp._statistics.adf import adf
 from skpp._statistics.block import MIN_LENGTH, Block, Bools, Ints
-from skpp._statistics.flaws import Flaw
 from skpp._statistics.kpss import kpss
 from skpp._statistics.phillips_perron import phillips_perron
+from skpp._statistics.problems import Problem
 
 # One record per series and order tested; `period` is 1 before any seasonal difference.
 # Stored estimators hold these fields.
@@ -28,7 +28,7 @@ VERDICT = np.dtype(
         ("rho_statistic", "f8"),
         ("rho", "f8"),
         ("lags", "i8"),
-        ("flaw", "i1"),
+        ("problem", "i1"),
         ("dispute", "i1"),
         ("remarks", "i1"),
         ("too_many_lags", "?"),
@@ -71,7 +71,7 @@ def is_last(verdicts: Verdicts) -> Bools:
 
 def is_testable(verdicts: Verdicts) -> Bools:
     """Mark the verdicts that rest on some evidence, be it only that the series is a line."""
-    return (verdicts["flaw"] != Flaw.TOO_SHORT) & (verdicts["flaw"] != Flaw.COLLINEAR)
+    return (verdicts["problem"] != Problem.TOO_SHORT) & (verdicts["problem"] != Problem.COLLINEAR)
 
 
 def is_unresolved(verdicts: Verdicts) -> Bools:
@@ -95,7 +95,7 @@ def judge(block: Block, trend: str, settings: Settings) -> Verdicts:
     """Test every series, however short or degenerate. The caller fills in which and what order."""
     verdicts = np.zeros(len(block.lengths), VERDICT)
     verdicts["length"] = block.lengths
-    verdicts["flaw"] = Flaw.TOO_SHORT
+    verdicts["problem"] = Problem.TOO_SHORT
     long_enough = block.lengths >= MIN_LENGTH
     if long_enough.any():
         test = phillips_perron(block.take(long_enough), trend, settings.lags)
@@ -104,16 +104,16 @@ def judge(block: Block, trend: str, settings: Settings) -> Verdicts:
         verdicts["rho"][long_enough] = 1 + test.regression.slope.gamma
         verdicts["lags"][long_enough] = test.lags
         verdicts["too_many_lags"][long_enough] = test.too_many_lags
-        verdicts["flaw"][long_enough] = test.flaws
+        verdicts["problem"][long_enough] = test.problems
 
-    flaws = verdicts["flaw"]
-    sound = flaws == Flaw.NONE
+    problems = verdicts["problem"]
+    sound = problems == Problem.NONE
     for field in ("statistic", "rho_statistic", "rho", "pvalue"):
         verdicts[field][~sound] = np.nan
     verdicts["pvalue"][sound] = dickey_fuller.pvalue(
         "tau", verdicts["statistic"][sound], trend, block.lengths[sound] - 1, settings.pvalue_method
     )
-    flat = (flaws == Flaw.CONSTANT) | ((flaws == Flaw.LINE) & (trend == "ct"))
+    flat = (problems == Problem.CONSTANT) | ((problems == Problem.LINE) & (trend == "ct"))
     stationary = flat | (verdicts["pvalue"] < settings.alpha)
     if settings.confirm and sound.any():
         verdicts["dispute"][sound] = _confirm(block.take(sound), stationary[sound], trend, settings)
@@ -132,7 +132,7 @@ def _confirm(block: Block, stationary: Bools, trend: str, settings: Settings) ->
         pvalue = dickey_fuller.pvalue("tau", test.tau, trend, test.nobs, settings.pvalue_method)
         agrees = (pvalue < settings.alpha) == stationary[disputed]
         disputes[disputed] = np.select(
-            [test.flaws != Flaw.NONE, agrees],
+            [test.problems != Problem.NONE, agrees],
             [Dispute.UNDECIDED, Dispute.UPHELD],
             Dispute.OVERRULED,
         )

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from skpp._statistics import lag_rules
 from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
-from skpp._statistics.flaws import Flaw, is_noise, regression_flaws
+from skpp._statistics.problems import Problem, is_noise, regression_problems
 from skpp._statistics.regression import TREND_TERMS, Slope, detrended, joint_f, remove_slope
 
 MAX_LAGS = 250  # time grows with the square of the lags
@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 8192
 
 
 class Adf(NamedTuple):
-    """The test of each series in a block. Where `flaws` is set, the figures mean nothing."""
+    """The test of each series in a block. Where `problems` is set, the figures mean nothing."""
 
     tau: Floats
     rho_statistic: Floats
@@ -32,7 +32,7 @@ class Adf(NamedTuple):
     lags: Ints
     nobs: Ints
     dof: Ints
-    flaws: Ints
+    problems: Ints
 
 
 def most_lags(lengths: Ints, trend: str, dummies: int = 0) -> Ints:
@@ -41,14 +41,14 @@ def most_lags(lengths: Ints, trend: str, dummies: int = 0) -> Ints:
     return np.minimum(most, MAX_LAGS)
 
 
-@np.errstate(all="ignore")  # flawed series divide by zero, and are marked as flawed
+@np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
 def adf(block: Block, trend: str, lags: Ints | None = None, dummies: Floats | None = None) -> Adf:
     """Test each series with its `lags`, at most `most_lags`, or else with those AIC chooses.
 
     `dummies` are further terms, with a row for each row of the regression.
     """
     lags = aic_lags(block, trend) if lags is None else lags
-    figures, flaws = np.empty((4, len(lags))), np.empty_like(lags)
+    figures, problems = np.empty((4, len(lags))), np.empty_like(lags)
     nobs = block.lengths - 1 - lags
     terms = TREND_TERMS[trend] + (0 if dummies is None else dummies.shape[1])
     dof = nobs - terms - 1 - lags
@@ -56,8 +56,8 @@ def adf(block: Block, trend: str, lags: Ints | None = None, dummies: Floats | No
         same = lags == p
         group = block.take(same)
         factor = _factorise(group, trend, p, dummies)
-        figures[:, same], flaws[same] = _test(factor, group, trend, p, nobs[same], dof[same])
-    return Adf(figures[0], figures[1], figures[2], figures[3], lags, nobs, dof, flaws)
+        figures[:, same], problems[same] = _test(factor, group, trend, p, nobs[same], dof[same])
+    return Adf(figures[0], figures[1], figures[2], figures[3], lags, nobs, dof, problems)
 
 
 def _test(
@@ -70,11 +70,11 @@ def _test(
     reordered = _triangle(factor[..., [*terms, *lagged, level, step]])
     levels, steps = np.moveaxis(reordered[:, -2:, -2:], -1, 0).copy()
     slope = Slope(*remove_slope(steps, levels), np.vecdot(steps, steps), dof)
-    flaws = regression_flaws(block, slope, trend)
+    problems = regression_problems(block, slope, trend)
     redundant = _redundant(reordered, block)[:, level:-2].any(axis=1)
-    flaws[redundant & (flaws == Flaw.NONE)] = Flaw.COLLINEAR
+    problems[redundant & (problems == Problem.NONE)] = Problem.COLLINEAR
 
-    sound = flaws == Flaw.NONE
+    sound = problems == Problem.NONE
     fitted = np.zeros((len(factor), factor.shape[1] - 1, 1))
     fitted[sound] = np.linalg.solve(factor[sound, :-1, :-1], factor[sound, :-1, -1:])
     damping = 1 - fitted[:, lagged, 0].sum(axis=1)
@@ -85,7 +85,7 @@ def _test(
     if terms:
         restricted = _triangle(factor[..., [*terms[:-1], *lagged, step]])
         f_statistic = joint_f(restricted[:, -1, -1] ** 2, slope)
-    return np.array([slope.gamma / slope.std_err, rho_statistic, f_statistic, variance]), flaws
+    return np.array([slope.gamma / slope.std_err, rho_statistic, f_statistic, variance]), problems
 
 
 @np.errstate(all="ignore")

@@ -6,7 +6,7 @@ import numpy as np
 
 from skpp._statistics import adf, lag_rules
 from skpp._statistics.block import Block, Floats, Ints
-from skpp._statistics.flaws import shape_flaws
+from skpp._statistics.problems import shape_problems
 from skpp._statistics.regression import TREND_TERMS, detrended
 
 STATISTICS = ("dfgls", "mza", "mzt", "msb", "mpt")
@@ -15,7 +15,7 @@ _ALTERNATIVE = {"c": -7.0, "ct": -13.5}  # rho is 1 + this / T where the tests h
 
 
 class Gls(NamedTuple):
-    """The tests of each series in a block. Where `flaws` is set, the figures mean nothing."""
+    """The tests of each series in a block. Where `problems` is set, the figures mean nothing."""
 
     dfgls: Floats
     mza: Floats
@@ -25,10 +25,10 @@ class Gls(NamedTuple):
     long_run_variance: Floats
     lags: Ints
     nobs: Ints
-    flaws: Ints
+    problems: Ints
 
 
-@np.errstate(all="ignore")  # flawed series divide by zero, and are marked as flawed
+@np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
 def choose_lags(block: Block, trend: str, *, modified: bool) -> Ints:
     """Choose by AIC or the `modified` AIC, on OLS residuals as Perron and Qu (2007) advise."""
     ceilings = lag_rules.schwert(block.lengths, np.floor if modified else np.ceil)
@@ -46,9 +46,9 @@ def gls_tests(block: Block, trend: str, lags: Ints) -> Gls:
     area, end = np.vecdot(w[:, :-1], w[:, :-1]) / length**2, w[:, -1] ** 2 / length
     mza, msb = (end - variance) / (2 * area), np.sqrt(area / variance)
     mpt = (c * c * area + ((trend == "ct") - c) * end) / variance
-    shapes = shape_flaws(block)
-    flaws = np.where(shapes, shapes, fit.flaws)
-    return Gls(fit.tau, mza, mza * msb, msb, mpt, variance, lags, fit.nobs, flaws)
+    shapes = shape_problems(block)
+    problems = np.where(shapes, shapes, fit.problems)
+    return Gls(fit.tau, mza, mza * msb, msb, mpt, variance, lags, fit.nobs, problems)
 
 
 def _detrended_by_gls(block: Block, trend: str) -> Floats:

@@ -7,21 +7,21 @@ import numpy as np
 
 from skpp._statistics import lag_rules
 from skpp._statistics.block import Block, Bools, Floats, Ints, clear_padding
-from skpp._statistics.flaws import shape_flaws
 from skpp._statistics.long_run_variance import lagged_products, long_run_variance
+from skpp._statistics.problems import shape_problems
 from skpp._statistics.regression import detrended
 
 
 class Kpss(NamedTuple):
-    """The test of each series in a block. Where `flaws` is set, the figures mean nothing."""
+    """The test of each series in a block. Where `problems` is set, the figures mean nothing."""
 
     statistic: Floats
     lags: Ints
     too_many_lags: Bools
-    flaws: Ints
+    problems: Ints
 
 
-@np.errstate(all="ignore")  # flawed series divide by zero, and are marked as flawed
+@np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
 def kpss(block: Block, trend: str, rule: lag_rules.Lags) -> Kpss:
     """Test series of at least `MIN_LENGTH` observations."""
     n = block.lengths
@@ -32,4 +32,4 @@ def kpss(block: Block, trend: str, rule: lag_rules.Lags) -> Kpss:
     sums = residuals.cumsum(axis=1)
     clear_padding(sums, n)
     statistic = np.vecdot(sums, sums) / n**2 / variance
-    return Kpss(statistic, lags, too_many, shape_flaws(block))
+    return Kpss(statistic, lags, too_many, shape_problems(block))

@@ -6,13 +6,13 @@ import numpy as np
 
 from skpp._statistics import lag_rules
 from skpp._statistics.block import Block, Bools, Floats, Ints
-from skpp._statistics.flaws import regression_flaws
 from skpp._statistics.long_run_variance import long_run_variance
+from skpp._statistics.problems import regression_problems
 from skpp._statistics.regression import Regression, regress
 
 
 class PhillipsPerron(NamedTuple):
-    """The test of each series in a block. Where `flaws` is set, the figures mean nothing."""
+    """The test of each series in a block. Where `problems` is set, the figures mean nothing."""
 
     z_t: Floats
     z_rho: Floats
@@ -20,11 +20,11 @@ class PhillipsPerron(NamedTuple):
     lambda2: Floats
     lags: Ints
     too_many_lags: Bools
-    flaws: Ints
+    problems: Ints
     regression: Regression
 
 
-@np.errstate(all="ignore")  # flawed series divide by zero, and are marked as flawed
+@np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
 def phillips_perron(block: Block, trend: str, rule: lag_rules.Lags) -> PhillipsPerron:
     """Test series of at least `MIN_LENGTH` observations."""
     n = block.lengths - 1
@@ -45,5 +45,5 @@ def phillips_perron(block: Block, trend: str, rule: lag_rules.Lags) -> PhillipsP
     z_rho = n * slope.gamma - leverage * correction
     z_t = (np.sqrt(gamma0) * slope.gamma / slope.std_err - correction) / np.sqrt(lambda2)
 
-    flaws = regression_flaws(block, slope, trend)
-    return PhillipsPerron(z_t, z_rho, gamma0, lambda2, lags, too_many, flaws, fit)
+    problems = regression_problems(block, slope, trend)
+    return PhillipsPerron(z_t, z_rho, gamma0, lambda2, lags, too_many, problems, fit)

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from skpp._statistics import adf
 from skpp._statistics.block import Block, Floats, Ints
-from skpp._statistics.flaws import Flaw
+from skpp._statistics.problems import Problem
 from skpp._statistics.regression import detrended
 
 DUMMIES = {"c": [0], "t": [1], "ct": [0, 1]}  # 0 is the step and 1 the ramp
@@ -21,11 +21,11 @@ _MOST_REFITS = 32
 
 
 class ZivotAndrews(NamedTuple):
-    """The test of one series. If `flaws` is set, the figures mean nothing."""
+    """The test of one series. If `problems` is set, the figures mean nothing."""
 
     statistic: float
     old_regime: int
-    flaws: Ints
+    problems: Ints
 
 
 def breaks(length: int, trend: str, lags: int, trim: float) -> Ints:
@@ -38,15 +38,15 @@ def breaks(length: int, trend: str, lags: int, trim: float) -> Ints:
 
 def zivot_andrews(block: Block, trend: str, lags: int, tried: Ints) -> ZivotAndrews:
     """Test a block of one series. The winner is refitted, as is any break that lost its digits."""
-    flaws = adf.adf(block, "ct", np.array([lags])).flaws
-    if flaws[0]:
-        return ZivotAndrews(np.nan, 0, flaws)
+    problems = adf.adf(block, "ct", np.array([lags])).problems
+    if problems[0]:
+        return ZivotAndrews(np.nan, 0, problems)
     (statistics,), (digits,) = at_every_break(block, trend, lags, tried)
     spoilt = ~(digits > _FEW_DIGITS)
     worst = np.argsort(np.nan_to_num(digits), kind="stable")[: min(spoilt.sum(), _MOST_REFITS)]
     finalists = np.union1d(worst, np.where(spoilt, np.inf, statistics).argmin())
 
-    best = ZivotAndrews(np.inf, 0, np.array([Flaw.COLLINEAR]))
+    best = ZivotAndrews(np.inf, 0, np.array([Problem.COLLINEAR]))
     for b in tried[finalists].tolist():
         since = np.arange(lags + 2, block.lengths[0] + 1) - b
         if 2 * np.count_nonzero(since > 0) > len(since):  # the shorter side loses fewer digits
@@ -54,10 +54,10 @@ def zivot_andrews(block: Block, trend: str, lags: int, tried: Ints) -> ZivotAndr
         else:
             dummies = np.column_stack([since > 0, np.maximum(since, 0)])
         fit = adf.adf(block, "ct", np.array([lags]), dummies[:, DUMMIES[trend]].astype(float))
-        if fit.flaws[0] == Flaw.EXACT_FIT:
-            return ZivotAndrews(np.nan, b, fit.flaws)
-        if not fit.flaws[0] and fit.tau[0] < best.statistic:
-            best = ZivotAndrews(float(fit.tau[0]), b, fit.flaws)
+        if fit.problems[0] == Problem.EXACT_FIT:
+            return ZivotAndrews(np.nan, b, fit.problems)
+        if not fit.problems[0] and fit.tau[0] < best.statistic:
+            best = ZivotAndrews(float(fit.tau[0]), b, fit.problems)
     return best
 
 

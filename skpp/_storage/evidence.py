@@ -40,7 +40,7 @@ _VERDICT_FIELDS = {
     "rho_statistic": "rho_statistic",
     "rho": "rho",
     "lags": "lags",
-    "flaw": "flaw",
+    "flaw": "problem",
     "dispute": "dispute",
     "remarks": "remarks",
     "too_many_lags": "too_many_lags",
@@ -114,5 +114,5 @@ def _compute_rho(verdicts: Verdicts, training_values: np.ndarray, settings: Sett
         levels = training_values[verdicts["series"][is_selected] % n_columns]
         block = Block.pack(difference(levels, lags))
         retested = judge(block, settings.trend_after(len(lags)), settings)
-        is_untestable = verdicts["flaw"][is_selected] != 0
+        is_untestable = verdicts["problem"][is_selected] != 0
         verdicts["rho"][is_selected] = np.where(is_untestable, np.nan, retested["rho"])

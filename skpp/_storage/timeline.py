@@ -5,16 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._timeline import instants
-from skpp._timeline.calendars import Calendar, Even, Generated, Monthly, Working
+from skpp._timeline import time_index
+from skpp._timeline.calendars import (
+    Calendar,
+    FixedStepCalendar,
+    MonthlyCalendar,
+    PandasOffsetCalendar,
+    WorkingDayCalendar,
+)
 from skpp._timeline.timeline import Timeline
 
 # For each stored "kind" of calendar: its class, and the field that each further key holds.
 _CALENDARS: dict[str, tuple[type[Calendar], dict[str, str]]] = {
-    "even": (Even, {"step": "step", "wall": "wall"}),
-    "monthly": (Monthly, {"months": "months", "anchor": "anchor"}),
-    "working": (Working, {"week": "week", "times": "times", "closed": "closed"}),
-    "generated": (Generated, {}),
+    "even": (FixedStepCalendar, {"step": "step", "wall": "wall"}),
+    "monthly": (MonthlyCalendar, {"months": "months", "anchor": "anchor"}),
+    "working": (WorkingDayCalendar, {"week": "week", "times": "times", "closed": "closed"}),
+    "generated": (PandasOffsetCalendar, {}),
 }
 
 
@@ -23,10 +29,10 @@ def store_timeline(timeline: Timeline) -> dict[str, Any]:
     calendar = timeline.calendar
     return {
         "labels": _store_labels(timeline.labels),
-        "steps": timeline.steps,
-        "regular": timeline.regular,
+        "steps": timeline.positions,
+        "regular": timeline.is_regular,
         "calendar": None if calendar is None else _store_calendar(calendar),
-        "slack": timeline.slack,
+        "slack": timeline.max_gap,
     }
 
 
@@ -35,10 +41,10 @@ def load_timeline(stored: dict[str, Any]) -> Timeline:
     calendar = stored["calendar"]
     return Timeline(
         labels=load_labels(stored["labels"]),
-        steps=stored["steps"],
-        regular=stored["regular"],
+        positions=stored["steps"],
+        is_regular=stored["regular"],
         calendar=None if calendar is None else _load_calendar(calendar),
-        slack=stored["slack"],
+        max_gap=stored["slack"],
     )
 
 
@@ -59,7 +65,7 @@ def _store_labels(labels: pd.Index) -> dict[str, Any]:
     # and the name opens under both.
     zone_name = getattr(zone, "key", None) or getattr(zone, "zone", None)
     return {
-        "instants": np.array(instants.instants(labels)),
+        "instants": np.array(time_index.to_array(labels)),
         "period": labels.freqstr if isinstance(labels, pd.PeriodIndex) else None,
         "zone": zone_name or zone,
     }

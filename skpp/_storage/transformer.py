@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from skpp._differencing.model import Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._storage import evidence
 from skpp._storage.observations import (
     load_format1_observations,
@@ -14,7 +14,7 @@ from skpp._storage.observations import (
 FITTED_STATE_KEY = "_model"
 
 
-def store_fitted_state(model: Model) -> dict[str, Any]:
+def store_fitted_state(model: FittedState) -> dict[str, Any]:
     """Return a fitted state as built-in types and NumPy arrays."""
     return {
         "settings": evidence.store_settings(model.settings),
@@ -22,12 +22,12 @@ def store_fitted_state(model: Model) -> dict[str, Any]:
         "verdicts": evidence.store_verdicts(model.verdicts),
         "shared": evidence.store_shared_choice(model.shared),
         "memories": {
-            key: store_observations(each.memory) for key, each in model.differencers.items()
+            key: store_observations(each.observations) for key, each in model.differencers.items()
         },
     }
 
 
-def load_fitted_state(stored: dict[str, Any], version: int) -> Model:
+def load_fitted_state(stored: dict[str, Any], version: int) -> FittedState:
     """Open a fitted state that was stored in the given format version."""
     settings = evidence.load_settings(stored["settings"])
     if version == 1:
@@ -36,6 +36,6 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> Model:
     else:
         verdicts = evidence.load_verdicts(stored["verdicts"])
         load = load_observations
-    memories = {key: load(memory) for key, memory in stored["memories"].items()}
+    memories = {key: load(observations) for key, observations in stored["memories"].items()}
     shared = evidence.load_shared_choice(stored.get("shared"))
-    return Model.assemble(settings, stored["columns"], verdicts, shared, memories)
+    return FittedState.assemble(settings, stored["columns"], verdicts, shared, memories)

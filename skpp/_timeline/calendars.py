@@ -3,7 +3,7 @@
 A calendar counts from its `origin`, an index of one label, which is step 0.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from pandas.tseries.frequencies import to_offset
 
 from skpp._statistics.block import Bools, Ints
-from skpp._timeline import instants
-from skpp._timeline.instants import DAY
+from skpp._timeline import time_index
+from skpp._timeline.time_index import DAY
 
 MONTH_ANCHORS = ("end", "day", "business end", "business start")
 
@@ -34,9 +34,16 @@ class Calendar:
         """Give each label's step, and whether it has one: whether it is on the grid at all."""
         raise NotImplementedError
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Give the labels of increasing steps."""
         raise NotImplementedError
+
+    def equals(self, other: "Calendar") -> bool:
+        """Tell whether the other calendar is of the same kind, with the same fields."""
+        return type(self) is type(other) and all(
+            np.array_equal(getattr(self, field.name), getattr(other, field.name))
+            for field in fields(self)
+        )
 
     @property
     def has_holidays(self) -> bool:
@@ -61,7 +68,7 @@ class Calendar:
 
 
 @dataclass(frozen=True, eq=False)
-class Even(Calendar):
+class FixedStepCalendar(Calendar):
     """Integers, periods, durations or dates that are `step` of their units apart.
 
     Dates with a time zone keep that distance on the `wall` clock, or else in elapsed time.
@@ -72,35 +79,35 @@ class Even(Calendar):
 
     def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
         """Count on the calendar's clock. Until a clock change, either clock may be the data's."""
-        steps, on_grid = self._count(labels, wall=self.wall)
+        positions, on_grid = self._count(labels, wall=self.wall)
         if getattr(labels, "tz", None) is not None and not on_grid.all():
             other, on_other = self._count(labels, wall=not self.wall)
-            return np.where(on_grid, steps, other), on_grid | on_other
-        return steps, on_grid
+            return np.where(on_grid, positions, other), on_grid | on_other
+        return positions, on_grid
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Add the steps to the origin."""
         first = self._clock(self.origin, wall=self.wall)
-        clock = (first.view(np.int64) + steps * self.step).view(first.dtype)
-        restore = instants.from_wall_clock if self.wall else instants.from_instants
+        clock = (first.view(np.int64) + positions * self.step).view(first.dtype)
+        restore = time_index.from_wall_clock if self.wall else time_index.from_array
         return restore(clock, self.origin)
 
     def _count(self, labels: pd.Index, *, wall: bool) -> tuple[Ints, Bools]:
         clock, first = (self._clock(each, wall=wall) for each in (labels, self.origin))
         rounded = clock.astype(first.dtype, copy=False)
         # Dividing first, since centuries of nanoseconds overflow a subtraction.
-        (steps, rest), (zero, phase) = (
+        (positions, rest), (zero, phase) = (
             divmod(x.view(np.int64), self.step) for x in (rounded, first)
         )
-        return steps - zero, (rest == phase) & (rounded == clock)
+        return positions - zero, (rest == phase) & (rounded == clock)
 
     @staticmethod
     def _clock(labels: pd.Index, *, wall: bool) -> NDArray[Any]:
-        return instants.wall_clock(labels) if wall else instants.instants(labels)
+        return time_index.wall_clock(labels) if wall else time_index.to_array(labels)
 
 
 @dataclass(frozen=True, eq=False)
-class Monthly(Calendar):
+class MonthlyCalendar(Calendar):
     """Dates `months` apart, on the day that one of `MONTH_ANCHORS` names, at any time of day."""
 
     months: int
@@ -108,20 +115,20 @@ class Monthly(Calendar):
 
     def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
         """Count the months."""
-        days = instants.wall_clock(labels).astype("M8[D]")
+        days = time_index.wall_clock(labels).astype("M8[D]")
         months = days.astype("M8[M]")
-        steps, rest = divmod((months - self._first_month).view(np.int64), self.months)
-        return steps, (rest == 0) & (days == self._days(months))
+        positions, rest = divmod((months - self._first_month).view(np.int64), self.months)
+        return positions, (rest == 0) & (days == self._days(months))
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Find the day in each month."""
-        days = self._days(self._first_month + steps * self.months)
-        times = instants.days_and_times(self.origin)[1]
-        return instants.from_days_and_times(days, times, self.origin)
+        days = self._days(self._first_month + positions * self.months)
+        times = time_index.days_and_times(self.origin)[1]
+        return time_index.from_days_and_times(days, times, self.origin)
 
     @cached_property
     def _first_month(self) -> np.datetime64:
-        return instants.wall_clock(self.origin).astype("M8[M]")[0]
+        return time_index.wall_clock(self.origin).astype("M8[M]")[0]
 
     def _days(self, months: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
         first, last = months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
@@ -133,7 +140,7 @@ class Monthly(Calendar):
 
 
 @dataclass(frozen=True, eq=False)
-class Working(Calendar):
+class WorkingDayCalendar(Calendar):
     """The same `times` of day, on the days of the `week` (Monday first) that are not `closed`."""
 
     week: Bools
@@ -142,19 +149,19 @@ class Working(Calendar):
 
     def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
         """Count the working days, and then the times of the last."""
-        days, times = instants.days_and_times(labels)
+        days, times = time_index.days_and_times(labels)
         slots = np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)
         first_day, first_slot = self._start
         whole_days = np.busday_count(first_day, days, busdaycal=self._days)
         on_grid = np.is_busday(days, busdaycal=self._days) & (self.times[slots] == times)
         return whole_days * len(self.times) + slots - first_slot, on_grid
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Go on by working days."""
         first_day, first_slot = self._start
-        whole_days, slots = divmod(steps + first_slot, len(self.times))
+        whole_days, slots = divmod(positions + first_slot, len(self.times))
         days = np.busday_offset(first_day, whole_days, busdaycal=self._days)
-        return instants.from_days_and_times(days, self.times[slots], self.origin)
+        return time_index.from_days_and_times(days, self.times[slots], self.origin)
 
     @property
     def has_holidays(self) -> bool:
@@ -174,12 +181,12 @@ class Working(Calendar):
 
     @cached_property
     def _start(self) -> tuple[np.datetime64, int]:
-        (day,), (time,) = instants.days_and_times(self.origin)
+        (day,), (time,) = time_index.days_and_times(self.origin)
         return day, int(np.searchsorted(self.times, time))
 
 
 @dataclass(frozen=True, eq=False)
-class Generated(Calendar):
+class PandasOffsetCalendar(Calendar):
     """Dates of any other pandas frequency, such as half months. pandas makes them one by one."""
 
     def locate(self, labels: pd.Index) -> tuple[Ints, Bools]:
@@ -193,12 +200,12 @@ class Generated(Calendar):
         found = dates.get_indexer(labels)
         return found - back, found >= 0
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Make the dates from the first step to the last."""
-        lowest = int(steps[0]) if len(steps) else 0
-        start, count = self._date(lowest), steps.max(initial=lowest) - lowest + 1
+        lowest = int(positions[0]) if len(positions) else 0
+        start, count = self._date(lowest), positions.max(initial=lowest) - lowest + 1
         dates = pd.date_range(start, periods=count, freq=self._offset, unit=self.origin.unit)
-        return dates[steps - lowest]
+        return dates[positions - lowest]
 
     def _date(self, step: int) -> pd.Timestamp:
         """Arrive from before: going back by business hours ends on closing times, not openings."""

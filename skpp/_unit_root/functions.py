@@ -7,7 +7,7 @@ from skpp._statistics.lag_rules import Lags
 from skpp._unit_root import inference
 from skpp._unit_root.results import AdfResult, KpssResult, PhillipsPerronResult
 from skpp._unit_root.sample import Sample
-from skpp._warnings import Report
+from skpp._warnings import WarningReport
 
 
 def phillips_perron(
@@ -56,7 +56,7 @@ def phillips_perron(
     trend = parameters.trend("pp", trend)
     options = parameters.lags(lags), parameters.alpha(alpha)
     method = parameters.pvalue_method(pvalue_method)
-    with Report() as report:
+    with WarningReport() as report:
         return inference.phillips_perron(Sample.read(y, report), trend, *options, method)
 
 
@@ -99,7 +99,7 @@ def adf(
     trend = parameters.trend("adf", trend)
     options = parameters.lags(lags), parameters.alpha(alpha)
     method = parameters.pvalue_method(pvalue_method)
-    with Report() as report:
+    with WarningReport() as report:
         return inference.adf(Sample.read(y, report), trend, *options, method)
 
 
@@ -133,5 +133,5 @@ def kpss(y: Any, *, trend: str = "c", lags: Lags = None, alpha: float = 0.05) ->
     """
     trend = parameters.trend("kpss", trend)
     options = parameters.lags(lags), parameters.alpha(alpha)
-    with Report() as report:
+    with WarningReport() as report:
         return inference.kpss(Sample.read(y, report), trend, *options)

@@ -19,7 +19,7 @@ def phillips_perron(
     """Run Phillips-Perron."""
     test = pp_statistics.phillips_perron(sample.block, trend, lags)
     fit, scale = test.regression, float(sample.block.scale[0])
-    sample.refuse_flaws(test.flaws)
+    sample.refuse_problems(test.problems)
     if test.too_many_lags[0]:
         raise sample.too_many_lags(lags, fit.nobs[0] - 1)
     gamma, std_err = float(fit.slope.gamma[0]), float(fit.slope.std_err[0])
@@ -47,7 +47,7 @@ def adf(sample: Sample, trend: str, lags: Lags, alpha: float, method: str) -> Ad
     terms = "c" if trend == "drift" else trend
     fixed = sample.fixed_lags(lags, adf_statistics.most_lags(sample.block.lengths, terms))
     test = adf_statistics.adf(sample.block, terms, fixed)
-    sample.refuse_flaws(test.flaws)
+    sample.refuse_problems(test.problems)
 
     f_statistic = f_pvalue = rho_pvalue = np.nan
     if trend == "drift":
@@ -77,7 +77,7 @@ def adf(sample: Sample, trend: str, lags: Lags, alpha: float, method: str) -> Ad
 def kpss(sample: Sample, trend: str, lags: Lags, alpha: float) -> KpssResult:
     """Run KPSS."""
     test, nobs = kpss_statistics.kpss(sample.block, trend, lags), int(sample.block.lengths[0])
-    sample.refuse_flaws(test.flaws)
+    sample.refuse_problems(test.problems)
     if test.too_many_lags[0]:
         raise sample.too_many_lags(lags, nobs - 1)
     pvalue = float(kpss_limit.pvalue(test.statistic, trend)[0])

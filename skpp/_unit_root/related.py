@@ -7,7 +7,7 @@ from skpp._statistics.lag_rules import Lags
 from skpp._unit_root import related_inference
 from skpp._unit_root.related_results import DfglsResult, NgPerronResult, ZivotAndrewsResult
 from skpp._unit_root.sample import Sample
-from skpp._warnings import Report
+from skpp._warnings import WarningReport
 
 
 def dfgls(y: Any, *, trend: str = "c", lags: Lags = None, alpha: float = 0.05) -> DfglsResult:
@@ -38,7 +38,7 @@ def dfgls(y: Any, *, trend: str = "c", lags: Lags = None, alpha: float = 0.05) -
     0.211 False
     """
     options = parameters.trend("dfgls", trend), parameters.lags(lags), parameters.alpha(alpha)
-    with Report() as report:
+    with WarningReport() as report:
         return related_inference.dfgls(Sample.read(y, report), *options)
 
 
@@ -72,7 +72,7 @@ def ng_perron(
     -0.144 -0.256 False
     """
     options = parameters.trend("ng_perron", trend), parameters.lags(lags), parameters.alpha(alpha)
-    with Report() as report:
+    with WarningReport() as report:
         return related_inference.ng_perron(Sample.read(y, report), *options)
 
 
@@ -117,5 +117,5 @@ def zivot_andrews(
     """
     trend = parameters.trend("zivot_andrews", trend)
     options = parameters.lags(lags), parameters.alpha(alpha), parameters.trim(trim)
-    with Report() as report:
+    with WarningReport() as report:
         return related_inference.zivot_andrews(Sample.read(y, report), trend, *options)

@@ -53,7 +53,7 @@ def zivot_andrews(
             "both regimes enough rows. Lower lags or trim, or supply more data."
         )
     test = break_statistics.zivot_andrews(block, trend, used, tried)
-    sample.refuse_flaws(test.flaws)
+    sample.refuse_problems(test.problems)
     return ZivotAndrewsResult(
         statistic=test.statistic,
         pvalue=pvalue("break", test.statistic, trend, trim),
@@ -72,7 +72,7 @@ def _gls(sample: Sample, trend: str, lags: Lags, *, modified: bool) -> gls.Gls:
     fixed = sample.fixed_lags(lags, adf.most_lags(block.lengths, "n"))
     used = gls.choose_lags(block, trend, modified=modified) if fixed is None else fixed
     test = gls.gls_tests(block, trend, used)
-    sample.refuse_flaws(test.flaws)
+    sample.refuse_problems(test.problems)
     return test
 
 

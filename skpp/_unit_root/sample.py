@@ -6,15 +6,15 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from skpp._display.phrases import FLAWS
+from skpp._display.phrases import PROBLEMS
 from skpp._input import tables
-from skpp._input.tables import Table
+from skpp._input.tables import ParsedInput
 from skpp._orders import data_warnings
 from skpp._statistics import lag_rules
 from skpp._statistics.block import MIN_LENGTH, Block, Ints
-from skpp._statistics.flaws import Flaw
 from skpp._statistics.lag_rules import Lags
-from skpp._warnings import Report
+from skpp._statistics.problems import Problem
+from skpp._warnings import WarningReport
 
 
 class UntestableError(ValueError):
@@ -26,11 +26,11 @@ class Sample(NamedTuple):
 
     block: Block
     name: Hashable
-    table: Table
+    table: ParsedInput
     column: int
 
     @classmethod
-    def read(cls, y: Any, report: Report) -> Self:
+    def read(cls, y: Any, report: WarningReport) -> Self:
         """Check one series, and report what will make its test less sure."""
         table = tables.read(y, allow_1d=True)
         if len(table.columns) > 1:
@@ -41,7 +41,7 @@ class Sample(NamedTuple):
         return cls.of(table, 0, 0, report)
 
     @classmethod
-    def of(cls, table: Table, column: int, order: int, report: Report) -> Self:
+    def of(cls, table: ParsedInput, column: int, order: int, report: WarningReport) -> Self:
         """Take a column of a table, and so many differences of it."""
         name = "y" if table.columns == tables.default_names(1) else table.columns[column]
         levels = np.ascontiguousarray(table.rows.values[column : column + 1])
@@ -74,13 +74,13 @@ class Sample(NamedTuple):
                 f"observations, and the test needs at least {length}. Supply more data."
             )
 
-    def refuse_flaws(self, flaws: Ints) -> None:
+    def refuse_problems(self, problems: Ints) -> None:
         """Raise if the statistic would be rounding noise."""
-        if flaws[0]:
+        if problems[0]:
             raise UntestableError(
-                f"The series {self.name!r} {FLAWS[Flaw(flaws[0])]}, so the test is undefined. "
-                "Test a series with random variation; PPStationarityTest notes such a series and "
-                "goes on."
+                f"The series {self.name!r} {PROBLEMS[Problem(problems[0])]}, so the test is "
+                "undefined. Test a series with random variation; PPStationarityTest notes such a "
+                "series and goes on."
             )
 
     def fixed_lags(self, lags: Lags, most: Ints) -> Ints | None:

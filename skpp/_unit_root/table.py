@@ -13,14 +13,14 @@ from skpp._statistics.lag_rules import Lags
 from skpp._unit_root import inference, related_inference
 from skpp._unit_root.base_result import Result
 from skpp._unit_root.sample import Sample, UntestableError
-from skpp._warnings import Cause, DataWarning, Report
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _MOST_VALUES = 1000
 _FIELDS = (
     *("lags", "nobs", "statistic", "pvalue"),
     *("rho_statistic", "rho_pvalue", "f_statistic", "f_pvalue", "stationary"),
 )
-_UNTESTED = Cause(
+_UNTESTED = WarningTemplate(
     DataWarning, "Some rows of {series} are NaN, as they could not be tested. {detail}"
 )
 
@@ -83,7 +83,7 @@ def stationarity_table(
 
     table, rows = tables.read(y, allow_1d=True), []
     implied = ["series"] * (len(table.columns) == 1) + ["order"] * (orders == [0])
-    with Report() as report:
+    with WarningReport() as report:
         for (column, name), order in product(enumerate(table.columns), orders):
             sample = None
             for (test, trend), rule in product(pairs, rules):

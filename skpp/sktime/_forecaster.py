@@ -9,12 +9,12 @@ import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing.model import Key
 from skpp._estimators import parts
 from skpp._input import parameters
+from skpp._input.instances import Key
 from skpp._statistics.block import Floats
 from skpp._storage import version
-from skpp._warnings import Report
+from skpp._warnings import WarningReport
 from skpp.sktime import _panels, _placing
 from skpp.sktime._base_forecaster import TimelineForecaster
 from skpp.sktime._inner import storage
@@ -132,7 +132,7 @@ class DifferencedForecaster(TimelineForecaster):
             if self.is_fitted:
                 self._adopt(self.transformer_, storage.from_format1(self.__dict__))
         elif "_models" in state:
-            self._models = storage.from_plain(state["_models"], self.transformer_._model)
+            self._models = storage.from_plain(state["_models"], self.transformer_._fitted_state)
 
     def _fit(self, y: Any, X: Any, fh: ForecastingHorizon | None) -> Self:
         if not isinstance(self.forecaster, BaseForecaster):
@@ -143,9 +143,9 @@ class DifferencedForecaster(TimelineForecaster):
         difference_X = parameters.difference_X(self.difference_X)
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
         form = Form(list(y.index.names), [y.name] if y.ndim == 1 else list(y.columns), y.ndim == 1)
-        with Report() as report:
+        with WarningReport() as report:
             models = InnerModels.fit(
-                self.forecaster, transformer._model, form, X, fh, difference_X, report
+                self.forecaster, transformer._fitted_state, form, X, fh, difference_X, report
             )
         self._adopt(transformer, models)
         return self
@@ -154,9 +154,15 @@ class DifferencedForecaster(TimelineForecaster):
         """Update copies of the parts, which leaves the old ones whole if this fails."""
         transformer = copy(self.transformer_).update(y)
         firsts = {key: span.labels[:1] for key, span in _panels.spans(y.index).items()}
-        with Report() as report:
+        with WarningReport() as report:
             models = self._models.updated(
-                self.forecaster, transformer._model, firsts, X, self._fh, update_params, report
+                self.forecaster,
+                transformer._fitted_state,
+                firsts,
+                X,
+                self._fh,
+                update_params,
+                report,
             )
         self._adopt(transformer, models)
         return self

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.model import SINGLE, Key
 from skpp._input import labels, tables
+from skpp._input.instances import SINGLE, Key
 from skpp._statistics.block import Floats, Ints
-from skpp._timeline.memory import Rows
+from skpp._timeline.observations import TimeSeries
 
 FRAME_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 MTYPES = [*FRAME_MTYPES, "pd.Series"]  # sktime converts other types to the first that fits
@@ -27,7 +27,7 @@ class Span(NamedTuple):
 class Panel:
     """Data as read: the rows of each instance, the column names, and how to restore its form."""
 
-    instances: dict[Key, Rows]
+    instances: dict[Key, TimeSeries]
     columns: list[Hashable]
     source: pd.Series | pd.DataFrame
     spans: dict[Key, Span]
@@ -46,7 +46,7 @@ def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> Panel:
     tables.refuse_no_rows(values.shape[1])
     found = spans(data.index)
     instances = {
-        key: Rows(values[:, span.positions], span.labels if labelled else None)
+        key: TimeSeries(values[:, span.positions], span.labels if labelled else None)
         for key, span in found.items()
     }
     return Panel(instances, columns, data, found)

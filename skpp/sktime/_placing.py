@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing import anchor_warnings
-from skpp._differencing.differencer import Differencer
-from skpp._differencing.model import Model
+from skpp._differencing.fitted_state import FittedState
+from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous
-from skpp._timeline import instants, placement
-from skpp._timeline.memory import Memory, Rows
-from skpp._warnings import AnchorWarning, Cause, Report
+from skpp._timeline import alignment, time_index
+from skpp._timeline.observations import Observations, TimeSeries
+from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 from skpp.sktime import _panels
 from skpp.sktime._inner.exogenous_rows import by_instance
 
-_OVERWRITTEN = Cause(
+_OVERWRITTEN = WarningTemplate(
     AnchorWarning,
     "update() took the rows of {series} as revisions of the first remembered ones, though every "
     "value differs. An array as long as the training data stands there, as does any array passed "
@@ -25,43 +25,43 @@ _OVERWRITTEN = Cause(
 )
 
 
-def on_training(rows: Rows, memory: Memory) -> Rows:
+def on_training(rows: TimeSeries, observations: Observations) -> TimeSeries:
     """Label an array that is as long as the training data as those: sktime's checks rely on it."""
-    if rows.labels is not None or rows.values.shape[1] != memory.training_rows:
+    if rows.labels is not None or rows.values.shape[1] != observations.n_training_rows:
         return rows
-    return Rows(rows.values, memory.until(memory.training).rows.labels)
+    return TimeSeries(rows.values, observations.until(observations.n_training).rows.labels)
 
 
-def check_revision(rows: Rows, differencer: Differencer, report: Report) -> None:
+def check_revision(rows: TimeSeries, group: SeriesGroup, report: WarningReport) -> None:
     """Warn of an update that overwrites the first rows, probably for want of labels."""
-    count, training = rows.values.shape[1], differencer.memory.training_rows
-    if count == training or (count < training and instants.is_row_count(rows.labels)):
-        values, labels = differencer.memory.rows
+    count, training = rows.values.shape[1], group.observations.n_training_rows
+    if count == training or (count < training and time_index.is_row_count(rows.labels)):
+        values, labels = group.observations.rows
         if rows.labels is not None and labels is not None and rows.labels.equals(labels[:count]):
             differs = ~(rows.values == values[:, :count]).any(axis=1)
-            report.add(_OVERWRITTEN, differencer.named(differs))
+            report.add(_OVERWRITTEN, group.named(differs))
 
 
-def refuse_gapped_horizon(rows: Rows, differencer: Differencer) -> None:
+def refuse_gapped_horizon(rows: TimeSeries, group: SeriesGroup) -> None:
     """Raise if differences skip a step: in a pipeline, they are the forecasts for a horizon."""
-    if not (differencer.filter.active.any() and differencer.is_labelled(rows)):
+    if not (group.differences.is_differenced.any() and group.is_labelled(rows)):
         return
-    memory = differencer.memory
-    timeline = memory.timeline
+    observations = group.observations
+    timeline = observations.timeline
     assert timeline is not None
-    if _counts_every_step(memory):
-        step = 1 if instants.kind(timeline.labels) == "integers" else None
+    if _counts_every_step(observations):
+        step = 1 if time_index.kind_of(timeline.labels) == "integers" else None
         calendar = timeline.calendar and replace(
             timeline.calendar, declared=timeline.calendar.declared or timeline.calendar.frequency
         )
-        memory = replace(memory, timeline=replace(timeline, calendar=calendar, slack=step))
-    placed = placement.by_labels(rows.labels, memory)
-    if len(placed.runs) > 1 and not placed.problem:
-        raise unplaceable(
-            differencer.named(), placement.skipping(rows.labels, placed.runs[1].rows.start)
+        observations = replace(
+            observations, timeline=replace(timeline, calendar=calendar, max_gap=step)
         )
+    placed = alignment.by_labels(rows.labels, observations)
+    if len(placed.runs) > 1 and not placed.problem:
+        raise unplaceable(group.named(), alignment.skipping(rows.labels, placed.runs[1].rows.start))
     if placed.problem:
-        raise unplaceable(differencer.named(), placed.problem)
+        raise unplaceable(group.named(), placed.problem)
 
 
 def unplaceable(names: Sequence[Hashable], problem: str) -> ValueError:
@@ -72,51 +72,57 @@ def unplaceable(names: Sequence[Hashable], problem: str) -> ValueError:
     )
 
 
-def _counts_every_step(memory: Memory) -> bool:
+def _counts_every_step(observations: Observations) -> bool:
     """Tell whether sktime can count a horizon on the labels, so that a gap is no holiday."""
-    timeline = memory.timeline
+    timeline = observations.timeline
     assert timeline is not None
     if isinstance(timeline.labels, pd.DatetimeIndex):
-        whole = timeline.regular and len(memory) == len(timeline.labels)
+        whole = timeline.is_regular and len(observations) == len(timeline.labels)
         return bool(whole and timeline.frequency)
-    if instants.kind(timeline.labels) != "integers":
+    if time_index.kind_of(timeline.labels) != "integers":
         return False
     holes = np.count_nonzero(np.diff(timeline.labels) != 1)
     return bool(holes <= max(len(timeline.labels) // 20, 1))
 
 
-def label_target(y: Any, model: Model) -> Any:
+def label_target(y: Any, model: FittedState) -> Any:
     """Give new rows of y that came without labels those of the steps where they stand."""
     labels = {}
-    with Report() as report:
+    with WarningReport() as report:
         for key, rows in _panels.read(y, labelled=False).instances.items():
-            if key not in model.differencers:
+            if key not in model:
                 labels[key] = pd.RangeIndex(rows.values.shape[1])
                 continue
-            differencer = model.differencers[key]
-            placed = differencer.place_update(on_training(rows, differencer.memory), report)
+            group = model.instance(key)
+            placed = group.place_update(on_training(rows, group.observations), report)
             assert placed is not None
             labels[key] = placed[0].labelled(*placed[1:])
     return y.set_axis(_panels.join_labels(labels, y.index.names))
 
 
-def label_exogenous(X: Any, y: Any, model: Model, remembered: Any) -> Any:
+def label_exogenous(X: Any, y: Any, model: FittedState, remembered: Any) -> Any:
     """Label rows of X from where y starts. Without y they are the future, or else all of X."""
     labels, known = {}, by_instance(remembered)
     starts = {} if y is None else _panels.spans(y.index)
     for key, rows in by_instance(X).items():
-        if key not in model.differencers:
+        if key not in model:
             labels[key] = rows.index
             continue
-        memory = model.differencers[key].memory
-        assert memory.timeline is not None
-        start = memory.cutoff
+        observations = model.instance(key).observations
+        assert observations.timeline is not None
+        start = observations.cutoff
         if key in starts:
-            start = memory.timeline.steps_of(starts[key].labels[:1])[0][0]
-        elif key in known and len(rows) >= memory.training_rows and _starts_alike(rows, known[key]):
+            start = observations.timeline.positions_of(starts[key].labels[:1])[0][0]
+        elif (
+            key in known
+            and len(rows) >= observations.n_training_rows
+            and _starts_alike(rows, known[key])
+        ):
             start = 0
-        steps = placement.at(int(np.searchsorted(memory.steps, start)), len(rows), memory).steps
-        labels[key] = memory.timeline.labels_at(steps)
+        positions = alignment.at(
+            int(np.searchsorted(observations.positions, start)), len(rows), observations
+        ).positions
+        labels[key] = observations.timeline.labels_at(positions)
     return X.set_axis(_panels.join_labels(labels, X.index.names))
 
 

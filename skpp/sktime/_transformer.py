@@ -7,11 +7,12 @@ import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
 from skpp._differencing import anchor_warnings
-from skpp._differencing.model import SINGLE, Instances, Model
+from skpp._differencing.fitted_state import FittedState, Instances
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import NEEDS_NATIVE
 from skpp._input import tables
-from skpp._warnings import Report
+from skpp._input.instances import SINGLE
+from skpp._warnings import WarningReport
 from skpp.sktime import _containers, _panels, _placing
 
 
@@ -66,9 +67,9 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
-        model = self._fitted_model()
+        model = self._checked_state()
         rows = self._rows(self._read(X)[0])
-        with Report() as report:
+        with WarningReport() as report:
             for key in rows.keys() & model.differencers.keys():
                 _placing.check_revision(rows[key], model.differencers[key], report)
             model = model.updated(rows, report, rewind=True)
@@ -104,13 +105,13 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
     def _update(self, X: Any, y: Any = None) -> Self:
         return self.update(X)
 
-    def _fitted_model(self) -> Model:
+    def _checked_state(self) -> FittedState:
         self.check_is_fitted()
-        return self._model
+        return self._fitted_state
 
     def _apply(self, X: Any, history: Any, *, inverse: bool) -> Any:
         """Do the work of the public methods, since sktime's have no room for `history`."""
-        model = self._fitted_model()
+        model = self._checked_state()
         panel, convert_back = self._read(X)
         model.check_keys(panel.instances)
         before = None if history is None else self._read_history(history, panel)
@@ -118,7 +119,7 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         if inverse and before is None:
             for key, rows in data.items():
                 _placing.refuse_gapped_horizon(rows, model.differencers[key])
-        with Report() as report:
+        with WarningReport() as report:
             results = model.transform(data, before, report, inverse=inverse)
             if unplaced := report.found(anchor_warnings.UNPLACED):
                 raise _placing.unplaceable(*unplaced)
@@ -127,13 +128,13 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
     def _read(self, X: Any, what: str = "X") -> tuple[_panels.Panel, Callable[[Any], Any]]:
         data, convert_back = _containers.to_pandas(X)
         panel = _panels.read(data, labelled=_containers.has_labels(X))
-        tables.check_columns(panel.columns, self._model.columns, what)
+        tables.check_columns(panel.columns, self._fitted_state.columns, what)
         return panel, convert_back
 
     def _rows(self, panel: _panels.Panel) -> Instances:
-        known = self._model.differencers
+        known = self._fitted_state.differencers
         return {
-            key: _placing.on_training(rows, known[key].memory) if key in known else rows
+            key: _placing.on_training(rows, known[key].observations) if key in known else rows
             for key, rows in panel.instances.items()
         }
 
@@ -141,7 +142,9 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         if SINGLE in panel.instances or tables.is_empty(history):
             if tables.is_polars(history) and _containers.has_labels(history):
                 history = _containers.admit(history)
-            return dict.fromkeys(panel.instances, tables.read_history(history, self._model.columns))
+            return dict.fromkeys(
+                panel.instances, tables.read_history(history, self._fitted_state.columns)
+            )
         if isinstance(history, pd.Series):
             history = history.to_frame()
         return self._read(history, "history")[0].instances

@@ -54,7 +54,7 @@ def dates(freq):
     ],
 )
 def test_the_calendar_gives_the_candidates(labels, expected):
-    assert seasons(Timeline.of(labels)) == expected
+    assert seasons(Timeline.from_labels(labels)) == expected
 
 
 def test_auto_without_dates_warns(PP):

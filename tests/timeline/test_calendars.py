@@ -47,15 +47,15 @@ DECLARED = {
 def test_steps_turn_into_labels_and_back_also_once_stored(labels):
     fitted = PPStationarityTest(min_order=1).fit(drifting(labels[20:120]))
     for pp in (fitted, pickle.loads(pickle.dumps(fitted))):
-        timeline = pp._model.differencers[()].memory.timeline
+        timeline = pp._fitted_state.instance(()).observations.timeline
         assert list(timeline.labels_at(np.arange(-20, N - 20))) == list(labels)
-        assert_array_equal(timeline.steps_of(labels)[0], np.arange(-20, N - 20))
+        assert_array_equal(timeline.positions_of(labels)[0], np.arange(-20, N - 20))
 
 
 @pytest.mark.parametrize("labels", GRIDS.values(), ids=GRIDS)
 def test_a_grid_is_found_despite_holes(labels):
     kept = np.delete(np.arange(N), [1, 50, 51, 52, 130, 198])
-    assert_array_equal(Timeline.of(labels[kept]).steps, kept)
+    assert_array_equal(Timeline.from_labels(labels[kept]).positions, kept)
 
 
 def by_hand(values, lags):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing.model import SINGLE, Key
+from skpp._input.instances import SINGLE, Key
 from skpp._statistics.block import Floats, Ints
 from skpp.sktime import _panels
 from skpp.sktime._inner import traits
@@ -31,11 +31,11 @@ class Form(NamedTuple):
 
 def fit(forecaster: BaseForecaster, instances: Instances, form: Form) -> BaseForecaster:
     """Fit a clone on all the instances' past, and for their horizon if they have one."""
-    steps = {key: each.inner.shown(0, each.cutoff) for key, each in instances.items()}
+    positions = {key: each.inner.shown(0, each.cutoff) for key, each in instances.items()}
     fh = None
     if all(each.horizon for each in instances.values()):
         fh = _common({key: each.distances() for key, each in instances.items()}).tolist() or None
-    return forecaster.clone().fit(*_training_data(instances, steps, form), fh)
+    return forecaster.clone().fit(*_training_data(instances, positions, form), fh)
 
 
 def update(
@@ -136,17 +136,21 @@ def _frequency(instance: Instance) -> pd.offsets.BaseOffset | None:
     return instance.past.timeline.frequency if instance.inner.origin.number is None else None
 
 
-def _differences(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> Any:
-    y = _join({key: each.differences(steps[key]) for key, each in instances.items()}, form)
+def _differences(instances: Instances, positions: Mapping[Key, Ints], form: Form) -> Any:
+    y = _join({key: each.differences(positions[key]) for key, each in instances.items()}, form)
     y = y.set_axis(form.columns, axis=1)
     return y.iloc[:, 0].rename(form.columns[0]) if form.is_series else y
 
 
-def _training_data(instances: Instances, steps: Mapping[Key, Ints], form: Form) -> tuple[Any, Any]:
-    y = _differences(instances, steps, form)
+def _training_data(
+    instances: Instances, positions: Mapping[Key, Ints], form: Form
+) -> tuple[Any, Any]:
+    y = _differences(instances, positions, form)
     if not all(each.exogenous for each in instances.values()):
         return y, None
-    return y, _join({key: each.exogenous_rows(steps[key]) for key, each in instances.items()}, form)
+    return y, _join(
+        {key: each.exogenous_rows(positions[key]) for key, each in instances.items()}, form
+    )
 
 
 def _join(frames: Mapping[Key, pd.DataFrame], form: Form) -> pd.DataFrame:

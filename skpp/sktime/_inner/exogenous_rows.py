@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.model import Key
 from skpp._forecasting import exogenous
 from skpp._forecasting.bridging import bridge, whole_differences
 from skpp._forecasting.levels import Past
+from skpp._input.instances import Key
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._warnings import first_few
 from skpp.sktime import _panels
@@ -48,11 +48,11 @@ class Exogenous:
     ) -> Self:
         """Take the rows `given`, and remembered ones for any other steps of the past."""
         parts = []
-        for frame, stop in ((remembered, len(past.memory)), (given, np.inf)):
+        for frame, stop in ((remembered, len(past.observations)), (given, np.inf)):
             if frame is not None:
-                steps, placed = past.timeline.steps_of(frame.index)
-                wanted = placed & (steps >= 0) & (steps < stop)
-                parts.append(frame[wanted].set_axis(steps[wanted]))
+                positions, placed = past.timeline.positions_of(frame.index)
+                wanted = placed & (positions >= 0) & (positions < stop)
+                parts.append(frame[wanted].set_axis(positions[wanted]))
         if len(parts) == 2:
             parts[0] = parts[0][~parts[0].index.isin(parts[1].index)].reindex(
                 columns=parts[1].columns
@@ -61,32 +61,34 @@ class Exogenous:
         return cls(whole.sort_index(), past, differenced)
 
     @property
-    def steps(self) -> Ints:
+    def positions(self) -> Ints:
         """The steps that have a row."""
         return self.frame.index.to_numpy(dtype=np.int64)
 
     def numbers(self, holidays: Bools) -> Floats:
         """Give the numeric columns as they are shown, with a column per past step."""
-        cutoff = len(self.past.memory)
-        if self.differenced and self.past.filter.active.any():
+        cutoff = len(self.past.observations)
+        if self.differenced and self.past.differences.is_differenced.any():
             return self._differences(holidays)[:, :cutoff]
         return exogenous.numeric(self.frame.reindex(range(cutoff)).infer_objects())
 
-    def lacking(self, steps: Ints, holidays: Bools) -> Ints:
+    def lacking(self, positions: Ints, holidays: Bools) -> Ints:
         """Pick the steps that need a row and have none."""
-        return np.setdiff1d(steps[~self._without_y(holidays)[steps]], self.steps)
+        return np.setdiff1d(positions[~self._without_y(holidays)[positions]], self.positions)
 
-    def rows(self, steps: Ints, holidays: Bools) -> pd.DataFrame:
+    def rows(self, positions: Ints, holidays: Bools) -> pd.DataFrame:
         """Give rows without holes. Where y has no value, X needs none either."""
         excused = self._without_y(holidays)
-        self._require(self.lacking(steps, holidays))
-        if self.differenced and self.past.filter.active.any():
+        self._require(self.lacking(positions, holidays))
+        if self.differenced and self.past.differences.is_differenced.any():
             return pd.DataFrame(
-                self._differences(holidays, steps)[:, steps].T, columns=self.frame.columns
+                self._differences(holidays, positions)[:, positions].T, columns=self.frame.columns
             )
-        rows = self.frame.iloc[np.maximum(np.searchsorted(self.steps, steps, side="right") - 1, 0)]
-        absent = ~np.isin(steps, self.steps)
-        blank = (rows.isna().to_numpy() & excused[steps, None]) | absent[:, None]
+        rows = self.frame.iloc[
+            np.maximum(np.searchsorted(self.positions, positions, side="right") - 1, 0)
+        ]
+        absent = ~np.isin(positions, self.positions)
+        blank = (rows.isna().to_numpy() & excused[positions, None]) | absent[:, None]
         if not blank.any():
             return rows
         # The mean goes with the mean difference that y is given; other columns repeat a neighbour.
@@ -94,23 +96,23 @@ class Exogenous:
         for i in np.flatnonzero(blank.any(axis=0)):
             column = self.frame.iloc[:, i]
             usual = (
-                column.loc[: len(self.past.memory) - 1].mean()
+                column.loc[: len(self.past.observations) - 1].mean()
                 if column.dtype.kind == "f"
                 else filled.iloc[:, i].array
             )
             rows.isetitem(i, rows.iloc[:, i].mask(blank[:, i], usual))
         return rows
 
-    def _differences(self, holidays: Bools, steps: Ints | None = None) -> Floats:
+    def _differences(self, holidays: Bools, positions: Ints | None = None) -> Floats:
         """Bridge X where y is bridged, which keeps a linear relation between the two exact."""
-        memory, without_y = self.past.memory, self._without_y(holidays)
+        observations, without_y = self.past.observations, self._without_y(holidays)
         values = exogenous.read(self.frame.reindex(range(len(holidays))).infer_objects()).copy()
-        filter_ = exogenous.filter_for(self.past.filter, len(values), self.past.names)
+        filter_ = exogenous.filter_for(self.past.differences, len(values), self.past.names)
         lacking = np.isnan(values) & ~without_y
-        if steps is not None:
-            self._require(np.flatnonzero(~without_y[: steps[0]])[-int(filter_.reach.max()) :])
+        if positions is not None:
+            self._require(np.flatnonzero(~without_y[: positions[0]])[-int(filter_.warmup.max()) :])
         values[:, without_y] = np.nan
-        differences = bridge(values, filter_, holidays, memory.training).without_holes()
+        differences = bridge(values, filter_, holidays, observations.n_training).without_holes()
         # A value that X itself lacks is not made up, nor is any difference that would need it.
         touched = np.isnan(whole_differences(np.where(lacking, np.nan, 0), filter_, holidays))
         touched[:, : self.past.first_usable] = touched[:, holidays] = False
@@ -118,12 +120,12 @@ class Exogenous:
 
     def _without_y(self, holidays: Bools) -> Bools:
         without = holidays.copy()
-        without[: len(self.past.memory)] = np.isnan(self.past.memory.values).all(axis=0)
+        without[: len(self.past.observations)] = np.isnan(self.past.observations.values).all(axis=0)
         return without
 
-    def _require(self, steps: Ints) -> None:
-        if len(absent := np.setdiff1d(steps, self.steps)):
-            why = _WHY_FUTURE if absent[0] >= len(self.past.memory) else _WHY_PAST
+    def _require(self, positions: Ints) -> None:
+        if len(absent := np.setdiff1d(positions, self.positions)):
+            why = _WHY_FUTURE if absent[0] >= len(self.past.observations) else _WHY_PAST
             time = self.past.timeline.labels_at(absent[:1])[0]
             raise ValueError(
                 f"The exogenous X has no row for {first_few(self.past.names)} at {time}. {why}"

@@ -35,44 +35,50 @@ class Instance:
         """Read the horizon, if any, on the instance's timeline."""
         timeline, horizon = past.timeline, None
         if fh is not None:
-            horizon = Horizon.of(fh, timeline, exogenous.steps if exogenous else None)
-            undifferenced = not past.filter.active.any()
-            if exogenous and undifferenced and not np.isin(horizon.steps, exogenous.steps).all():
+            horizon = Horizon.of(fh, timeline, exogenous.positions if exogenous else None)
+            undifferenced = not past.differences.is_differenced.any()
+            if (
+                exogenous
+                and undifferenced
+                and not np.isin(horizon.positions, exogenous.positions).all()
+            ):
                 # Such an X may hold just the steps asked for, so the days it lacks say nothing.
                 plain = Horizon.of(fh, timeline, None)
-                horizon = plain if np.isin(plain.steps, exogenous.steps).all() else horizon
+                horizon = plain if np.isin(plain.positions, exogenous.positions).all() else horizon
         holidays = timeline.holidays() if horizon is None else horizon.holidays
         return cls(past, exogenous, InnerLabels(timeline, origin, holidays), horizon)
 
     @property
     def cutoff(self) -> int:
         """How many steps are past."""
-        return len(self.past.memory)
+        return len(self.past.observations)
 
     @property
     def asked(self) -> Ints:
         """The steps of the horizon."""
         assert self.horizon is not None
-        return self.horizon.steps
+        return self.horizon.positions
 
-    def differences(self, steps: Ints) -> pd.DataFrame:
+    def differences(self, positions: Ints) -> pd.DataFrame:
         """Give past steps' differences as the inner forecaster sees them."""
-        return pd.DataFrame(self.past.bridged.without_holes()[:, steps].T, self.inner.labels(steps))
+        return pd.DataFrame(
+            self.past.bridged.without_holes()[:, positions].T, self.inner.labels(positions)
+        )
 
-    def exogenous_rows(self, steps: Ints) -> pd.DataFrame:
+    def exogenous_rows(self, positions: Ints) -> pd.DataFrame:
         """Give these steps' X as the inner forecaster sees it."""
         assert self.exogenous is not None
-        rows = self.exogenous.rows(steps, self.holidays(int(steps.max(initial=0)) + 1))
-        return rows.set_axis(self.inner.labels(steps))
+        rows = self.exogenous.rows(positions, self.holidays(int(positions.max(initial=0)) + 1))
+        return rows.set_axis(self.inner.labels(positions))
 
     def distances(self, *, in_sample: bool = True) -> Ints:
         """Give the relative horizon that the inner forecaster must answer."""
-        steps = self.inner.shown(0, self.asked.max() + 1)
-        wanted, future = np.isin(steps, self.asked), steps >= self.cutoff
+        positions = self.inner.shown(0, self.asked.max() + 1)
+        wanted, future = np.isin(positions, self.asked), positions >= self.cutoff
         needed = wanted & (future | in_sample)
-        if not self._may_skip(steps[future]):
+        if not self._may_skip(positions[future]):
             needed |= future
-        return self.inner.distances(steps[needed])
+        return self.inner.distances(positions[needed])
 
     def exogenous_for(self, distances: Ints, *, look_ahead: bool) -> pd.DataFrame:
         """Give the X that goes with a relative horizon.
@@ -81,27 +87,27 @@ class Instance:
         the future. Rows beyond the horizon stay only for those that may `look_ahead`.
         """
         assert self.exogenous is not None
-        steps, covered = self.inner.at_distances(distances), self.exogenous.steps
-        future = steps[steps >= self.cutoff]
-        if not self.past.filter.active.any():
+        positions, covered = self.inner.at_distances(distances), self.exogenous.positions
+        future = positions[positions >= self.cutoff]
+        if not self.past.differences.is_differenced.any():
             future = np.intersect1d(future, np.hstack([self.asked, covered, self.inner.holidays]))
-        start = max(steps[-1] + 1, self.cutoff)
+        start = max(positions[-1] + 1, self.cutoff)
         rest = int(np.sum(covered >= start)) + len(self.inner.hidden)
         beyond = self.inner.shown(start, start + rest * look_ahead)
         beyond = beyond[np.logical_and.accumulate(np.isin(beyond, covered))]
-        past = self.inner.shown(0, self.cutoff if steps[0] < self.cutoff else 0)
+        past = self.inner.shown(0, self.cutoff if positions[0] < self.cutoff else 0)
         if len(past):  # as far back as X goes without a break
             lacking = self.exogenous.lacking(past, self.holidays(self.cutoff))
-            past = past[past > lacking[lacking < steps[0]].max(initial=-1)]
+            past = past[past > lacking[lacking < positions[0]].max(initial=-1)]
         return self.exogenous_rows(np.concatenate([past, future, beyond]))
 
     def read(self, answer: pd.DataFrame | None, distances: Ints) -> Floats:
         """Lay the inner forecaster's answer out by step, with NaN at the others."""
         width = max(self.cutoff, self.asked.max() + 1)
         values = np.full((len(self.past.names), width), np.nan)
-        steps = np.empty(0, np.int64) if answer is None else self.inner.steps(answer.index)
+        positions = np.empty(0, np.int64) if answer is None else self.inner.positions(answer.index)
         needed = self.inner.at_distances(distances[distances > 0])
-        if len(absent := np.setdiff1d(needed[needed < width], steps)):
+        if len(absent := np.setdiff1d(needed[needed < width], positions)):
             raise ValueError(
                 f"The inner forecaster made no forecast for {first_few(self.past.names)} at "
                 f"{self.past.timeline.labels_at(absent[:1])[0]}, so no later level is known. A "
@@ -109,8 +115,8 @@ class Instance:
                 "common end, or use pooling='local'."
             )
         if answer is not None:
-            wanted = (steps >= 0) & (steps < width)
-            values[:, steps[wanted]] = answer.to_numpy(float).T[:, wanted]
+            wanted = (positions >= 0) & (positions < width)
+            values[:, positions[wanted]] = answer.to_numpy(float).T[:, wanted]
         return values
 
     def levels(self, differences: Floats) -> Floats:
@@ -130,6 +136,6 @@ class Instance:
 
     def _may_skip(self, future: Ints) -> bool:
         """Without differences no step builds on another, so X may lack those not asked for."""
-        if self.exogenous is None or self.past.filter.active.any():
+        if self.exogenous is None or self.past.differences.is_differenced.any():
             return False
         return len(self.exogenous.lacking(future, self.holidays(future.max(initial=0) + 1))) > 0

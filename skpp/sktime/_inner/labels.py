@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._differencing.model import Key
 from skpp._forecasting.levels import Past
+from skpp._input.instances import Key
 from skpp._statistics.block import Ints
-from skpp._timeline.calendars import Monthly
+from skpp._timeline.calendars import MonthlyCalendar
 from skpp._timeline.timeline import Timeline
 from skpp.sktime._horizons import count_with, count_without
 from skpp.sktime._inner import traits
@@ -54,46 +54,46 @@ class InnerLabels(NamedTuple):
         """Give the steps in a range that are shown."""
         return np.setdiff1d(np.arange(max(start, self.origin.start), stop), self.hidden)
 
-    def distances(self, steps: Ints) -> Ints:
+    def distances(self, positions: Ints) -> Ints:
         """Give sktime's relative horizon for steps."""
-        return self._count(steps) - self._count(self.timeline.steps[-1])
+        return self._count(positions) - self._count(self.timeline.positions[-1])
 
     def at_distances(self, distances: Ints) -> Ints:
         """Undo `distances`."""
-        return count_with(distances + self._count(self.timeline.steps[-1]), self.hidden)
+        return count_with(distances + self._count(self.timeline.positions[-1]), self.hidden)
 
-    def labels(self, steps: Ints) -> pd.Index:
+    def labels(self, positions: Ints) -> pd.Index:
         """Label steps."""
         start, number, _ = self.origin
-        calendar, steps = self.timeline.calendar, self._count(steps)
+        calendar, positions = self.timeline.calendar, self._count(positions)
         if number is not None:
-            numbers = steps - self._count(start) + number
+            numbers = positions - self._count(start) + number
             whole = len(numbers) > 0 and numbers[-1] - numbers[0] == len(numbers) - 1
             return pd.RangeIndex(numbers[0], numbers[-1] + 1) if whole else pd.Index(numbers)
         assert calendar is not None
-        labels = calendar.labels(steps)
-        if calendar.frequency is not None and (np.diff(steps) == 1).all() and len(steps):
+        labels = calendar.labels(positions)
+        if calendar.frequency is not None and (np.diff(positions) == 1).all() and len(positions):
             return pd.date_range(
-                labels[0], periods=len(steps), freq=calendar.frequency, unit=labels.unit
+                labels[0], periods=len(positions), freq=calendar.frequency, unit=labels.unit
             )
         return labels
 
-    def steps(self, labels: pd.Index) -> Ints:
+    def positions(self, labels: pd.Index) -> Ints:
         """Undo `labels`. A label that is none of them is at -1."""
         start, number, _ = self.origin
         if number is None:
-            steps, placed = self.timeline.steps_of(labels)
-            return np.where(placed, count_with(steps, self.hidden), -1)
+            positions, placed = self.timeline.positions_of(labels)
+            return np.where(placed, count_with(positions, self.hidden), -1)
         return count_with(labels.to_numpy() - number + self._count(start), self.hidden)
 
-    def _count(self, steps: Ints | int) -> Ints:
-        return count_without(np.asarray(steps), self.hidden)
+    def _count(self, positions: Ints | int) -> Ints:
+        return count_without(np.asarray(positions), self.hidden)
 
 
 def can_keep_dates(timeline: Timeline) -> bool:
     """Tell whether sktime counts these labels as the timeline does."""
     calendar, labels = timeline.calendar, timeline.labels
-    if not timeline.regular or calendar is None:
+    if not timeline.is_regular or calendar is None:
         return False
     if isinstance(labels, pd.PeriodIndex):
         return bool(calendar.labels(np.array([1]))[0] == labels[0] + 1)
@@ -104,7 +104,7 @@ def can_keep_dates(timeline: Timeline) -> bool:
 def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dict[Key, Origin]:
     """Decide how each instance is labelled."""
     for past in pasts.values():
-        if past.first_usable >= len(past.memory):
+        if past.first_usable >= len(past.observations):
             raise ValueError(
                 f"Differencing leaves {past.names[0]!r} no row to train on. Lower min_order, or "
                 "supply more data."
@@ -112,7 +112,7 @@ def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dic
     timelines = [past.timeline for past in pasts.values()]
     shared, shows = traits.shares_a_model(forecaster), traits.reads_the_calendar(forecaster)
     dated = all(can_keep_dates(each) and (shows or not len(each.holidays())) for each in timelines)
-    monthly = any(isinstance(each.calendar, Monthly) for each in timelines)
+    monthly = any(isinstance(each.calendar, MonthlyCalendar) for each in timelines)
     if dated and (not monthly or traits.takes_monthly_dates(forecaster)):
         shows |= shared and len(pasts) > 1  # dates that closed up might no longer agree
         return {key: Origin(past.first_usable, None, shows) for key, past in pasts.items()}
@@ -146,10 +146,14 @@ def continued(
 
 def _has_moved(before: Past, after: Past, origin: Origin) -> bool:
     """Tell whether an update changed the count of steps that were already shown."""
-    old, new, shared = before.timeline, after.timeline, min(len(before.memory), len(after.memory))
-    if new.regular != old.regular or (new.regular and new.calendar is not old.calendar):
+    old, new, shared = (
+        before.timeline,
+        after.timeline,
+        min(len(before.observations), len(after.observations)),
+    )
+    if new.is_regular != old.is_regular or (new.is_regular and not new.has_same_calendar(old)):
         return True
-    if not new.regular and not old.labels[:shared].equals(new.labels[:shared]):
+    if not new.is_regular and not old.labels[:shared].equals(new.labels[:shared]):
         return True
     earlier, later = (days[days < shared] for days in (old.holidays(), new.holidays()))
     return not (origin.shows_holidays or np.array_equal(earlier, later))
@@ -159,8 +163,8 @@ def _first_numbers(pasts: Mapping[Key, Past], shows_holidays: bool) -> dict[Key,
     """Give each first row a number, such that instances that end together end on the same."""
     shown = {}
     for key, past in pasts.items():
-        steps = np.flatnonzero(~past.memory.holidays | shows_holidays)
-        shown[key] = past.timeline.labels_at(steps[steps >= past.first_usable])
+        positions = np.flatnonzero(~past.observations.holidays | shows_holidays)
+        shown[key] = past.timeline.labels_at(positions[positions >= past.first_usable])
     first, *rest = shown.values()
     times = first.append(rest).unique().sort_values()
     return {key: int(times.searchsorted(own[-1])) + 1 - len(own) for key, own in shown.items()}

@@ -10,11 +10,12 @@ import pandas as pd
 from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing.model import Key, Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._forecasting import exogenous
 from skpp._forecasting.levels import Past
+from skpp._input.instances import Key
 from skpp._statistics.block import Floats
-from skpp._warnings import Cause, DataWarning, Report
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _panels
 from skpp.sktime._inner import calls, labels, traits
 from skpp.sktime._inner.calls import Form, Instances
@@ -22,7 +23,7 @@ from skpp.sktime._inner.exogenous_rows import Exogenous, by_instance
 from skpp.sktime._inner.instance import Instance
 from skpp.sktime._inner.labels import Origin
 
-_POOLED = Cause(
+_POOLED = WarningTemplate(
     DataWarning,
     "The inner forecaster pools its series, but {series} take other differences than the rest, "
     "so one model learns levels and changes alike. Set shared_order=True in the transformer.",
@@ -49,7 +50,7 @@ class InnerModels:
         unless they can share that one.
     """
 
-    model: Model
+    model: FittedState
     form: Form
     X: pd.DataFrame | None
     difference_X: bool | None
@@ -60,36 +61,36 @@ class InnerModels:
     def fit(
         cls,
         forecaster: BaseForecaster,
-        model: Model,
+        model: FittedState,
         form: Form,
         X: pd.DataFrame | None,
         fh: ForecastingHorizon | None,
         difference_X: bool | None,
-        report: Report,
+        report: WarningReport,
     ) -> Self:
         """Fit one inner forecaster on all instances."""
         models = cls(model, form, None if X is None else X.copy(), difference_X, {}, [])
-        models._check(forecaster, list(model.differencers), report)
-        return models.with_group(forecaster, list(model.differencers), fh)
+        models._check(forecaster, model.keys, report)
+        return models.with_group(forecaster, model.keys, fh)
 
     def updated(
         self,
         forecaster: BaseForecaster,
-        model: Model,
+        model: FittedState,
         firsts: Mapping[Key, pd.Index],
         X: pd.DataFrame | None,
         fh: ForecastingHorizon | None,
         update_params: bool,
-        report: Report,
+        report: WarningReport,
     ) -> Self:
         """Follow a model that has remembered more rows, each instance's from its first label on."""
         known = None if self.X is None else update_data(self.X, X)
         new = replace(self, model=model, X=known)
-        joining = [key for key in model.differencers if key not in self.origins]
+        joining = [key for key in model.keys if key not in self.origins]
         if joining:
             new._check(forecaster, joining, report)
         shared = bool(joining) and traits.shares_a_model(forecaster)
-        pasts = new.pasts(list(model.differencers))
+        pasts = new.pasts(model.keys)
         origins = labels.continued(
             self.origins, self.pasts(list(self.origins)), pasts, joining if shared else []
         )
@@ -98,8 +99,8 @@ class InnerModels:
 
         starts = {}
         for key, first in firsts.items():
-            step = int(pasts[key].timeline.steps_of(first)[0][0])
-            cutoff = 0 if key in joining else self.model.differencers[key].memory.cutoff
+            step = int(pasts[key].timeline.positions_of(first)[0][0])
+            cutoff = 0 if key in joining else self.model.instance(key).observations.cutoff
             starts[key] = min(step, cutoff)
         new, groups = replace(new, origins=origins), []
         with_X = X is not None and known is not None
@@ -115,7 +116,7 @@ class InnerModels:
 
     def instances(self, X: pd.DataFrame | None, fh: ForecastingHorizon) -> dict[Key, Instance]:
         """Prepare every instance to answer a horizon."""
-        return self._instances(self.pasts(list(self.model.differencers)), X is not None, fh, X)
+        return self._instances(self.pasts(self.model.keys), X is not None, fh, X)
 
     def levels(self, instances: Instances) -> dict[Key, Floats]:
         """Forecast the levels."""
@@ -140,7 +141,7 @@ class InnerModels:
 
     def pasts(self, keys: list[Key]) -> dict[Key, Past]:
         """Bridge these instances' remembered rows."""
-        return {key: Past.of(self.model.differencers[key]) for key in keys}
+        return {key: Past.of(self.model.instance(key)) for key in keys}
 
     def _instances(
         self,
@@ -166,27 +167,27 @@ class InnerModels:
             answers |= calls.ask(forecaster, method, own, self.form)
         return answers
 
-    def _check(self, forecaster: BaseForecaster, keys: list[Key], report: Report) -> None:
+    def _check(self, forecaster: BaseForecaster, keys: list[Key], report: WarningReport) -> None:
         """Refuse or report what is doubtful about instances that are new to the model."""
-        if len(self.model.differencers) > 1 and traits.is_pooled(forecaster):
+        if len(self.model.keys) > 1 and traits.is_pooled(forecaster):
             report.add(_POOLED, _differenced_unusually(self.model))
         frames = by_instance(self.X)
         for key in (key for key in keys if key in frames):
-            X, differencer = frames[key], self.model.differencers[key]
+            X, group = frames[key], self.model.instance(key)
             if self.difference_X:
-                exogenous.filter_for(differencer.filter, len(exogenous.read(X)), differencer.names)
+                exogenous.filter_for(group.differences, len(exogenous.read(X)), group.names)
             elif self.difference_X is None:
-                past = Past.of(differencer)
+                past = Past.of(group)
                 own = Exogenous.of(X, None, past, differenced=False)
                 exogenous.check_undifferenced(
-                    differencer, own.numbers(past.memory.holidays), report
+                    group, own.numbers(past.observations.holidays), report
                 )
 
 
-def _differenced_unusually(model: Model) -> list[Hashable]:
+def _differenced_unusually(model: FittedState) -> list[Hashable]:
     """Name the series whose differences are not those of most instances."""
-    filters = [each.filter for each in model.differencers.values()]
-    kinds = np.array([[each.period, each.order] for each in filters])
+    by_series = np.array([model.orders.period, model.orders.order])
+    kinds = by_series.reshape(2, len(model.keys), -1).swapaxes(0, 1)
     distinct, counts = np.unique(kinds, axis=0, return_counts=True)
     odd = (kinds != distinct[counts.argmax()]).any(axis=1)
     return list(compress(model.names, odd.flat))

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from skpp._differencing.model import Key, Model
+from skpp._differencing.fitted_state import FittedState
 from skpp._forecasting.levels import Past
+from skpp._input.instances import Key
 from skpp.sktime._inner.calls import Form
 from skpp.sktime._inner.labels import Origin, can_keep_dates
 from skpp.sktime._inner.models import Group, InnerModels
@@ -24,7 +25,7 @@ def to_plain(models: InnerModels) -> dict[str, Any]:
     }
 
 
-def from_plain(plain: dict[str, Any], model: Model) -> InnerModels:
+def from_plain(plain: dict[str, Any], model: FittedState) -> InnerModels:
     """Put the state together again."""
     groups = [Group(*group) for group in plain["groups"]]
     origins = {key: Origin(*origin) for key, origin in plain["origins"].items()}
@@ -38,11 +39,11 @@ def from_format1(state: dict[str, Any]) -> InnerModels:
 
     Where those labels were not a step apart, it is fitted again on labels that are.
     """
-    model, inner = state["transformer_"]._model, state["forecaster_"]
+    model, inner = state["transformer_"]._fitted_state, state["forecaster_"]
     metadata = state["_y_metadata"]
     name, is_series = state.pop("_series_name"), metadata["mtype"] == "pd.Series"
     columns = [name] if is_series else list(metadata["feature_names"])
-    form, keys = Form(state.pop("_index_names"), columns, is_series), list(model.differencers)
+    form, keys = Form(state.pop("_index_names"), columns, is_series), model.keys
     models = InnerModels(model, form, state.pop("_exogenous"), None, {}, [])
     origins = _format1_origins(models.pasts(keys), state.pop("_origins"), inner.cutoff)
     if origins is None:
@@ -58,7 +59,7 @@ def _format1_origins(
     origins: dict[Key, Origin] = {}
     for key, past in pasts.items():
         labels, start = past.timeline.labels, past.first_usable
-        if len(labels) < len(past.memory):
+        if len(labels) < len(past.observations):
             return None
         if labels.dtype.kind == "i" and labels[-1] - labels[0] == len(labels) - 1:
             origins[key] = Origin(start, int(labels[start]) - offsets.get(key, 0), True)

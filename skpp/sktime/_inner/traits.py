@@ -14,7 +14,7 @@ from sktime.forecasting.compose import (
 )
 from sktime.transformations.base import BaseTransformer
 
-from skpp._differencing.model import Key
+from skpp._input.instances import Key
 
 _CALENDAR_PARAMETERS = {
     *("sp", "sp_list", "period", "season_length", "seasonal_order", "seasonal_periods"),

@@ -7,33 +7,30 @@ from typing import Self, TypeAlias
 import pandas as pd
 
 from skpp._differencing import fitting
-from skpp._differencing.difference_filter import DifferenceFilter
-from skpp._differencing.differencer import Differencer
+from skpp._differencing.differences import Differences
+from skpp._differencing.series_group import SeriesGroup
+from skpp._input.instances import SINGLE, Key
 from skpp._orders import search
 from skpp._orders.search import Choice
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import Verdicts, is_last
 from skpp._statistics.block import MIN_LENGTH, Floats
-from skpp._timeline.memory import Memory, Rows, gather
+from skpp._timeline.observations import Observations, TimeSeries, from_grid
 from skpp._timeline.timeline import Timeline
-from skpp._warnings import Report, first_few
+from skpp._warnings import WarningReport, first_few
 
-# An instance is one table of series on a shared time axis. A panel has one per key; anything
-# else has just one, whose key is SINGLE.
-Key: TypeAlias = tuple[Hashable, ...]
-Instances: TypeAlias = Mapping[Key, Rows]
-SINGLE: Key = ()
+Instances: TypeAlias = Mapping[Key, TimeSeries]
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class FittedState:
     """The fitted state of either transformer. It never changes: `updated` makes a new one."""
 
     settings: Settings
     columns: list[Hashable]
     verdicts: Verdicts
     shared: Choice | None
-    differencers: dict[Key, Differencer]
+    differencers: dict[Key, SeriesGroup]
 
     @classmethod
     def fit(
@@ -50,18 +47,18 @@ class Model:
                 f"X has {longest} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows "
                 "are time and columns are series; transpose X if it is the other way round."
             )
-        with Report() as report:
+        with WarningReport() as report:
             return cls._test(_remember(data), columns, settings, n_jobs, None, report)
 
     @classmethod
     def _test(
         cls,
-        memories: Mapping[Key, Memory],
+        memories: Mapping[Key, Observations],
         columns: list[Hashable],
         settings: Settings,
         n_jobs: int | None,
         shared: Choice | None,
-        report: Report,
+        report: WarningReport,
     ) -> Self:
         verdicts, shared = fitting.choose(list(memories.values()), settings, n_jobs, shared)
         model = cls.assemble(settings, columns, verdicts, shared, memories)
@@ -75,30 +72,53 @@ class Model:
         columns: list[Hashable],
         verdicts: Verdicts,
         shared: Choice | None,
-        memories: Mapping[Key, Memory],
+        memories: Mapping[Key, Observations],
     ) -> Self:
         """Build the model from the parts that are stored."""
         chosen = verdicts[is_last(verdicts)].reshape(len(memories), len(columns))
         differencers = {}
-        for (key, memory), own in zip(memories.items(), chosen, strict=True):
-            filter_ = DifferenceFilter(own["order"], own["period"], own["mean"])
+        for (key, observations), own in zip(memories.items(), chosen, strict=True):
+            filter_ = Differences(own["order"], own["period"], own["mean"])
             names = _series_names(key, columns)
-            differencers[key] = Differencer(filter_, memory, names, settings.fill == "mean")
+            differencers[key] = SeriesGroup(filter_, observations, names, settings.fill == "mean")
         return cls(settings, columns, verdicts, shared, differencers)
+
+    @property
+    def keys(self) -> list[Key]:
+        """The key of every instance."""
+        return list(self.differencers)
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self.differencers
+
+    def instance(self, key: Key) -> SeriesGroup:
+        """Return one instance as a group of its own."""
+        return self.differencers[key]
+
+    @property
+    def orders(self) -> Differences:
+        """The differences of every series."""
+        chosen = self.verdicts[is_last(self.verdicts)]
+        return Differences(chosen["order"], chosen["period"], chosen["mean"])
 
     @property
     def names(self) -> list[Hashable]:
         """The name of every series, instance by instance."""
-        return [name for differencer in self.differencers.values() for name in differencer.names]
+        return [name for group in self.differencers.values() for name in group.names]
 
     def transform(
-        self, data: Instances, history: Instances | None, report: Report, *, inverse: bool = False
+        self,
+        data: Instances,
+        history: Instances | None,
+        report: WarningReport,
+        *,
+        inverse: bool = False,
     ) -> dict[Key, Floats]:
         """Difference each instance's rows, or restore their levels."""
         self.check_keys(data)
         if history is not None and (absent := [key for key in data if key not in history]):
             raise ValueError(f"history has no rows for {first_few(absent)}. Pass every instance's.")
-        method = Differencer.inverse_transform if inverse else Differencer.transform
+        method = SeriesGroup.inverse_transform if inverse else SeriesGroup.transform
         return {
             key: method(self.differencers[key], rows, (history or {}).get(key), report)
             for key, rows in data.items()
@@ -107,11 +127,14 @@ class Model:
     def transform_training(self) -> dict[Key, Floats]:
         """Difference the rows just fitted, which need no placing."""
         return {
-            key: gather(each.filter.apply(each.memory.values, fill=each.fill), each.memory.steps)
+            key: from_grid(
+                each.differences.apply(each.observations.values, fill=each.fill),
+                each.observations.positions,
+            )
             for key, each in self.differencers.items()
         }
 
-    def updated(self, data: Instances, report: Report, *, rewind: bool = False) -> Self:
+    def updated(self, data: Instances, report: WarningReport, *, rewind: bool = False) -> Self:
         """Remember more rows of some or all instances, and test those of a panel that are new."""
         depth = len(next(iter(self.differencers)))
         joining = {
@@ -127,7 +150,7 @@ class Model:
         }
         if not joining:
             return replace(self, differencers=differencers)
-        like = max((each.memory for each in differencers.values()), key=len).timeline
+        like = max((each.observations for each in differencers.values()), key=len).timeline
         new = self._test(
             _remember(joining, like), self.columns, self.settings, None, self.shared, report
         )
@@ -147,15 +170,15 @@ class Model:
             )
 
 
-def _remember(data: Instances, like: Timeline | None = None) -> dict[Key, Memory]:
+def _remember(data: Instances, like: Timeline | None = None) -> dict[Key, Observations]:
     """Give each instance its calendar. One too short to show its own borrows a longer one's."""
     memories = {}
     for key in sorted(data, key=lambda key: -data[key].values.shape[1]):
         values, labels = data[key]
         if labels is None and key != SINGLE:
             labels = pd.RangeIndex(values.shape[1])
-        memories[key] = Memory.of(
-            Rows(values, labels), like if values.shape[1] < MIN_LENGTH else None
+        memories[key] = Observations.from_series(
+            TimeSeries(values, labels), like if values.shape[1] < MIN_LENGTH else None
         )
         like = like or memories[key].timeline
     return {key: memories[key] for key in data}

@@ -11,7 +11,7 @@ from skpp._statistics.block import Ints
 DAY = 86_400 * 10**9  # in nanoseconds
 
 
-def kind(labels: pd.Index) -> str:
+def kind_of(labels: pd.Index) -> str:
     """Describe the labels. Only labels of one kind can be compared."""
     if isinstance(labels, pd.DatetimeIndex):
         return "dates" if labels.tz is None else "dates with a time zone"
@@ -22,12 +22,12 @@ def kind(labels: pd.Index) -> str:
 
 def is_row_count(labels: pd.Index | None) -> bool:
     """Tell whether the labels are just 0, 1, 2, ..., as `reset_index` makes them."""
-    if labels is None or kind(labels) != "integers":
+    if labels is None or kind_of(labels) != "integers":
         return False
     return bool(labels[0] == 0 and labels[-1] == len(labels) - 1)
 
 
-def conformed(labels: pd.Index, known: pd.Index) -> pd.Index:
+def conform(labels: pd.Index, known: pd.Index) -> pd.Index:
     """Give labels the time zone of others of their kind, and if possible their resolution."""
     if getattr(known, "tz", None) is not None:
         labels = labels.tz_convert(known.tz)
@@ -37,15 +37,15 @@ def conformed(labels: pd.Index, known: pd.Index) -> pd.Index:
     return labels
 
 
-def instants(labels: pd.Index) -> NDArray[Any]:
+def to_array(labels: pd.Index) -> NDArray[Any]:
     """Turn labels into an array that can be sorted, searched and subtracted."""
     if getattr(labels, "tz", None) is not None:
         labels = labels.tz_convert(None)
     return labels.asi8 if isinstance(labels, pd.PeriodIndex) else labels.to_numpy()
 
 
-def from_instants(values: NDArray[Any], like: pd.Index) -> pd.Index:
-    """Undo `instants`."""
+def from_array(values: NDArray[Any], like: pd.Index) -> pd.Index:
+    """Undo `to_array`."""
     if isinstance(like, pd.PeriodIndex):
         return pd.PeriodIndex.from_ordinals(values, freq=like.freq)
     zone = getattr(like, "tz", None)

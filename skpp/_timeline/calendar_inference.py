@@ -6,9 +6,16 @@ import numpy as np
 import pandas as pd
 from pandas import offsets
 
-from skpp._timeline import instants
-from skpp._timeline.calendars import MONTH_ANCHORS, Calendar, Even, Generated, Monthly, Working
-from skpp._timeline.instants import DAY
+from skpp._timeline import time_index
+from skpp._timeline.calendars import (
+    MONTH_ANCHORS,
+    Calendar,
+    FixedStepCalendar,
+    MonthlyCalendar,
+    PandasOffsetCalendar,
+    WorkingDayCalendar,
+)
+from skpp._timeline.time_index import DAY
 
 _WEEKDAYS = np.arange(7) < 5
 _NO_DAYS = np.array([], dtype="M8[D]")
@@ -29,17 +36,17 @@ def declared(dates: pd.DatetimeIndex) -> Calendar:
     origin, freq = dates[:1], dates.freq
     if type(freq) in _MONTHLY:
         months, anchor = _MONTHLY[type(freq)]
-        return Monthly(origin, freq, freq.n * months, anchor)
+        return MonthlyCalendar(origin, freq, freq.n * months, anchor)
     if type(freq) is offsets.DateOffset and (monthly := next(_monthly(dates), None)):
         return monthly
     if isinstance(freq, offsets.BusinessDay) and freq.n == 1 and not freq.offset:
-        days, times = freq.calendar or np.busdaycalendar(), instants.days_and_times(origin)[1]
-        return Working(origin, freq, days.weekmask.copy(), times, days.holidays.copy())
+        days, times = freq.calendar or np.busdaycalendar(), time_index.days_and_times(origin)[1]
+        return WorkingDayCalendar(origin, freq, days.weekmask.copy(), times, days.holidays.copy())
     if isinstance(freq, offsets.Tick | offsets.Day | offsets.Week):
         week = isinstance(freq, offsets.Week)
         step = (7 * DAY * freq.n if week else freq.nanos) // pd.Timedelta(1, dates.unit).value
-        return Even(origin, freq, step, wall=week or isinstance(freq, offsets.Day))
-    return Generated(origin, freq)
+        return FixedStepCalendar(origin, freq, step, wall=week or isinstance(freq, offsets.Day))
+    return PandasOffsetCalendar(origin, freq)
 
 
 def candidates(labels: pd.Index) -> Iterator[Calendar]:
@@ -47,37 +54,39 @@ def candidates(labels: pd.Index) -> Iterator[Calendar]:
     if isinstance(labels, pd.DatetimeIndex):
         if len(labels) > 1:
             yield from _for_dates(labels)
-    elif step := _common_step(instants.instants(labels)):
-        yield Even(labels[:1], None, step)
+    elif step := _common_step(time_index.to_array(labels)):
+        yield FixedStepCalendar(labels[:1], None, step)
     elif not isinstance(labels, pd.TimedeltaIndex):
-        yield Even(labels[:1], None, labels.freq.n if isinstance(labels, pd.PeriodIndex) else 1)
+        yield FixedStepCalendar(
+            labels[:1], None, labels.freq.n if isinstance(labels, pd.PeriodIndex) else 1
+        )
 
 
 def _for_dates(dates: pd.DatetimeIndex) -> Iterator[Calendar]:
     yield from _monthly(dates)
     origin, day = dates[:1], DAY // pd.Timedelta(1, dates.unit).value
-    step = _common_step(instants.wall_clock(dates))
-    even: list[Calendar] = [Even(origin, None, step, wall=True)] if step else []
+    step = _common_step(time_index.wall_clock(dates))
+    even: list[Calendar] = [FixedStepCalendar(origin, None, step, wall=True)] if step else []
     if dates.tz is not None:
-        elapsed = Even(origin, None, _common_step(instants.instants(dates)))
+        elapsed = FixedStepCalendar(origin, None, _common_step(time_index.to_array(dates)))
         even.insert(step % day == 0, elapsed)
     working, sure = _working(dates, day // step) if 0 < step <= day else ([], False)
     yield from working + even if sure else even + working
     if freq := pd.DatetimeIndex(dates, freq="infer").freq:
-        yield Generated(origin, freq)
+        yield PandasOffsetCalendar(origin, freq)
     # pandas infers no half months.
     mid_month = dates.day == 15
     if (mid_month | dates.is_month_end).all():
-        yield Generated(origin, offsets.SemiMonthEnd())
+        yield PandasOffsetCalendar(origin, offsets.SemiMonthEnd())
     if (mid_month | (dates.day == 1)).all():
-        yield Generated(origin, offsets.SemiMonthBegin())
+        yield PandasOffsetCalendar(origin, offsets.SemiMonthBegin())
 
 
-def _monthly(dates: pd.DatetimeIndex) -> Iterator[Monthly]:
-    months = instants.wall_clock(dates).astype("M8[M]")
+def _monthly(dates: pd.DatetimeIndex) -> Iterator[MonthlyCalendar]:
+    months = time_index.wall_clock(dates).astype("M8[M]")
     if len(months) > 1 and (months[1:] > months[:-1]).all():
         for anchor in MONTH_ANCHORS:
-            calendar = Monthly(dates[:1], None, _common_step(months), anchor)
+            calendar = MonthlyCalendar(dates[:1], None, _common_step(months), anchor)
             if calendar.locate(dates)[1].all():
                 yield calendar
 
@@ -87,7 +96,7 @@ def _working(dates: pd.DatetimeIndex, steps_a_day: int) -> tuple[list[Calendar],
 
     The flag says that they are closed for sure: a day that was missed just once may be a hole.
     """
-    days, times = instants.days_and_times(dates)
+    days, times = time_index.days_and_times(dates)
     times, monday = np.unique(times), np.datetime64("1969-12-29")
     numbers = (days - monday).view(np.int64)
     span = numbers[-1] - numbers[0] + 1
@@ -99,7 +108,7 @@ def _working(dates: pd.DatetimeIndex, steps_a_day: int) -> tuple[list[Calendar],
     if len(dates) < 2 * len(times) if has_nights else week.all():
         return [], False
     sure = span >= 14 or not (passed & ~occurs).any()
-    return [Working(dates[:1], None, week, times, _NO_DAYS)], sure
+    return [WorkingDayCalendar(dates[:1], None, week, times, _NO_DAYS)], sure
 
 
 def _common_step(clock: np.ndarray) -> int:

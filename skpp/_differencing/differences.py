@@ -12,7 +12,7 @@ from skpp._statistics.differences import difference, integrate
 
 
 @dataclass(frozen=True)
-class DifferenceFilter:
+class Differences:
     """Each series' `order`, seasonal `period` or 1, and `drift`: its mean training difference."""
 
     order: Ints
@@ -20,21 +20,21 @@ class DifferenceFilter:
     drift: Floats
 
     @property
-    def reach(self) -> Ints:
+    def warmup(self) -> Ints:
         """How many earlier steps a difference of each series needs."""
         return self.order + self.period * (self.period > 1)
 
     @property
-    def active(self) -> Bools:
+    def is_differenced(self) -> Bools:
         """Which series are differenced at all."""
-        return self.reach > 0
+        return self.warmup > 0
 
     def lags(self, series: int | np.integer) -> list[int]:
         """List the lags of one series' differences, in the order they are taken."""
         period = int(self.period[series])
         return [period] * (period > 1) + [1] * int(self.order[series])
 
-    def counted_steps(self, series: int | np.integer, holidays: Bools) -> Bools:
+    def counted_positions(self, series: int | np.integer, holidays: Bools) -> Bools:
         """Mark the steps that count for a series. Holidays do only as places in its season."""
         return ~holidays | (self.period[series] > 1)
 

@@ -10,7 +10,7 @@ from skpp._statistics.regression import Slope, detrended
 _UNEXPLAINED_SHARE = 1e-26  # of a sum of squares: what least squares itself leaves by rounding
 
 
-class Flaw(IntEnum):
+class Problem(IntEnum):
     """Why a series cannot be tested. Stored estimators hold these numbers."""
 
     NONE = 0
@@ -26,24 +26,26 @@ def is_noise(squares: Floats, count: Ints, noise: Floats) -> Bools:
     return ~(squares > count * noise**2)  # true of NaN as well
 
 
-def shape_flaws(block: Block) -> Ints:
+def shape_problems(block: Block) -> Ints:
     """Find the constants and the exact lines."""
-    flaws = np.zeros(len(block.values), dtype=np.int64)
-    for flaw, series in ((Flaw.LINE, block.difference()), (Flaw.CONSTANT, block)):
+    problems = np.zeros(len(block.values), dtype=np.int64)
+    for problem, series in ((Problem.LINE, block.difference()), (Problem.CONSTANT, block)):
         deviations = detrended(series, "c")
-        flaws[is_noise(np.vecdot(deviations, deviations), series.lengths, series.noise)] = flaw
-    return flaws
+        problems[is_noise(np.vecdot(deviations, deviations), series.lengths, series.noise)] = (
+            problem
+        )
+    return problems
 
 
-def regression_flaws(block: Block, slope: Slope, trend: str) -> Ints:
+def regression_problems(block: Block, slope: Slope, trend: str) -> Ints:
     """Find the series whose regression has no error, or no level to estimate a slope from."""
     rounding = _UNEXPLAINED_SHARE * slope.gamma**2 * slope.level_squares
     exact = is_noise(slope.residual_squares - rounding, block.lengths, block.noise)
     collinear = is_noise(slope.level_squares, block.lengths, block.noise)
-    flaws = np.where(collinear, Flaw.COLLINEAR.value, exact * Flaw.EXACT_FIT.value)
+    problems = np.where(collinear, Problem.COLLINEAR.value, exact * Problem.EXACT_FIT.value)
     # With no constant in the regression, a line fits inexactly and has to be looked for.
     suspects = exact | collinear | (trend == "n")
     if suspects.any():
-        shapes = shape_flaws(block.take(suspects))
-        flaws[suspects] = np.where(shapes, shapes, flaws[suspects])
-    return flaws
+        shapes = shape_problems(block.take(suspects))
+        problems[suspects] = np.where(shapes, shapes, problems[suspects])
+    return problems
