@@ -1,4 +1,16 @@
-"""Regressors X beside a differenced y: giving them y's differences, and noticing when to."""
+"""Exogenous data X beside a differenced y: giving X the same differences, and noticing the need.
+
+If y = 3 x + noise, then the differences of y are 3 times the differences of x. A linear relation
+survives only if X is differenced exactly as y is, also around y's missing values. So there is a
+function here for each way in which y is differenced:
+
+- `difference_training_rows`, where a regressor learns from complete differences only;
+- `difference_aligned_rows`, where a prediction builds on the last observed y;
+- `difference_with_imputation`, where a forecaster is shown a y without holes.
+
+Unless a function says otherwise, X is an array with a row per column of the user's table and a
+column per position.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -9,15 +21,20 @@ import pandas as pd
 
 from skpp._differencing.differences import Differences
 from skpp._differencing.series_group import SeriesGroup
-from skpp._forecasting.bridging import whole_differences
+from skpp._forecasting import imputation
+from skpp._forecasting.imputation import ImputedSeries, complete_differences
 from skpp._input import tables
 from skpp._input.values import NotNumericError
-from skpp._statistics.block import Floats
+from skpp._statistics.block import Bools, Floats
+from skpp._timeline.alignment import Alignment
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
 
-_CLEARLY_BETTER = 15  # n ln of the ratio of two residual sums of squares
-_EXACT = 1e-20  # of a sum of squares: no fit counts as better than this
-_ROWS_PER_COLUMN = 3
+# One regression is clearly better than another if twice their log-likelihood ratio exceeds this.
+_CLEARLY_BETTER = 15
+# A smaller unexplained share is rounding error, so two exact fits count as equally good.
+_SMALLEST_UNEXPLAINED_SHARE = 1e-20
+# With fewer rows per coefficient than this, a regression can fit well by chance.
+_ROWS_PER_COEFFICIENT = 3
 
 _ACTS_ON_LEVEL = WarningTemplate(
     DataWarning,
@@ -28,7 +45,7 @@ _ACTS_ON_LEVEL = WarningTemplate(
 
 
 def read(X: Any) -> Floats:
-    """Convert regressors that are to be differenced."""
+    """Convert a table that is to be differenced to shape (n_columns, n_rows), or raise."""
     try:
         return tables.read_values(X)[0]
     except NotNumericError as error:
@@ -39,43 +56,139 @@ def read(X: Any) -> Floats:
 
 
 def numeric(X: pd.DataFrame) -> Floats:
-    """Give the columns of X that are numbers, one per row."""
+    """Return the numeric and boolean columns of a table, with shape (n_columns, n_rows)."""
     return X.select_dtypes(["number", "bool"]).to_numpy(dtype=float, na_value=np.nan).T
 
 
-def filter_for(target: Differences, columns: int, names: Sequence[Hashable]) -> Differences:
-    """Give X's columns the differences of y, whose columns must agree on them."""
-    if np.ptp(target.order) or np.ptp(target.period):
+def require_equal_differences(of_y: Differences, names: Sequence[Hashable]) -> None:
+    """Raise unless all columns of y take the same differences, which X can then take too."""
+    if np.ptp(of_y.order) or np.ptp(of_y.period):
         raise ValueError(
             f"difference_X=True gives X the differences of y, but those of {first_few(names)} are "
             "unequal. Set shared_order=True in the transformer, or fit each column on its own."
         )
-    return replace(target.take(np.zeros(columns, dtype=int)), drift=np.zeros(columns))
 
 
-def check_undifferenced(group: SeriesGroup, X: Floats, report: WarningReport) -> None:
-    """Warn if y's differences call for those of X, which has a column per remembered step."""
-    filter_, holidays = group.differences, group.observations.holidays
-    X = X[np.isfinite(X).mean(axis=1) > 0.5]
-    targets = whole_differences(group.observations.values, filter_, holidays)
-    better = np.zeros(len(targets), dtype=bool)
-    for i in np.flatnonzero(filter_.is_differenced) if len(X) else ():
+def difference_training_rows(X: Floats, y: SeriesGroup) -> Floats:
+    """Difference X over y's training period. A difference that lacks a value of X is NaN."""
+    training = y.observations.until(y.observations.n_training)
+    differences = _differences_for(X, y.differences, y.names)
+    return complete_differences(X[:, : len(training)], differences, training.holidays)
+
+
+def difference_aligned_rows(
+    rows: Floats, remembered: Floats, aligned: Alignment, y: SeriesGroup, training: Floats
+) -> Floats:
+    """Difference the rows of X that are to be predicted.
+
+    Parameters
+    ----------
+    rows : ndarray of shape (n_columns, n_rows)
+        The rows, in the order of `aligned.positions`.
+    remembered : ndarray of shape (n_columns, n_positions)
+        X at the positions of `aligned.observations`.
+    aligned : Alignment
+        Where the rows stand among the observations of y.
+    y : SeriesGroup
+        The target.
+    training : ndarray of shape (n_columns, n_training)
+        The result of `difference_training_rows`. A row without earlier rows gets its mean.
+
+    Returns
+    -------
+    ndarray of shape (n_columns, n_rows)
+    """
+    n_complete = np.count_nonzero(~np.isnan(training), axis=1)
+    drift = np.nansum(training, axis=1) / np.maximum(n_complete, 1)
+    differences = replace(_differences_for(rows, y.differences, y.names), drift=drift)
+    group = replace(y, differences=differences, fill=True)
+
+    # Where y is missing, its next difference reaches across the gap. So must that of X.
+    is_y_missing = np.isnan(aligned.observations.values).all(axis=0)
+    earlier = replace(aligned.observations, values=np.where(is_y_missing, np.nan, remembered))
+
+    # An in-sample prediction builds on the observed y before it. So each row is differenced
+    # against the observed X before it, even if the caller has passed other values for those rows.
+    observed = rows.copy()
+    observed[:, aligned.seen] = remembered[:, aligned.positions[aligned.seen]]
+    observed = np.where(np.isnan(observed), rows, observed)
+    return group.difference(observed, replace(aligned, observations=earlier)) + (rows - observed)
+
+
+def difference_with_imputation(
+    X: Floats, y: ImputedSeries, is_holiday: Bools, is_y_missing: Bools
+) -> Floats:
+    """Difference X, imputing it at the positions where y is imputed.
+
+    The two masks have an entry for each position of X, which may go on past y's cutoff. A value
+    that X lacks where y has one is not made up: the differences that need it are NaN.
+    """
+    differences = _differences_for(X, y.differences, y.names)
+    values = np.where(is_y_missing, np.nan, X)
+    drift = imputation.training_drift(values, differences, is_holiday, y.observations.n_training)
+    levels = imputation.impute_levels(values, differences, is_holiday, drift)
+    differenced = imputation.difference_imputed(levels, np.isnan(values), differences, is_holiday)
+
+    # Differencing zeros with NaN at the lacking values shows which differences need them.
+    is_lacking = np.isnan(X) & ~is_y_missing
+    markers = np.where(is_lacking, np.nan, 0)
+    needs_lacking = np.isnan(complete_differences(markers, differences, is_holiday))
+    # The warmup and the holidays are NaN in those differences too, but not for want of X.
+    needs_lacking[:, : y.first_trainable] = False
+    needs_lacking[:, is_holiday] = False
+    return np.where(needs_lacking, np.nan, imputation.fill_with_drift(differenced, drift))
+
+
+def check_undifferenced(y: SeriesGroup, X: Floats, report: WarningReport) -> None:
+    """Warn if the differences of X explain those of y clearly better than X itself does.
+
+    X has a column for each remembered position of y.
+    """
+    is_mostly_observed = np.isfinite(X).mean(axis=1) > 0.5
+    X = X[is_mostly_observed]
+    if not len(X):
+        return
+
+    is_holiday = y.observations.holidays
+    targets = complete_differences(y.observations.values, y.differences, is_holiday)
+    acts_on_level = np.zeros(len(targets), dtype=bool)
+    for series in np.flatnonzero(y.differences.is_differenced):
+        differences = y.differences.take(np.full(len(X), series))
         with np.errstate(invalid="ignore"):  # X may hold infinities
-            changes = whole_differences(X, filter_.take(np.full(len(X), i)), holidays)
-        rows = ~np.isnan(targets[i]) & np.isfinite(changes).all(axis=0)
-        if rows.sum() > _ROWS_PER_COLUMN * (len(X) + 1):
-            given, changed = (
-                _unexplained(targets[i, rows], each[:, rows]) for each in (X, changes)
-            )
-            better[i] = rows.sum() * np.log(given / changed) > _CLEARLY_BETTER
-    report.add(_ACTS_ON_LEVEL, group.named(better))
+            differenced_X = complete_differences(X, differences, is_holiday)
+        is_complete = ~np.isnan(targets[series]) & np.isfinite(differenced_X).all(axis=0)
+        n_rows = np.count_nonzero(is_complete)
+        if n_rows <= _ROWS_PER_COEFFICIENT * (len(X) + 1):
+            continue
+        target = targets[series, is_complete]
+        left_by_levels = _unexplained_share(target, X[:, is_complete])
+        left_by_differences = _unexplained_share(target, differenced_X[:, is_complete])
+        log_likelihood_ratio = n_rows * np.log(left_by_levels / left_by_differences)
+        acts_on_level[series] = log_likelihood_ratio > _CLEARLY_BETTER
+    report.add(_ACTS_ON_LEVEL, y.named(acts_on_level))
 
 
-def _unexplained(target: Floats, regressors: Floats) -> float:
-    """Give the share of the target's sum of squares that a regression with a constant leaves."""
-    both = np.vstack([target, regressors])
-    both = both / np.maximum(np.abs(both).max(axis=1, keepdims=True), np.finfo(float).tiny)
-    total, centred = both[0] @ both[0], (both - both.mean(axis=1, keepdims=True)).T
-    target, design = centred[:, 0], centred[:, 1:]
-    residuals = target - design @ np.linalg.lstsq(design, target)[0]
-    return max(float(residuals @ residuals / (total or 1)), _EXACT)
+def _differences_for(X: Floats, of_y: Differences, names: Sequence[Hashable]) -> Differences:
+    """Return the differences of y once for each column of X, without y's drift."""
+    require_equal_differences(of_y, names)
+    n_columns = len(X)
+    repeated = of_y.take(np.zeros(n_columns, dtype=int))
+    return replace(repeated, drift=np.zeros(n_columns))
+
+
+def _unexplained_share(target: Floats, regressors: Floats) -> float:
+    """Return the share of the target's sum of squares that a regression with a constant leaves.
+
+    `target` has shape (n_rows,), and `regressors` has shape (n_columns, n_rows).
+    """
+    variables = np.vstack([target, regressors])
+    # Scaling to at most 1 keeps the squares finite, and the columns comparable for `lstsq`.
+    largest = np.abs(variables).max(axis=1, keepdims=True)
+    variables = variables / np.maximum(largest, np.finfo(float).tiny)
+    total = variables[0] @ variables[0]
+
+    centred = (variables - variables.mean(axis=1, keepdims=True)).T
+    response = centred[:, 0]
+    design = centred[:, 1:]
+    residuals = response - design @ np.linalg.lstsq(design, response)[0]
+    return max(float(residuals @ residuals / (total or 1)), _SMALLEST_UNEXPLAINED_SHARE)

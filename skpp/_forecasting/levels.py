@@ -4,65 +4,33 @@ That model's answers come with a row per series and a column per step: the remem
 the cutoff, and then the future ones. They are NaN wherever it was not asked.
 """
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from skpp._differencing.differences import Differences
-from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import error_variance
-from skpp._forecasting.bridging import Bridged, bridge
+from skpp._forecasting.imputation import ImputedSeries
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._statistics.differences import after_last_observation
-from skpp._timeline.observations import Observations
-from skpp._timeline.timeline import Timeline
 
 _MOSTLY_OBSERVED = 0.9  # of the steps: with fewer, the bridges make a model's variances too small
 
 
 @dataclass(frozen=True)
-class Past:
-    """What the forecasts of one instance start from: its rows up to the cutoff, bridged."""
+class Past(ImputedSeries):
+    """What the forecasts of one instance start from."""
 
-    names: Sequence[Hashable]
-    differences: Differences
-    observations: Observations
-    bridged: Bridged
-
-    @classmethod
-    def of(cls, group: SeriesGroup) -> Self:
-        """Bridge the remembered rows."""
-        filter_, whole = group.differences, group.observations
-        levels, differences, drift = bridge(whole.values, filter_, whole.holidays, whole.n_training)
-        bridged = Bridged(levels[:, : whole.cutoff], differences[:, : whole.cutoff], drift)
-        return cls(group.names, filter_, whole.until(whole.cutoff), bridged)
-
-    @property
-    def timeline(self) -> Timeline:
-        """The labels, without which there is no horizon."""
-        assert self.observations.timeline is not None
-        return self.observations.timeline
-
-    @property
-    def first_usable(self) -> int:
-        """The first step to train on: no filled row, and not a row of NaN alone."""
-        reach = int(self.differences.warmup.max())
-        usable = ~np.isnan(self.bridged.differences[:, reach:]).all(axis=0)
-        return reach + (int(usable.argmax()) if usable.size else 0)
-
-    def levels(self, differences: Floats, holidays: Bools, positions: Ints) -> Floats:
+    def restore(self, differences: Floats, holidays: Bools, positions: Ints) -> Floats:
         """Give the levels at `steps`, from predicted differences. A step below 0 has none."""
-        observed, cutoff, filter_ = self.bridged.levels, len(self.observations), self.differences
+        observed, cutoff, filter_ = self.levels, len(self.observations), self.differences
         differences = differences.copy()
-        differences[:, holidays] = np.where(filter_.period > 1, self.bridged.drift, np.nan)[:, None]
+        differences[:, holidays] = np.where(filter_.period > 1, self.drift, np.nan)[:, None]
         restored = filter_.undo(differences, observed, 0)
         # No level can be known after a difference that is not.
         unknown = (np.isnan(differences) & ~holidays)[:, cutoff:]
         lost = np.logical_or.accumulate(unknown, axis=1) & filter_.is_differenced[:, None]
         restored[:, cutoff:][lost] = np.nan
-        start = min(self.first_usable, cutoff)
+        start = min(self.first_trainable, cutoff)
         restored[:, :start] = observed[:, :start]
         restored[np.isnan(observed).all(axis=1)] = restored[:, holidays] = np.nan
         return np.where(positions >= 0, restored[:, np.maximum(positions, 0)], np.nan)
@@ -75,8 +43,8 @@ class Past:
         `variances` are the model's, NaN where it gave none. `exogenous` has a row per past step.
         """
         cutoff, found = len(self.observations), []
-        future, first = positions >= cutoff, self.first_usable
-        for i, series in enumerate(self.bridged.differences):
+        future, first = positions >= cutoff, self.first_trainable
+        for i, series in enumerate(self.differenced):
             counted = self.differences.counted_positions(i, holidays)
             past = counted[:cutoff]
             model = error_variance.fit_autoregression(

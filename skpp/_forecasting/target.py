@@ -9,7 +9,7 @@ import pandas as pd
 from skpp._differencing import anchor_warnings
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous, feature_rows
-from skpp._forecasting.bridging import LONG_GAP, whole_differences
+from skpp._forecasting.imputation import LONG_GAP, complete_differences
 from skpp._input import features
 from skpp._statistics.block import Floats, Ints
 from skpp._timeline import alignment
@@ -41,7 +41,7 @@ class Target:
         """Remember the training rows of X."""
         positions = group.observations.positions
         if difference_X:
-            exogenous.filter_for(group.differences, 1, group.names)
+            exogenous.require_equal_differences(group.differences, group.names)
         elif difference_X is None and group.differences.is_differenced.any():
             numbers = exogenous.numeric(features.to_frame(X))
             exogenous.check_undifferenced(group, to_grid(numbers, positions), report)
@@ -51,7 +51,7 @@ class Target:
         """Give X and y's differences as the regressor is to see them. NaN marks no whole one."""
         observations, filter_ = self.group.observations, self.group.differences
         y = from_grid(
-            whole_differences(observations.values, filter_, observations.holidays),
+            complete_differences(observations.values, filter_, observations.holidays),
             observations.positions,
         )
         if observations.timeline is not None:
@@ -88,22 +88,13 @@ class Target:
             raise anchor_warnings.unplaceable(placed.obstacle, self.group.named())
         if not self._differences_X:
             return X
-        own = self._on(placed.observations)
-        # Differences of X span the same gaps as those of y.
-        levels = np.where(np.isnan(placed.observations.values).all(axis=0), np.nan, own[1:])
-        changes = self._changes()
-        drift = np.nansum(changes, axis=1) / np.maximum((~np.isnan(changes)).sum(axis=1), 1)
-        filter_ = exogenous.filter_for(self.group.differences, len(levels), [])
-        of_X = replace(self.group, differences=replace(filter_, drift=drift), fill=True)
-        values = np.empty((len(levels), len(placed.positions)))
-        values[:, back] = exogenous.read(X)
-        against = replace(placed, observations=replace(placed.observations, values=levels))
-        # As a level builds on the observed y before it, so a row of X builds on the observed X.
-        observed = values.copy()
-        observed[:, placed.seen] = own[1:, placed.positions[placed.seen]]
-        observed = np.where(np.isnan(observed), values, observed)
-        differences = of_X.difference(observed, against) + (values - observed)
-        return features.with_columns(X, range(len(levels)), differences[:, back])
+        remembered = self._on(placed.observations)[1:]
+        rows = np.empty((len(remembered), len(placed.positions)))
+        rows[:, back] = exogenous.read(X)
+        differenced = exogenous.difference_aligned_rows(
+            rows, remembered, placed, self.group, self._changes()
+        )
+        return features.with_columns(X, range(len(rows)), differenced[:, back])
 
     def updated(self, X: Any, rows: TimeSeries, report: WarningReport) -> Self:
         """Remember more rows of y and of X."""
@@ -130,9 +121,7 @@ class Target:
 
     def _changes(self) -> Floats:
         """Give the differences of X's training rows."""
-        training = self.group.observations.until(self.group.observations.n_training)
-        filter_ = exogenous.filter_for(self.group.differences, len(self.X) - 1, [])
-        return whole_differences(self.X[1:, : len(training)], filter_, training.holidays)
+        return exogenous.difference_training_rows(self.X[1:], self.group)
 
     def _on(self, observations: Observations) -> Floats:
         """Lay X out like a memory of y that may have been counted anew."""

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from skpp._forecasting import exogenous
-from skpp._forecasting.bridging import bridge, whole_differences
 from skpp._forecasting.levels import Past
 from skpp._input.instances import Key
 from skpp._statistics.block import Bools, Floats, Ints
@@ -105,18 +104,12 @@ class Exogenous:
 
     def _differences(self, holidays: Bools, positions: Ints | None = None) -> Floats:
         """Bridge X where y is bridged, which keeps a linear relation between the two exact."""
-        observations, without_y = self.past.observations, self._without_y(holidays)
-        values = exogenous.read(self.frame.reindex(range(len(holidays))).infer_objects()).copy()
-        filter_ = exogenous.filter_for(self.past.differences, len(values), self.past.names)
-        lacking = np.isnan(values) & ~without_y
+        without_y = self._without_y(holidays)
+        values = exogenous.read(self.frame.reindex(range(len(holidays))).infer_objects())
         if positions is not None:
-            self._require(np.flatnonzero(~without_y[: positions[0]])[-int(filter_.warmup.max()) :])
-        values[:, without_y] = np.nan
-        differences = bridge(values, filter_, holidays, observations.n_training).without_holes()
-        # A value that X itself lacks is not made up, nor is any difference that would need it.
-        touched = np.isnan(whole_differences(np.where(lacking, np.nan, 0), filter_, holidays))
-        touched[:, : self.past.first_usable] = touched[:, holidays] = False
-        return np.where(touched, np.nan, differences)
+            warmup = int(self.past.differences.warmup.max())
+            self._require(np.flatnonzero(~without_y[: positions[0]])[-warmup:])
+        return exogenous.difference_with_imputation(values, self.past, holidays, without_y)
 
     def _without_y(self, holidays: Bools) -> Bools:
         without = holidays.copy()

@@ -62,7 +62,7 @@ class Instance:
     def differences(self, positions: Ints) -> pd.DataFrame:
         """Give past steps' differences as the inner forecaster sees them."""
         return pd.DataFrame(
-            self.past.bridged.without_holes()[:, positions].T, self.inner.labels(positions)
+            self.past.differenced_without_nan()[:, positions].T, self.inner.labels(positions)
         )
 
     def exogenous_rows(self, positions: Ints) -> pd.DataFrame:
@@ -121,7 +121,7 @@ class Instance:
 
     def levels(self, differences: Floats) -> Floats:
         """Give the levels at the horizon, from what `read` gave."""
-        return self.past.levels(differences, self.holidays(differences.shape[1]), self.asked)
+        return self.past.restore(differences, self.holidays(differences.shape[1]), self.asked)
 
     def errors(self, variances: Floats, *, full: bool) -> Floats:
         """Give the horizon's standard errors or `full` covariance, from what `read` gave."""

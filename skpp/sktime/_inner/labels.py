@@ -104,7 +104,7 @@ def can_keep_dates(timeline: Timeline) -> bool:
 def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dict[Key, Origin]:
     """Decide how each instance is labelled."""
     for past in pasts.values():
-        if past.first_usable >= len(past.observations):
+        if past.first_trainable >= len(past.observations):
             raise ValueError(
                 f"Differencing leaves {past.names[0]!r} no row to train on. Lower min_order, or "
                 "supply more data."
@@ -115,10 +115,10 @@ def choose_origins(pasts: Mapping[Key, Past], forecaster: BaseForecaster) -> dic
     monthly = any(isinstance(each.calendar, MonthlyCalendar) for each in timelines)
     if dated and (not monthly or traits.takes_monthly_dates(forecaster)):
         shows |= shared and len(pasts) > 1  # dates that closed up might no longer agree
-        return {key: Origin(past.first_usable, None, shows) for key, past in pasts.items()}
+        return {key: Origin(past.first_trainable, None, shows) for key, past in pasts.items()}
     numbers = _first_numbers(pasts, shows) if shared else dict.fromkeys(pasts, 0)
     lowest = min(numbers.values())
-    return {key: Origin(pasts[key].first_usable, numbers[key] - lowest, shows) for key in pasts}
+    return {key: Origin(pasts[key].first_trainable, numbers[key] - lowest, shows) for key in pasts}
 
 
 def continued(
@@ -140,7 +140,7 @@ def continued(
         numbers = {key: firsts[key] - firsts[anchor] + number for key in joining}
     elif not all(can_keep_dates(after[key].timeline) for key in joining):
         return None
-    joined = {key: Origin(after[key].first_usable, numbers[key], shows) for key in joining}
+    joined = {key: Origin(after[key].first_trainable, numbers[key], shows) for key in joining}
     return {**origins, **joined}
 
 
@@ -164,7 +164,7 @@ def _first_numbers(pasts: Mapping[Key, Past], shows_holidays: bool) -> dict[Key,
     shown = {}
     for key, past in pasts.items():
         positions = np.flatnonzero(~past.observations.holidays | shows_holidays)
-        shown[key] = past.timeline.labels_at(positions[positions >= past.first_usable])
+        shown[key] = past.timeline.labels_at(positions[positions >= past.first_trainable])
     first, *rest = shown.values()
     times = first.append(rest).unique().sort_values()
     return {key: int(times.searchsorted(own[-1])) + 1 - len(own) for key, own in shown.items()}

@@ -141,7 +141,7 @@ class InnerModels:
 
     def pasts(self, keys: list[Key]) -> dict[Key, Past]:
         """Bridge these instances' remembered rows."""
-        return {key: Past.of(self.model.instance(key)) for key in keys}
+        return {key: Past.from_group(self.model.instance(key)) for key in keys}
 
     def _instances(
         self,
@@ -175,9 +175,10 @@ class InnerModels:
         for key in (key for key in keys if key in frames):
             X, group = frames[key], self.model.instance(key)
             if self.difference_X:
-                exogenous.filter_for(group.differences, len(exogenous.read(X)), group.names)
+                exogenous.read(X)
+                exogenous.require_equal_differences(group.differences, group.names)
             elif self.difference_X is None:
-                past = Past.of(group)
+                past = Past.from_group(group)
                 own = Exogenous.of(X, None, past, differenced=False)
                 exogenous.check_undifferenced(
                     group, own.numbers(past.observations.holidays), report

@@ -58,7 +58,7 @@ def _format1_origins(
     guessed = cutoff.freq if isinstance(cutoff, pd.DatetimeIndex) else None
     origins: dict[Key, Origin] = {}
     for key, past in pasts.items():
-        labels, start = past.timeline.labels, past.first_usable
+        labels, start = past.timeline.labels, past.first_trainable
         if len(labels) < len(past.observations):
             return None
         if labels.dtype.kind == "i" and labels[-1] - labels[0] == len(labels) - 1:
