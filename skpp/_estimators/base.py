@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing.fitted_state import FittedState, Instances
-from skpp._display import fit_results, plot
+from skpp._display import fit_results, fit_summary, plot
 from skpp._display.summary import Summary
 from skpp._input import parameters
 from skpp._statistics.lag_rules import Lags
@@ -73,7 +73,7 @@ class BaseStationarityTest:
         str
             Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
         """
-        return fit_results.summarise(self._checked_state())
+        return fit_summary.summarise(self._checked_state())
 
     def plot(self, columns: Any = None) -> "Figure":
         """Draw series before and after differencing, and Z(t) against the number of lags.

@@ -1,10 +1,11 @@
-"""What makes a test or an order less sure, and what the user is told."""
+"""The warnings about data that make a test, or the order chosen from it, less reliable."""
 
 import numpy as np
 
 from skpp._statistics.block import MIN_LENGTH, Bools, Floats
 from skpp._warnings import DataWarning, NonStationaryWarning, WarningTemplate
 
+# On fewer observations than this, the test has little power.
 RELIABLE_LENGTH = 20
 
 TOO_SHORT = WarningTemplate(
@@ -58,7 +59,9 @@ NO_SEASONS = WarningTemplate(
 
 
 def has_gaps(series: Floats) -> Bools:
-    """Mark the series that have NaN between two observations."""
-    missing = np.isnan(series)
-    spells = np.count_nonzero(missing[:, :-1] > missing[:, 1:], axis=1) + ~missing[:, 0]
-    return spells > 1
+    """Mark the series, of shape (n_series, n_rows), that have NaN between two observations."""
+    is_observed = ~np.isnan(series)
+    # A run of observations starts in the first row, or directly after a NaN.
+    starts_run = is_observed.copy()
+    starts_run[:, 1:] &= ~is_observed[:, :-1]
+    return np.count_nonzero(starts_run, axis=1) > 1

@@ -1,37 +1,45 @@
-"""The search for each series' order: test, difference, and test again."""
+"""The search for the orders of each series: test, difference, and test again."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from skpp._orders import seasonality, workers
+from skpp._orders import notes, rules, seasonality, workers
+from skpp._orders.judging import judge
+from skpp._orders.rules import OrderLimits
 from skpp._orders.settings import Settings
-from skpp._orders.verdicts import (
-    VERDICT,
-    Remark,
-    Verdicts,
-    is_first,
-    is_last,
-    is_testable,
-    is_unresolved,
-    judge,
-    rejects_by_bending,
-)
+from skpp._orders.verdicts import VERDICT, Note, Verdicts, add_note, is_first
 from skpp._statistics.batches import BATCH_VALUES, batches, unbuffered
-from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
+from skpp._statistics.block import Block, Floats, Ints
 from skpp._statistics.differences import difference
-from skpp._statistics.problems import Problem
-
-_PERSISTENT = 0.8  # rho, from which rule="forecast" differences a stationary series too
 
 
 class Choice(NamedTuple):
-    """Differences that every series must take, as far as it can. None leaves one to the search."""
+    """The differences that every series must take, as far as its length allows.
+
+    None leaves the period, or the order, to the search. A period of 1 is no seasonal difference.
+    """
 
     period: int | None = None
     order: int | None = None
+
+
+class Batch(NamedTuple):
+    """Series that are searched together.
+
+    Attributes
+    ----------
+    levels : ndarray of shape (n_series, n_positions)
+        NaN where a series has no observation.
+    candidates : ndarray of shape (n_series, n_candidates)
+        The seasonal periods to try for each series, increasing, and then padded with 1.
+    """
+
+    levels: Floats
+    candidates: Ints
 
 
 def find_orders(
@@ -41,114 +49,114 @@ def find_orders(
     n_jobs: int | None,
     imposed: Choice | None = None,
 ) -> Verdicts:
-    """Give the verdicts of all series, series by series; the last of each has its orders.
+    """Return the verdicts of all series. The last verdict of a series has its chosen orders.
 
-    Each table has its own candidate `periods`. The batches do not depend on `n_jobs`, so neither
-    does any digit of the result.
+    Parameters
+    ----------
+    tables : list of ndarray of shape (n_series, n_positions)
+        The shapes may differ. The series are numbered through all the tables in turn.
+    periods : list of list of int
+        For each table, the increasing candidates for its seasonal period.
+    settings, n_jobs
+        The batches do not depend on `n_jobs`, so neither does any digit of the result.
+    imposed : Choice, optional
+        The differences that all series share.
     """
-    candidates = np.ones((len(tables), max(1, *map(len, periods))), dtype=np.int64)
-    for row, own in zip(candidates, periods, strict=True):
-        row[: len(own)] = own
-    candidates = candidates.repeat([len(table) for table in tables], axis=0)
-
-    def tasks() -> Iterator[tuple[Any, ...]]:
-        done = 0
-        for levels in batches(tables, BATCH_VALUES):
-            yield levels, candidates[done : done + len(levels)], settings, imposed or Choice()
-            done += len(levels)
-
-    found = workers.run(_search_batch, tasks(), sum(each.size for each in tables), settings, n_jobs)
-    return numbered(found)
+    search = partial(_search_batch, settings=settings, imposed=imposed or Choice())
+    n_values = sum(table.size for table in tables)
+    parts = workers.run(search, split_into_batches(tables, periods), n_values, settings, n_jobs)
+    return numbered(parts)
 
 
 def numbered(parts: Sequence[Verdicts]) -> Verdicts:
-    """Join verdicts, and count their series through."""
+    """Join the verdicts of several sets of series, and number the series anew from 0."""
     verdicts = np.concatenate(parts, dtype=VERDICT)
     verdicts["series"] = np.cumsum(is_first(verdicts)) - 1
     return verdicts
 
 
-def add_remarks(verdicts: Verdicts, shortest_periods: Ints, settings: Settings) -> None:
-    """Note, in place, what the search passed over. A period of 1 is a series' lack of any."""
-    if not settings.difference:
-        return
-    first, last = np.flatnonzero(is_first(verdicts)), np.flatnonzero(is_last(verdicts))
-    few = verdicts["length"][first] < seasonality.FULL_PERIODS * shortest_periods
-    few &= (shortest_periods > 1) & (verdicts["period"][last] == 1)
-    verdicts["remarks"][first[few]] |= Remark.FEW_PERIODS.value
-    if settings.rule == "test":
-        bending = rejects_by_bending(verdicts[last], settings)
-        verdicts["remarks"][last[bending]] |= Remark.BENDING.value
+def split_into_batches(
+    tables: Sequence[Floats], periods: Sequence[Sequence[int]]
+) -> Iterator[Batch]:
+    """Yield all series in order, with their candidate periods. See `find_orders`."""
+    n_candidates = max(1, *map(len, periods))
+    by_table = np.ones((len(tables), n_candidates), dtype=np.int64)
+    for row, table_periods in zip(by_table, periods, strict=True):
+        row[: len(table_periods)] = table_periods
+    by_series = by_table.repeat([len(table) for table in tables], axis=0)
+
+    start = 0
+    for levels in batches(tables, BATCH_VALUES):
+        stop = start + len(levels)
+        yield Batch(levels, by_series[start:stop])
+        start = stop
 
 
 @unbuffered()
-def _search_batch(
-    levels: Floats, candidates: Ints, settings: Settings, imposed: Choice
-) -> Verdicts:
-    block, series = Block.pack(levels), np.arange(len(levels))
-    periods = own = np.ones(len(series), dtype=np.int64)
-    if settings.difference and (candidates > 1).any():
-        force = bool(settings.min_seasonal_order)
-        periods = own = seasonality.choose_periods(levels, block, candidates, force=force)
+def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts:
+    """Choose the seasonal period of each series, and then its order."""
+    block = Block.pack(batch.levels)
+    series = np.arange(len(batch.levels))
+
+    preferred_periods = np.ones(len(series), dtype=np.int64)
+    if settings.difference and (batch.candidates > 1).any():
+        preferred_periods = seasonality.choose_periods(
+            batch.levels, block, batch.candidates, force=settings.min_seasonal_order > 0
+        )
+    periods = preferred_periods
     if settings.difference and imposed.period is not None:
         periods = np.where(block.lengths > imposed.period, imposed.period, 1)
 
-    found = list(_descend(block, series, 1, periods == 1, block.lengths, settings, imposed.order))
+    # Every series is tested as given. A seasonal one goes on only after its seasonal difference.
+    stops_at_once = (periods > 1) | (not settings.difference)
+    limits = OrderLimits.from_lengths(block.lengths, block.lengths, settings)
+    limits = limits.zero_where(stops_at_once)
+    parts = _test_each_order(block, series, 1, limits, settings, imposed.order)
+
     for period in np.unique(periods[periods > 1]).tolist():
-        chosen = periods == period
-        noise = 2 * (block.noise * block.scale)[chosen]
-        deseasoned, free = Block.pack(difference(levels[chosen], [period]), noise), chosen[chosen]
-        lengths = block.lengths[chosen]
-        found += _descend(
-            deseasoned, series[chosen], period, free, lengths, settings, imposed.order
+        has_period = periods == period
+        # A difference carries the rounding errors of both of its terms.
+        noise = 2 * (block.noise * block.scale)[has_period]
+        differenced = Block.pack(difference(batch.levels[has_period], [period]), noise)
+        limits = OrderLimits.from_lengths(block.lengths[has_period], differenced.lengths, settings)
+        parts += _test_each_order(
+            differenced, series[has_period], period, limits, settings, imposed.order
         )
-    verdicts = np.concatenate(found, dtype=VERDICT)
-    verdicts = verdicts.take(np.lexsort([verdicts[key] for key in ("order", "period", "series")]))
-    verdicts["remarks"][np.flatnonzero(is_first(verdicts))[periods != own]] |= Remark.SHARED.value
-    add_remarks(verdicts, candidates[:, 0], settings)
+
+    verdicts = np.concatenate(parts, dtype=VERDICT)
+    by_series = np.lexsort([verdicts["order"], verdicts["period"], verdicts["series"]])
+    verdicts = verdicts.take(by_series)
+    first = np.flatnonzero(is_first(verdicts))
+    add_note(verdicts, first[periods != preferred_periods], Note.SHARED_ORDER)
+    notes.add_final_notes(verdicts, batch.candidates[:, 0], settings)
     return verdicts
 
 
-def _descend(
+def _test_each_order(
     block: Block,
     series: Ints,
     period: int,
-    free: Bools,
-    lengths: Ints,
+    limits: OrderLimits,
     settings: Settings,
-    imposed: int | None,
-) -> Iterator[Verdicts]:
-    """Yield the verdicts at each order, for the series that the order before passed on.
+    shared_order: int | None,
+) -> list[Verdicts]:
+    """Return the verdicts at order 0, 1, ..., each for the series that need that many differences.
 
-    Only the `free` series go past order 0. `lengths` are those before any difference.
+    `series` holds the number of each series in the block, and `period` is that of the seasonal
+    difference that they have all taken already.
     """
-    free, room = free & settings.difference, np.maximum(block.lengths - 1, 0)
-    # A series too short to test must keep a row.
-    lowest = np.where(
-        lengths >= MIN_LENGTH, settings.min_order, np.minimum(settings.min_order, room)
-    )
-    bounds = free * np.array([lowest, settings.highest_orders(lengths), room])
+    verdicts_by_order = []
     for order in count():
-        verdicts = judge(block, settings.trend_after((period > 1) + order), settings)
-        verdicts["series"], verdicts["period"], verdicts["order"] = series, period, order
+        verdicts = judge(block, settings.trend_after(period=period, order=order), settings)
+        verdicts["series"] = series
+        verdicts["period"] = period
+        verdicts["order"] = order
         verdicts["mean"] = block.mean()
-        lowest, highest, room = bounds
-        by_test = again = (order < lowest) | ((order < highest) & is_unresolved(verdicts))
-        if settings.rule == "forecast":
-            once = (period == 1 and order == 0) & _is_persistent(verdicts)
-            again = (order < lowest) | ((order < highest) & once)
-        by_rule = again
-        if imposed is not None:
-            again = (order < lowest) | (order < np.minimum(imposed, room))
-        verdicts["remarks"][(again == by_rule) & (by_rule != by_test)] = Remark.RULE
-        verdicts["remarks"][again != by_rule] = Remark.SHARED
-        yield verdicts
-        if not again.any():
-            return
-        block, series, bounds = block.take(again).difference(), series[again], bounds[:, again]
-
-
-def _is_persistent(verdicts: Verdicts) -> Bools:
-    """Mark the series that a forecaster had better difference, whatever the test says."""
-    settled = verdicts["stationary"] & (verdicts["rho"] < _PERSISTENT)
-    return is_testable(verdicts) & (verdicts["problem"] != Problem.CONSTANT) & ~settled
+        continues = rules.decide_and_note(verdicts, limits, settings, shared_order)
+        verdicts_by_order.append(verdicts)
+        if not continues.any():
+            break
+        block = block.take(continues).difference()
+        series = series[continues]
+        limits = limits.take(continues)
+    return verdicts_by_order

@@ -1,90 +1,79 @@
-"""Choosing each series' seasonal difference, if any."""
+"""Choosing the period of each series' seasonal difference, if it needs one.
+
+Throughout this module, `levels` has shape (n_series, n_positions), and `block` is the same series
+as a `Block`. `candidates` has shape (n_series, n_candidates). Each row holds increasing periods,
+and is then padded with 1.
+"""
 
 import numpy as np
 
-from skpp._statistics.batches import slices
+from skpp._orders.strength import strength
 from skpp._statistics.block import Block, Bools, Floats, Ints
 from skpp._statistics.differences import difference
-from skpp._statistics.stl import Stl
 
-FULL_PERIODS = 3  # a floor of ours: on fewer, STL finds a season in noise
+# On fewer full periods than this, STL finds a season in white noise.
+MIN_FULL_PERIODS = 3
+# A season that is stronger than this gets a difference, as in R's forecast::nsdiffs.
+STRONG_SEASON = 0.64
 
-_STRONG = 0.64  # as in R's forecast::nsdiffs
-_CLEARLY_LESS = 0.95  # of a shorter period's deviation
+# A longer period is preferred only if its differences deviate less than this share of a shorter
+# one's. A week of hours also removes a daily season, but it costs seven times as many rows.
+_CLEARLY_LESS = 0.95
 
 
 def choose_periods(levels: Floats, block: Block, candidates: Ints, *, force: bool) -> Ints:
-    """Give each series one of its increasing `candidates`, or 1. Those under 2 are padding.
+    """Return one of its candidates for each series, or 1 for no seasonal difference.
 
-    `block` packs `levels`. With `force`, a series whose seasons are all weak takes one anyway.
+    With `force`, a series without a strong season takes one of its candidates anyway, if that
+    leaves it two observations.
     """
-    lengths, real = block.lengths[:, None], candidates > 1
-    eligible = real & (lengths >= FULL_PERIODS * candidates)
-    if not force or candidates.shape[1] > 1:
-        for period in np.unique(candidates[eligible]).tolist():
-            series, place = np.nonzero(eligible & (candidates == period))
-            scaled = levels[series] / block.scale[series, None]
-            eligible[series, place] = strength(scaled, period, block.noise[series]) > _STRONG
+    is_eligible = np.zeros(candidates.shape, dtype=bool)
+    has_no_choice = force and candidates.shape[1] == 1
+    if not has_no_choice:
+        is_eligible = measure_strengths(levels, block, candidates) > STRONG_SEASON
     if force:
-        weak = ~eligible.any(axis=1)
-        eligible[weak] = (real & (lengths >= candidates + 2))[weak]
-    return _steadiest(levels, block.scale, candidates, eligible)
+        has_no_strong_season = ~is_eligible.any(axis=1)
+        leaves_two_rows = (candidates > 1) & (block.lengths[:, None] >= candidates + 2)
+        is_eligible[has_no_strong_season] = leaves_two_rows[has_no_strong_season]
+    return _steadiest_periods(levels, block.scale, candidates, is_eligible)
 
 
-def strength(series: Floats, period: int, noise: Floats) -> Floats:
-    """Measure the share of each series' variance about STL's trend that its season explains."""
-    series, lengths = _without_gaps(series, period)
-    found = np.empty(len(series))
-    for length in np.unique(lengths).tolist():
-        stl, same = Stl(length, period), np.flatnonzero(lengths == length)
-        for part in (same[each] for each in slices(len(same), length)):
-            centred = np.subtract(series[part, :length].T, series[part, 0], order="C")
-            detrended, season = stl(centred)
-            total, remainder = _variance(detrended), _variance(detrended - season)
-            rounding = np.maximum(noise[part] ** 2, 1e-20 * _variance(centred))
-            found[part] = (total > rounding) * (1 - remainder / np.maximum(total, 1e-300))
-    return found
+def measure_strengths(levels: Floats, block: Block, candidates: Ints) -> Floats:
+    """Return the seasonal strength at each candidate, or NaN if the series is too short for it."""
+    is_measurable = (candidates > 1) & (block.lengths[:, None] >= MIN_FULL_PERIODS * candidates)
+    strengths = np.full(candidates.shape, np.nan)
+    for period in np.unique(candidates[is_measurable]).tolist():
+        series, column = np.nonzero(is_measurable & (candidates == period))
+        scaled = levels[series] / block.scale[series, None]
+        strengths[series, column] = strength(scaled, period, block.noise[series])
+    return strengths
 
 
-def _steadiest(levels: Floats, scale: Floats, candidates: Ints, eligible: Bools) -> Ints:
-    """Take the eligible period whose differences deviate least; a longer one only if clearly."""
-    deviations = np.where(eligible, 0.0, np.inf)
-    contested = eligible & (eligible.sum(axis=1, keepdims=True) > 1)
-    for period in np.unique(candidates[contested]).tolist():
-        series, place = np.nonzero(contested & (candidates == period))
+def _steadiest_periods(levels: Floats, scale: Floats, candidates: Ints, is_eligible: Bools) -> Ints:
+    """Return the eligible period whose seasonal differences vary least, or 1 if there is none."""
+    # The only eligible candidate of a series wins without being measured.
+    deviations = np.where(is_eligible, 0.0, np.inf)
+    has_rival = is_eligible & (np.count_nonzero(is_eligible, axis=1, keepdims=True) > 1)
+    for period in np.unique(candidates[has_rival]).tolist():
+        series, column = np.nonzero(has_rival & (candidates == period))
         scaled = levels[series] / scale[series, None]
-        changes = Block.pack(difference(scaled, [period]))
-        present = np.arange(changes.values.shape[1]) < changes.lengths[:, None]
-        away = np.abs(changes.values * changes.scale[:, None] - changes.mean()[:, None])
-        mean = np.sum(away, axis=1, where=present) / np.maximum(changes.lengths, 1)
-        # Among exact seasons rounding must not decide.
-        deviations[series, place] = np.maximum(mean, 4 * Block.pack(scaled).noise)
-    periods, best = np.ones(len(levels), dtype=np.int64), np.full(len(levels), np.inf)
-    for period, deviation in zip(candidates.T, deviations.T, strict=True):
-        better = deviation < _CLEARLY_LESS * best
-        periods[better], best[better] = period[better], deviation[better]
-    return periods
+        deviations[series, column] = _deviation_of_differences(scaled, period)
+
+    best_periods = np.ones(len(levels), dtype=np.int64)
+    best_deviations = np.full(len(levels), np.inf)
+    for column in range(candidates.shape[1]):  # from the shortest period to the longest
+        is_better = deviations[:, column] < _CLEARLY_LESS * best_deviations
+        best_periods[is_better] = candidates[is_better, column]
+        best_deviations[is_better] = deviations[is_better, column]
+    return best_periods
 
 
-def _variance(columns: Floats) -> Floats:
-    centred = columns - columns.mean(axis=0)
-    return np.einsum("ij,ij->j", centred, centred) / len(columns)
-
-
-def _without_gaps(series: Floats, period: int) -> tuple[Floats, Ints]:
-    """Trim NaN from the ends and interpolate the rest: closing a gap would shift the season.
-
-    Whole periods are cut out of a gap, with their rise, since so long a line would hide the season.
-    """
-    lengths, missing = np.full(len(series), series.shape[1]), np.isnan(series)
-    gapped = np.flatnonzero(missing.any(axis=1))
-    series = series.copy() if len(gapped) else series
-    for i in gapped:
-        observed = np.flatnonzero(~missing[i])
-        values, gaps = series[i, observed], np.diff(observed)
-        cut = (gaps - 1) // period * period
-        times = observed - observed[0] - np.append(0, np.cumsum(cut))
-        values = values - np.append(0, np.cumsum(np.diff(values) * cut / gaps))
-        lengths[i] = times[-1] + 1
-        series[i, : lengths[i]] = np.interp(np.arange(lengths[i]), times, values)
-    return series, lengths
+def _deviation_of_differences(levels: Floats, period: int) -> Floats:
+    """Return the mean absolute deviation of each series' seasonal differences from their mean."""
+    differences = Block.pack(difference(levels, [period]))
+    is_observed = np.arange(differences.values.shape[1]) < differences.lengths[:, None]
+    unscaled = differences.values * differences.scale[:, None]
+    distances = np.abs(unscaled - differences.mean()[:, None])
+    deviations = np.sum(distances, axis=1, where=is_observed) / np.maximum(differences.lengths, 1)
+    # If two periods both remove the season exactly, rounding errors must not decide between them.
+    return np.maximum(deviations, 4 * Block.pack(levels).noise)

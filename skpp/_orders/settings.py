@@ -1,4 +1,4 @@
-"""The transformer's parameters, once checked."""
+"""The transformer's parameters, after they have been checked."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,13 +10,13 @@ from skpp._statistics.lag_rules import Lags
 
 MAX_ORDER = 5
 
-# Below this the test has too little power to justify a second difference.
+# On fewer observations the test has too little power to justify a second difference.
 _LENGTH_FOR_SECOND_DIFFERENCE = 50
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that decides a fit. `PPStationarityTest` documents the fields."""
+    """Everything that decides the outcome of a fit. `PPStationarityTest` documents the fields."""
 
     lags: Lags
     trend: str
@@ -33,11 +33,17 @@ class Settings:
     shared_order: bool = False
 
     def highest_orders(self, lengths: Ints) -> Ints:
-        """Resolve `max_order` for series of these lengths."""
-        if self.max_order == "auto":
-            return np.maximum(1 + (lengths >= _LENGTH_FOR_SECOND_DIFFERENCE), self.min_order)
-        return np.full(len(lengths), self.max_order)
+        """Return what `max_order` means for series with these numbers of observations."""
+        if self.max_order != "auto":
+            return np.full(len(lengths), self.max_order)
+        highest = np.where(lengths >= _LENGTH_FOR_SECOND_DIFFERENCE, 2, 1)
+        return np.maximum(highest, self.min_order)
 
-    def trend_after(self, differences: int) -> str:
-        """Give the trend to test with: any difference turns a linear trend into a constant."""
-        return "c" if differences and self.trend == "ct" else self.trend
+    def trend_after(self, *, period: int, order: int) -> str:
+        """Return the trend terms to test with, after a seasonal and `order` ordinary differences.
+
+        Any difference turns a linear trend into a constant. A `period` of 1 means that there was
+        no seasonal difference.
+        """
+        is_differenced = period > 1 or order > 0
+        return "c" if is_differenced and self.trend == "ct" else self.trend

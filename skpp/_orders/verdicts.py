@@ -1,4 +1,15 @@
-"""Judging whether each series in a block is stationary, and recording why."""
+"""The record of every test that the search for the orders has run.
+
+A verdict is the outcome of testing one series after some differences. The verdicts of a fit are
+one structured array, sorted by series and then in the order of testing. Here the first series is
+stationary as given, and the second takes a seasonal and an ordinary difference:
+
+    series  period  order  stationary
+         0       1      0        True    <- is_first and is_last
+         1       1      0       False    <- is_first
+         1      12      0       False
+         1      12      1        True    <- is_last
+"""
 
 from enum import IntEnum, IntFlag
 from typing import TypeAlias
@@ -6,134 +17,85 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from skpp._distributions import dickey_fuller, kpss_limit
-from skpp._orders.settings import Settings
-from skpp._statistics.adf import adf
-from skpp._statistics.block import MIN_LENGTH, Block, Bools, Ints
-from skpp._statistics.kpss import kpss
-from skpp._statistics.phillips_perron import phillips_perron
+from skpp._statistics.block import Bools
 from skpp._statistics.problems import Problem
 
-# One record per series and order tested; `period` is 1 before any seasonal difference.
-# Stored estimators hold these fields.
 VERDICT = np.dtype(
     [
-        ("series", "i8"),
-        ("period", "i8"),
-        ("order", "i8"),
-        ("length", "i8"),
-        ("mean", "f8"),
-        ("statistic", "f8"),
-        ("pvalue", "f8"),
-        ("rho_statistic", "f8"),
-        ("rho", "f8"),
+        ("series", "i8"),  # the number of the series, from 0
+        ("period", "i8"),  # of the seasonal difference taken before the test, or 1 for none
+        ("order", "i8"),  # the number of ordinary differences taken before the test
+        ("length", "i8"),  # the number of observations left after those differences
+        ("mean", "f8"),  # of those observations
+        ("statistic", "f8"),  # Z(t)
+        ("pvalue", "f8"),  # of Z(t)
+        ("rho_statistic", "f8"),  # Z(rho)
+        ("rho", "f8"),  # the coefficient of the lagged level
         ("lags", "i8"),
-        ("problem", "i1"),
-        ("dispute", "i1"),
-        ("remarks", "i1"),
-        ("too_many_lags", "?"),
-        ("stationary", "?"),
+        ("problem", "i1"),  # a `Problem`: why the statistics are NaN
+        ("confirmation", "i1"),  # a `Confirmation`
+        ("remarks", "i1"),  # any number of `Note` flags
+        ("too_many_lags", "?"),  # whether the default rule had to replace the user's `lags`
+        ("stationary", "?"),  # the conclusion, after any confirmation
     ],
     align=True,
 )
 Verdicts: TypeAlias = NDArray[np.void]
 
-BENDING_PVALUE = 0.5  # of Z(rho), above which a rejection by Z(t) is put down to a bending trend
+# Z(t) also rejects a unit root in a trend that slows down, such as the log of a population.
+# Z(rho) does not, so a rejection is put down to such a trend if Z(rho)'s p-value is above this.
+BENDING_PVALUE = 0.5
 
 
-class Dispute(IntEnum):
-    """What came of KPSS disagreeing with Phillips-Perron. Stored estimators hold these numbers."""
+class Confirmation(IntEnum):
+    """The outcome of `confirm=True`. Stored estimators hold these numbers."""
 
-    NONE = 0
-    UPHELD = 1
-    OVERRULED = 2
-    UNDECIDED = 3
+    UNCONTESTED = 0  # KPSS agrees with Phillips-Perron, or was not run
+    UPHELD = 1  # KPSS disagrees, and ADF sides with Phillips-Perron
+    OVERRULED = 2  # KPSS and ADF both disagree
+    UNDECIDED = 3  # KPSS disagrees, and ADF cannot be computed
 
 
-class Remark(IntFlag):
-    """What else a verdict's reader should know. Stored estimators hold these numbers."""
+class Note(IntFlag):
+    """What else the reader of a verdict should know. Stored estimators hold these numbers."""
 
-    RULE = 1  # rule="forecast" went on, or stopped, where the test would not have
-    SHARED = 2  # shared_order did
-    FEW_PERIODS = 4
-    BENDING = 8
+    FORECAST_RULE = 1  # rule="forecast" went on, or stopped, where the test would not have
+    SHARED_ORDER = 2  # shared_order replaced the choice that the series would have made alone
+    FEW_PERIODS = 4  # the series is too short for a seasonal difference
+    BENDING = 8  # see BENDING_PVALUE
+
+
+Remark = Note
 
 
 def is_first(verdicts: Verdicts) -> Bools:
-    """Mark each series' test as given."""
+    """Mark the first verdict of each series, which tests the series as it was given."""
     return (verdicts["order"] == 0) & (verdicts["period"] == 1)
 
 
 def is_last(verdicts: Verdicts) -> Bools:
-    """Mark each series' test at its chosen orders."""
+    """Mark the last verdict of each series, whose period and order are the chosen ones."""
     return np.append(is_first(verdicts)[1:], True)
 
 
 def is_testable(verdicts: Verdicts) -> Bools:
-    """Mark the verdicts that rest on some evidence, be it only that the series is a line."""
+    """Mark the verdicts that rest on evidence.
+
+    A constant or an exact line has no test statistic, but it is still clear what it needs.
+    """
     return (verdicts["problem"] != Problem.TOO_SHORT) & (verdicts["problem"] != Problem.COLLINEAR)
 
 
 def is_unresolved(verdicts: Verdicts) -> Bools:
-    """Mark the verdicts that call for another difference. No evidence calls for none."""
+    """Mark the verdicts that call for another difference. One without evidence does not."""
     return ~verdicts["stationary"] & is_testable(verdicts)
 
 
-def rejects_by_bending(verdicts: Verdicts, settings: Settings) -> Bools:
-    """Mark the rejections that Z(rho) does not back: Z(t) also rejects on a trend that slows."""
-    bending = verdicts["stationary"] & (verdicts["pvalue"] < settings.alpha)
-    differences = (verdicts["period"] > 1) + verdicts["order"]
-    for count in (0, 1):
-        own = np.flatnonzero(bending & (np.minimum(differences, 1) == count))
-        statistic, nobs = verdicts["rho_statistic"][own], verdicts["length"][own] - 1
-        trend, method = settings.trend_after(count), settings.pvalue_method
-        bending[own] = dickey_fuller.pvalue("rho", statistic, trend, nobs, method) > BENDING_PVALUE
-    return bending
+def has_note(verdicts: Verdicts, note: Note) -> Bools:
+    """Mark the verdicts that carry a note."""
+    return (verdicts["remarks"] & note.value) != 0
 
 
-def judge(block: Block, trend: str, settings: Settings) -> Verdicts:
-    """Test every series, however short or degenerate. The caller fills in which and what order."""
-    verdicts = np.zeros(len(block.lengths), VERDICT)
-    verdicts["length"] = block.lengths
-    verdicts["problem"] = Problem.TOO_SHORT
-    long_enough = block.lengths >= MIN_LENGTH
-    if long_enough.any():
-        test = phillips_perron(block.take(long_enough), trend, settings.lags)
-        verdicts["statistic"][long_enough] = test.z_t
-        verdicts["rho_statistic"][long_enough] = test.z_rho
-        verdicts["rho"][long_enough] = 1 + test.regression.slope.gamma
-        verdicts["lags"][long_enough] = test.lags
-        verdicts["too_many_lags"][long_enough] = test.too_many_lags
-        verdicts["problem"][long_enough] = test.problems
-
-    problems = verdicts["problem"]
-    sound = problems == Problem.NONE
-    for field in ("statistic", "rho_statistic", "rho", "pvalue"):
-        verdicts[field][~sound] = np.nan
-    verdicts["pvalue"][sound] = dickey_fuller.pvalue(
-        "tau", verdicts["statistic"][sound], trend, block.lengths[sound] - 1, settings.pvalue_method
-    )
-    flat = (problems == Problem.CONSTANT) | ((problems == Problem.LINE) & (trend == "ct"))
-    stationary = flat | (verdicts["pvalue"] < settings.alpha)
-    if settings.confirm and sound.any():
-        verdicts["dispute"][sound] = _confirm(block.take(sound), stationary[sound], trend, settings)
-    verdicts["stationary"] = stationary ^ (verdicts["dispute"] == Dispute.OVERRULED)
-    return verdicts
-
-
-def _confirm(block: Block, stationary: Bools, trend: str, settings: Settings) -> Ints:
-    """Ask KPSS, and let ADF decide where it disagrees with Phillips-Perron."""
-    kpss_trend = "c" if trend == "n" else trend
-    pvalue = kpss_limit.pvalue(kpss(block, kpss_trend, None).statistic, kpss_trend)
-    disputed = (pvalue >= settings.alpha) != stationary
-    disputes = np.full(len(disputed), Dispute.NONE.value)
-    if disputed.any():
-        test = adf(block.take(disputed), trend)
-        pvalue = dickey_fuller.pvalue("tau", test.tau, trend, test.nobs, settings.pvalue_method)
-        agrees = (pvalue < settings.alpha) == stationary[disputed]
-        disputes[disputed] = np.select(
-            [test.problems != Problem.NONE, agrees],
-            [Dispute.UNDECIDED, Dispute.UPHELD],
-            Dispute.OVERRULED,
-        )
-    return disputes
+def add_note(verdicts: Verdicts, selected: NDArray[np.integer] | Bools, note: Note) -> None:
+    """Put a note on the selected verdicts, in place."""
+    verdicts["remarks"][selected] |= note.value

@@ -1,7 +1,7 @@
-"""Running the search's batches, in other processes where that pays."""
+"""Running the batches of the search, in other processes where that saves time."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 from joblib.parallel import get_active_backend
@@ -9,30 +9,45 @@ from joblib.parallel import get_active_backend
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import Verdicts
 
-# Workers take seconds to start, so they need several times that in work. The plain test is faster
-# than sending its data to another process, at any size.
-_VALUES_WITH_SEASONS = 100_000_000
-_VALUES_WITH_CONFIRM = 50_000_000
+_Batch = TypeVar("_Batch")
+
+# Worker processes take seconds to start, so they save time only from this many values on. The
+# plain test has no such limit: at any size, it is faster than sending its data to another process.
+_MIN_VALUES_WITH_SEASONS = 100_000_000
+_MIN_VALUES_WITH_CONFIRM = 50_000_000
 
 
 def run(
-    search: Callable[..., Verdicts],
-    tasks: Iterable[tuple[Any, ...]],
-    values: int,
+    search: Callable[[_Batch], Verdicts],
+    batches: Iterable[_Batch],
+    n_values: int,
     settings: Settings,
     n_jobs: int | None,
 ) -> list[Verdicts]:
-    """Call `search` on each task's arguments. The tasks hold so many `values` in all."""
-    repays = (settings.confirm and values >= _VALUES_WITH_CONFIRM) or (
-        settings.sp is not None and values >= _VALUES_WITH_SEASONS
-    )
-    if not (repays or _backend_is_chosen()):
-        return [search(*task) for task in tasks]
-    workers = n_jobs and min(n_jobs, max(cpu_count(), 2))
-    return Parallel(workers)(delayed(search)(*task) for task in tasks)
+    """Call `search` on every batch, and return the results in order.
+
+    `n_values` is the size of all the batches together.
+    """
+    if not (_workers_save_time(n_values, settings) or _user_chose_a_backend()):
+        return [search(batch) for batch in batches]
+    if n_jobs is not None:
+        # More workers than cores only cost memory. Two are always allowed, since joblib would
+        # bypass the user's backend for one.
+        n_jobs = min(n_jobs, max(cpu_count(), 2))
+    return Parallel(n_jobs)(delayed(search)(batch) for batch in batches)
 
 
-def _backend_is_chosen() -> bool:
-    """Tell whether the user has named a backend: joblib then ignores any preference."""
-    threads, processes = (get_active_backend(prefer=kind)[0] for kind in ("threads", "processes"))
-    return threads is processes
+def _workers_save_time(n_values: int, settings: Settings) -> bool:
+    if settings.confirm and n_values >= _MIN_VALUES_WITH_CONFIRM:
+        return True
+    return settings.sp is not None and n_values >= _MIN_VALUES_WITH_SEASONS
+
+
+def _user_chose_a_backend() -> bool:
+    """Tell whether the call is inside `joblib.parallel_config(backend=...)`.
+
+    joblib has no way to ask this. But it then ignores a preference for threads or processes.
+    """
+    preferring_threads, _ = get_active_backend(prefer="threads")
+    preferring_processes, _ = get_active_backend(prefer="processes")
+    return preferring_threads is preferring_processes

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from skpp._orders import search
+from skpp._orders import notes
+from skpp._orders.judging import judge
 from skpp._orders.search import Choice
 from skpp._orders.settings import Settings
-from skpp._orders.verdicts import VERDICT, Verdicts, judge
+from skpp._orders.verdicts import VERDICT, Verdicts
 from skpp._statistics.block import Block
 from skpp._statistics.differences import difference
 
@@ -41,7 +42,7 @@ _VERDICT_FIELDS = {
     "rho": "rho",
     "lags": "lags",
     "flaw": "problem",
-    "dispute": "dispute",
+    "dispute": "confirmation",
     "remarks": "remarks",
     "too_many_lags": "too_many_lags",
     "stationary": "stationary",
@@ -65,7 +66,10 @@ def store_shared_choice(choice: Choice | None) -> tuple[int | None, int | None] 
 
 def load_shared_choice(stored: tuple[int | None, int | None] | None) -> Choice | None:
     """Undo `store_shared_choice`."""
-    return None if stored is None else Choice(period=stored[0], order=stored[1])
+    if stored is None:
+        return None
+    period, order = stored
+    return Choice(period, order)
 
 
 def store_verdicts(verdicts: Verdicts) -> dict[str, np.ndarray]:
@@ -91,12 +95,14 @@ def load_format1_verdicts(stored_fit: dict[str, Any], settings: Settings) -> Ver
     # Format 1 knew only one period, `sp`, and stored whether each test came after it.
     period = stored_fit["settings"]["sp"] or 1
     verdicts["period"] = np.where(stored_fit["verdicts"]["seasonal_order"], period, 1)
-    search.add_remarks(verdicts, np.full(n_columns * len(instances), period), settings)
+    notes.add_final_notes(verdicts, np.full(n_columns * len(instances), period), settings)
 
     instance_starts = np.searchsorted(verdicts["series"], n_columns * np.arange(1, len(instances)))
-    for own_verdicts, instance in zip(np.split(verdicts, instance_starts), instances, strict=True):
+    # These are views, so writing to them changes `verdicts`.
+    verdicts_by_instance = np.split(verdicts, instance_starts)
+    for instance_verdicts, instance in zip(verdicts_by_instance, instances, strict=True):
         training_values = instance["values"][:, : instance["training"]]
-        _compute_rho(own_verdicts, training_values, settings)
+        _compute_rho(instance_verdicts, training_values, settings)
     return verdicts
 
 
@@ -113,6 +119,6 @@ def _compute_rho(verdicts: Verdicts, training_values: np.ndarray, settings: Sett
         lags = seasonal_lags + [1] * order
         levels = training_values[verdicts["series"][is_selected] % n_columns]
         block = Block.pack(difference(levels, lags))
-        retested = judge(block, settings.trend_after(len(lags)), settings)
+        retested = judge(block, settings.trend_after(period=period, order=order), settings)
         is_untestable = verdicts["problem"][is_selected] != 0
         verdicts["rho"][is_selected] = np.where(is_untestable, np.nan, retested["rho"])

@@ -1,7 +1,6 @@
 import joblib
 import numpy as np
 import pytest
-from dask.distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 from skpp import PPStationarityTest
@@ -32,8 +31,12 @@ def test_no_worker_starts_where_it_cannot_repay(monkeypatch):
 
 
 def test_a_dask_cluster_does_the_work():
+    distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         with joblib.parallel_config(backend="dask"):
             pp = PPStationarityTest(n_jobs=-1).fit(X)
         tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)

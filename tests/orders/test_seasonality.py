@@ -8,7 +8,7 @@ from series import TRADING_DAYS, months, noise, patterned, seasonal, undeclared,
 from statsmodels.tsa.seasonal import STL
 
 from skpp import DataWarning, PPStationarityTest
-from skpp._orders.seasonality import strength
+from skpp._orders.strength import strength
 from skpp._statistics.stl import Stl
 from skpp._timeline.seasons import seasons
 from skpp._timeline.timeline import Timeline
