@@ -25,6 +25,11 @@ class Differences:
         return self.order + self.period * (self.period > 1)
 
     @property
+    def n_differences(self) -> Ints:
+        """How many differences each series takes, the seasonal one included."""
+        return self.order + np.where(self.period > 1, 1, 0)
+
+    @property
     def is_differenced(self) -> Bools:
         """Which series are differenced at all."""
         return self.warmup > 0

@@ -1,193 +1,187 @@
-"""A whole fit: the evidence for every order, and a differencer for every instance."""
+"""All that a fit has learnt: the tests behind every order, and the remembered rows."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from functools import cached_property
+from typing import Self
 
-import pandas as pd
+import numpy as np
 
-from skpp._differencing import fitting
+from skpp._differencing import instance_groups
 from skpp._differencing.differences import Differences
+from skpp._differencing.instance_groups import InstanceGroup
 from skpp._differencing.series_group import SeriesGroup
-from skpp._input.instances import SINGLE, Key
+from skpp._input.instances import Key, series_names, sorted_order
 from skpp._orders import search
 from skpp._orders.search import Choice
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import Verdicts, is_last
-from skpp._statistics.block import MIN_LENGTH, Floats
-from skpp._timeline.observations import Observations, TimeSeries, from_grid
-from skpp._timeline.timeline import Timeline
-from skpp._warnings import WarningReport, first_few
-
-Instances: TypeAlias = Mapping[Key, TimeSeries]
+from skpp._statistics.block import Ints
+from skpp._timeline.observations import Observations
+from skpp._warnings import first_few
 
 
 @dataclass(frozen=True, eq=False)
 class FittedState:
-    """The fitted state of either transformer. It never changes: `updated` makes a new one."""
+    """The fitted state of a transformer.
+
+    It is immutable. An update makes a new state, so a call that fails cannot leave an estimator
+    half changed, and copies of an estimator can share their state.
+
+    Attributes
+    ----------
+    settings : Settings
+        The checked parameters of the fit.
+    columns : list
+        The names of the columns.
+    keys : list of tuple
+        The key of each instance. Instances are numbered by their place in this list, and series
+        by running through the columns of each instance in turn.
+    verdicts : structured ndarray
+        Every test that was run, sorted by series.
+    shared : Choice or None
+        The differences that all series agreed on, under `shared_order=True`.
+    groups : list of InstanceGroup
+        The remembered rows. Each instance is in exactly one group.
+    """
 
     settings: Settings
     columns: list[Hashable]
+    keys: list[Key]
     verdicts: Verdicts
     shared: Choice | None
-    differencers: dict[Key, SeriesGroup]
+    groups: list[InstanceGroup]
 
-    @classmethod
-    def fit(
-        cls,
-        data: Instances,
-        columns: list[Hashable],
-        settings: Settings,
-        n_jobs: int | None,
-    ) -> Self:
-        """Choose the orders, and warn of whatever makes them less sure."""
-        longest = max(rows.values.shape[1] for rows in data.values())
-        if longest < MIN_LENGTH:
-            raise ValueError(
-                f"X has {longest} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows "
-                "are time and columns are series; transpose X if it is the other way round."
-            )
-        with WarningReport() as report:
-            return cls._test(_remember(data), columns, settings, n_jobs, None, report)
+    @cached_property
+    def names(self) -> list[Hashable]:
+        """The name of every series, as `results_` and the messages show it."""
+        return series_names(self.keys, self.columns)
 
-    @classmethod
-    def _test(
-        cls,
-        memories: Mapping[Key, Observations],
-        columns: list[Hashable],
-        settings: Settings,
-        n_jobs: int | None,
-        shared: Choice | None,
-        report: WarningReport,
-    ) -> Self:
-        verdicts, shared = fitting.choose(list(memories.values()), settings, n_jobs, shared)
-        model = cls.assemble(settings, columns, verdicts, shared, memories)
-        fitting.report_doubts(list(model.differencers.values()), verdicts, settings, report)
-        return model
-
-    @classmethod
-    def assemble(
-        cls,
-        settings: Settings,
-        columns: list[Hashable],
-        verdicts: Verdicts,
-        shared: Choice | None,
-        memories: Mapping[Key, Observations],
-    ) -> Self:
-        """Build the model from the parts that are stored."""
-        chosen = verdicts[is_last(verdicts)].reshape(len(memories), len(columns))
-        differencers = {}
-        for (key, observations), own in zip(memories.items(), chosen, strict=True):
-            filter_ = Differences(own["order"], own["period"], own["mean"])
-            names = _series_names(key, columns)
-            differencers[key] = SeriesGroup(filter_, observations, names, settings.fill == "mean")
-        return cls(settings, columns, verdicts, shared, differencers)
-
-    @property
-    def keys(self) -> list[Key]:
-        """The key of every instance."""
-        return list(self.differencers)
-
-    def __contains__(self, key: Key) -> bool:
-        return key in self.differencers
-
-    def instance(self, key: Key) -> SeriesGroup:
-        """Return one instance as a group of its own."""
-        return self.differencers[key]
-
-    @property
+    @cached_property
     def orders(self) -> Differences:
         """The differences of every series."""
-        chosen = self.verdicts[is_last(self.verdicts)]
-        return Differences(chosen["order"], chosen["period"], chosen["mean"])
-
-    @property
-    def names(self) -> list[Hashable]:
-        """The name of every series, instance by instance."""
-        return [name for group in self.differencers.values() for name in group.names]
-
-    def transform(
-        self,
-        data: Instances,
-        history: Instances | None,
-        report: WarningReport,
-        *,
-        inverse: bool = False,
-    ) -> dict[Key, Floats]:
-        """Difference each instance's rows, or restore their levels."""
-        self.check_keys(data)
-        if history is not None and (absent := [key for key in data if key not in history]):
-            raise ValueError(f"history has no rows for {first_few(absent)}. Pass every instance's.")
-        method = SeriesGroup.inverse_transform if inverse else SeriesGroup.transform
-        return {
-            key: method(self.differencers[key], rows, (history or {}).get(key), report)
-            for key, rows in data.items()
-        }
-
-    def transform_training(self) -> dict[Key, Floats]:
-        """Difference the rows just fitted, which need no placing."""
-        return {
-            key: from_grid(
-                each.differences.apply(each.observations.values, fill=each.fill),
-                each.observations.positions,
-            )
-            for key, each in self.differencers.items()
-        }
-
-    def updated(self, data: Instances, report: WarningReport, *, rewind: bool = False) -> Self:
-        """Remember more rows of some or all instances, and test those of a panel that are new."""
-        depth = len(next(iter(self.differencers)))
-        joining = {
-            key: rows
-            for key, rows in data.items()
-            if key not in self.differencers and len(key) == depth
-        }
-        known = {key: rows for key, rows in data.items() if key not in joining}
-        self.check_keys(known)
-        differencers = self.differencers | {
-            key: self.differencers[key].updated(rows, report, rewind=rewind)
-            for key, rows in known.items()
-        }
-        if not joining:
-            return replace(self, differencers=differencers)
-        like = max((each.observations for each in differencers.values()), key=len).timeline
-        new = self._test(
-            _remember(joining, like), self.columns, self.settings, None, self.shared, report
+        chosen = np.flatnonzero(is_last(self.verdicts))
+        return Differences(
+            order=self.verdicts["order"][chosen],
+            period=self.verdicts["period"][chosen],
+            drift=self.verdicts["mean"][chosen],
         )
-        verdicts = search.numbered([self.verdicts, new.verdicts])
-        return replace(self, verdicts=verdicts, differencers=differencers | new.differencers)
 
-    def check_keys(self, data: Instances) -> None:
-        """Raise unless every instance is known."""
-        unknown = [key for key in data if key not in self.differencers]
-        if unknown and len(unknown[0]) != (depth := len(next(iter(self.differencers)))):
-            fitted = "a panel. Pass the data with its" if depth else "one table. Pass data without"
-            raise ValueError(f"The fit was on {fitted} instance levels.")
-        if unknown:
+    def __contains__(self, key: Key) -> bool:
+        return key in self._numbers
+
+    def numbers(self, keys: list[Key]) -> Ints:
+        """Return the number of the instance with each key, or -1 for one that is not known."""
+        if len(keys[0]) != len(self.keys[0]):
+            raise ValueError(self._wrong_levels_message())
+        if keys == self.keys:
+            return np.arange(len(keys))
+        return np.array([self._numbers.get(key, -1) for key in keys])
+
+    def known_numbers(self, keys: list[Key]) -> Ints:
+        """Return the number of the instance with each key, and raise if one is not known."""
+        numbers = self.numbers(keys)
+        if (numbers < 0).any():
+            unknown = [keys[i] for i in np.flatnonzero(numbers < 0)]
             raise ValueError(
                 f"The fit did not include {first_few(unknown)}, so no order is known there. Add "
                 "new instances with update() first."
             )
+        return numbers
 
+    def locate(self, instances: Ints) -> tuple[Ints, Ints]:
+        """Return the group of each instance, and its place among the members of that group."""
+        group_numbers, members = self._locations
+        return group_numbers[instances], members[instances]
 
-def _remember(data: Instances, like: Timeline | None = None) -> dict[Key, Observations]:
-    """Give each instance its calendar. One too short to show its own borrows a longer one's."""
-    memories = {}
-    for key in sorted(data, key=lambda key: -data[key].values.shape[1]):
-        values, labels = data[key]
-        if labels is None and key != SINGLE:
-            labels = pd.RangeIndex(values.shape[1])
-        memories[key] = Observations.from_series(
-            TimeSeries(values, labels), like if values.shape[1] < MIN_LENGTH else None
+    def series_group(self, group: InstanceGroup) -> SeriesGroup:
+        """Put a group's remembered rows together with the differences and names of its series."""
+        series = group.series
+        names = self.names
+        if not np.array_equal(series, np.arange(len(names))):
+            names = [names[each] for each in series.tolist()]
+        return SeriesGroup(
+            differences=self.orders.take(series),
+            observations=group.observations,
+            names=names,
+            fill=self.settings.fill == "mean",
+            n_instances=len(group.instances),
         )
-        like = like or memories[key].timeline
-    return {key: memories[key] for key in data}
 
+    def instance(self, key: Key) -> SeriesGroup:
+        """Return the series of one instance, on a timeline that starts at its own first row."""
+        group_numbers, members = self.locate(np.array([self._numbers[key]]))
+        return self.series_group(self.groups[group_numbers[0]].take(members))
 
-def _series_names(key: Key, columns: list[Hashable]) -> Sequence[Hashable]:
-    """Name a series by its column, its instance, or both: whichever tells it from the others."""
-    if key == SINGLE:
-        return columns
-    if len(columns) == 1:
-        return [key[0] if len(key) == 1 else key]
-    return [(*key, column) for column in columns]
+    def with_observations(self, observations: Observations) -> Self:
+        """Replace the remembered rows of a state that has one instance."""
+        assert len(self.keys) == 1
+        return replace(self, groups=[InstanceGroup.of_one(0, observations)])
+
+    def take(self, instances: Ints) -> Self:
+        """Keep some instances, in the order given. None may be given twice."""
+        if np.array_equal(instances, np.arange(len(self.keys))):
+            return self
+        new_numbers = np.full(len(self.keys), -1)
+        new_numbers[instances] = np.arange(len(instances))
+
+        n_columns = len(self.columns)
+        instance_of_verdict, column_of_verdict = np.divmod(self.verdicts["series"], n_columns)
+        new_series = new_numbers[instance_of_verdict] * n_columns + column_of_verdict
+        kept = np.flatnonzero(new_series >= 0)
+        kept = kept[np.argsort(new_series[kept], kind="stable")]
+        verdicts = self.verdicts.take(kept)
+        verdicts["series"] = new_series[kept]
+
+        groups = []
+        for group in self.groups:
+            members = np.flatnonzero(new_numbers[group.instances] >= 0)
+            if len(members):
+                kept_part = group.take(members)
+                groups.append(replace(kept_part, instances=new_numbers[kept_part.instances]))
+        keys = [self.keys[instance] for instance in instances.tolist()]
+        return replace(self, keys=keys, verdicts=verdicts, groups=groups)
+
+    def sorted_by_key(self) -> Self:
+        """List the instances in the order of their ids."""
+        return self.take(sorted_order(self.keys))
+
+    @staticmethod
+    def concatenate(states: Sequence["FittedState"]) -> "FittedState":
+        """Join states that have the same settings and columns, and no instance in common."""
+        keys: list[Key] = []
+        groups = []
+        for state in states:
+            for group in state.groups:
+                groups.append(replace(group, instances=group.instances + len(keys)))
+            keys += state.keys
+        verdicts = search.numbered([state.verdicts for state in states])
+        return replace(
+            states[0], keys=keys, verdicts=verdicts, groups=instance_groups.merge(groups)
+        )
+
+    @cached_property
+    def _numbers(self) -> dict[Key, int]:
+        return {key: number for number, key in enumerate(self.keys)}
+
+    @cached_property
+    def _locations(self) -> tuple[Ints, Ints]:
+        group_numbers = np.empty(len(self.keys), dtype=np.int64)
+        members = np.empty(len(self.keys), dtype=np.int64)
+        for number, group in enumerate(self.groups):
+            group_numbers[group.instances] = number
+            members[group.instances] = np.arange(len(group.instances))
+        return group_numbers, members
+
+    def _wrong_levels_message(self) -> str:
+        n_id_levels = len(self.keys[0])
+        if n_id_levels == 0:
+            return (
+                "The fit was on one table without ids, but these data have a MultiIndex. Pass "
+                "data without instance levels, or fit on the long table."
+            )
+        return (
+            f"The fit was on a panel whose index has {n_id_levels} id level(s) before the time. "
+            "Pass a pandas object with the same instance levels. In a scikit-learn pipeline, "
+            "set_output(transform='pandas') keeps the index."
+        )

@@ -1,72 +1,122 @@
-"""Choosing the differences of instances that are new to a model, and warning of what is unsure."""
+"""Making a fitted state: remember the rows, and choose the differences of every series."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
-from itertools import compress
 
 import numpy as np
 
-from skpp._differencing.series_group import SeriesGroup
-from skpp._orders import data_warnings, search, sharing
+from skpp._differencing import fit_warnings, instance_groups
+from skpp._differencing.fitted_state import FittedState
+from skpp._differencing.instance_groups import InstanceGroup
+from skpp._input.instances import Key
+from skpp._input.parsed_input import ParsedInput
+from skpp._orders import search, sharing
 from skpp._orders.search import Choice
 from skpp._orders.settings import Settings
-from skpp._orders.verdicts import Remark, Verdicts, is_first, is_last, is_unresolved
-from skpp._statistics.block import MIN_LENGTH
-from skpp._timeline.observations import Observations
+from skpp._statistics.block import MIN_LENGTH, Ints
 from skpp._timeline.seasons import seasons
+from skpp._timeline.timeline import Timeline
 from skpp._warnings import WarningReport
 
 
-def choose(
-    memories: Sequence[Observations], settings: Settings, n_jobs: int | None, shared: Choice | None
-) -> tuple[Verdicts, Choice | None]:
-    """Give the verdicts, and what all series share: `shared`, or else what they agree on now."""
-    tables = [observations.values for observations in memories]
-    periods = [candidate_periods(observations, settings) or [] for observations in memories]
-    find = partial(search.find_orders, tables, periods, settings, n_jobs)
+def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> FittedState:
+    """Choose the orders of all series in a table, and warn of whatever makes them less sure."""
+    longest = table.index.n_rows.max()
+    if longest < MIN_LENGTH:
+        raise ValueError(_too_few_rows_message(longest, is_panel=table.index.is_panel))
+    keys = table.index.keys
+    groups = instance_groups.remember(table, np.arange(len(keys)))
+    with WarningReport() as report:
+        return _choose_orders(keys, groups, table.columns, settings, None, n_jobs, report)
+
+
+def add_instances(
+    state: FittedState, table: ParsedInput, instances: Ints, report: WarningReport
+) -> FittedState:
+    """Choose the orders of some instances of a table, and list them after those of the state."""
+    longest = max((group.observations for group in state.groups), key=len)
+    groups = instance_groups.remember(table, instances, like=longest.timeline)
+    added = _choose_orders(
+        table.index.keys, groups, state.columns, state.settings, state.shared, None, report
+    )
+    return FittedState.concatenate([state, added])
+
+
+def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> FittedState:
+    """Choose the orders of some instances again, with all their remembered rows as training rows.
+
+    This serves an instance that `update` added with very few rows, once more rows have arrived.
+    """
+    part = state.take(instances)
+    groups = [
+        replace(group, observations=replace(group.observations, n_training=len(group.observations)))
+        for group in part.groups
+    ]
+    part = _choose_orders(
+        part.keys, groups, state.columns, state.settings, state.shared, None, report
+    )
+    others = np.setdiff1d(np.arange(len(state.keys)), instances)
+    if len(others):
+        part = FittedState.concatenate([part, state.take(others)])
+    return part.take(part.numbers(state.keys))
+
+
+def _choose_orders(
+    keys: list[Key],
+    groups: list[InstanceGroup],
+    columns: list[Hashable],
+    settings: Settings,
+    shared: Choice | None,
+    n_jobs: int | None,
+    report: WarningReport,
+) -> FittedState:
+    """Test the series of some groups, whose `instances` point into `keys`.
+
+    Under `shared_order=True`, all series take the differences `shared`. If that is None, they
+    agree on some first. The result lists the tested instances in the order of `keys`.
+    """
+    tables = [group.observations.values for group in groups]
+    periods = [_candidate_periods(group.observations.timeline, settings) for group in groups]
+    find_orders = partial(search.find_orders, tables, periods, settings, n_jobs)
     if settings.shared_order and settings.difference and shared is None:
-        return sharing.share(find, settings.min_order)
-    return find(shared), shared
+        verdicts, shared = sharing.share(find_orders, settings.min_order)
+    else:
+        verdicts = find_orders(shared)
+
+    # The verdicts run through the groups in turn, so the instances are first numbered that way.
+    tested = np.concatenate([group.instances for group in groups])
+    renumbered_groups = []
+    n_before = 0
+    for group in groups:
+        numbers = n_before + np.arange(len(group.instances))
+        renumbered_groups.append(replace(group, instances=numbers))
+        n_before += len(numbers)
+    tested_keys = [keys[instance] for instance in tested.tolist()]
+    state = FittedState(settings, columns, tested_keys, verdicts, shared, renumbered_groups)
+    state = state.take(np.argsort(tested))
+
+    fit_warnings.report_all(state, report)
+    return state
 
 
-def candidate_periods(observations: Observations, settings: Settings) -> list[int] | None:
-    """List the periods that `sp` stands for, or give None if the labels cannot tell."""
+def _candidate_periods(timeline: Timeline | None, settings: Settings) -> list[int]:
+    """List the seasonal periods that `sp` stands for."""
     if settings.sp is None or not settings.difference:
         return []
     if settings.sp == "auto":
-        return seasons(observations.timeline)
+        return seasons(timeline) or []
     return [period for period in np.atleast_1d(settings.sp).tolist() if period > 1]
 
 
-def report_doubts(
-    differencers: Sequence[SeriesGroup],
-    verdicts: Verdicts,
-    settings: Settings,
-    report: WarningReport,
-) -> None:
-    """Report whatever makes the orders less sure. The verdicts are those of these instances."""
-    names: list[Hashable] = [name for each in differencers for name in each.names]
-    lengths, chosen = verdicts["length"][is_first(verdicts)], verdicts[is_last(verdicts)]
-    tested = lengths >= MIN_LENGTH
-    report.add(data_warnings.TOO_SHORT, compress(names, ~tested))
-    report.add(
-        data_warnings.SHORT, compress(names, tested & (lengths < data_warnings.RELIABLE_LENGTH))
+def _too_few_rows_message(n_rows: int, *, is_panel: bool) -> str:
+    if is_panel:
+        return (
+            f"The longest series of X has {n_rows} sample(s), but the test needs at least "
+            f"{MIN_LENGTH} rows. Time must be the last level of the index; use swaplevel() if it "
+            "is not."
+        )
+    return (
+        f"X has {n_rows} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows are time "
+        "and columns are series; transpose X if it is the other way round."
     )
-    for each, own in zip(differencers, lengths.reshape(len(differencers), -1), strict=True):
-        observations, seasonal = each.observations, each.differences.period > 1
-        if own.min() < len(observations.positions):
-            gapped = data_warnings.has_gaps(observations.rows.values) & (own >= MIN_LENGTH)
-            report.add(data_warnings.GAPS, compress(each.names, gapped))
-        if settings.sp == "auto" and candidate_periods(observations, settings) is None:
-            report.add(data_warnings.NO_SEASONS, each.names)
-        if seasonal.any() and (timeline := observations.timeline):
-            if len(observations) > len(timeline.positions) + len(timeline.holidays()):
-                report.add(data_warnings.MISSING_STEPS, compress(each.names, seasonal))
-            if not timeline.is_regular and timeline.labels.dtype.kind != "i":
-                report.add(data_warnings.NO_CALENDAR, compress(each.names, seasonal))
-    overlagged = np.unique(verdicts["series"][verdicts["too_many_lags"]])
-    report.add(data_warnings.TOO_MANY_LAGS, (names[i] for i in overlagged), repr(settings.lags))
-    if settings.difference and settings.rule == "test":
-        at_max_order = is_unresolved(chosen) & (chosen["order"] >= settings.highest_orders(lengths))
-        report.add(data_warnings.NON_STATIONARY, compress(names, at_max_order))
-        report.add(data_warnings.BENDING, compress(names, chosen["remarks"] & Remark.BENDING.value))

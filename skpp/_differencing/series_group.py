@@ -35,6 +35,7 @@ class SeriesGroup:
     observations: Observations
     names: Sequence[Hashable]
     fill: bool
+    n_instances: int = 1
 
     def transform(
         self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
@@ -155,7 +156,9 @@ class SeriesGroup:
             self._report(doubts, report)
             return self.observations, TimeSeries(rows.values), placed.positions
         differenced = bool(self.differences.is_differenced.any())
-        located = alignment.for_update(rows, self.observations, force=not differenced)
+        located = alignment.for_update(
+            rows, self.observations, force=not differenced, n_instances=self.n_instances
+        )
         if not isinstance(located, str):
             self._check_calendar(located[0], report)
             return located

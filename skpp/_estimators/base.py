@@ -1,15 +1,17 @@
 """What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.fitted_state import FittedState, Instances
+from skpp._differencing import fitting
+from skpp._differencing.fitted_state import FittedState
 from skpp._display import fit_results, fit_summary, plot
 from skpp._display.summary import Summary
 from skpp._input import parameters
+from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.lag_rules import Lags
 from skpp._storage import version
 from skpp._storage.transformer import FITTED_STATE_KEY, load_fitted_state, store_fitted_state
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class BaseStationarityTest:
-    """A mixin around one `Model`. A subclass reads its framework's data."""
+    """The parameters and the fitted attributes. A subclass reads its framework's data."""
 
     _fitted_state: FittedState
     order_: np.ndarray
@@ -92,11 +94,13 @@ class BaseStationarityTest:
         return plot.draw(self._checked_state(), columns)
 
     def __copy__(self) -> Self:
-        twin = object.__new__(type(self))  # the model never changes, so it can be shared
-        vars(twin).update(vars(self))
-        return twin
+        # The fitted state is immutable, so a copy can share it instead of storing and loading it.
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        return copy
 
     def __getstate__(self) -> dict[str, Any]:
+        # The fitted attributes are left out, since they are derived from the fitted state.
         state = {
             name: value for name, value in vars(self).items() if name not in fit_results.FITTED
         }
@@ -107,18 +111,25 @@ class BaseStationarityTest:
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state = version.remove_version(stored)
         type(self).__init__(self)  # defaults for whatever the storing release did not have
-        plain = state.pop(FITTED_STATE_KEY, None)
+        stored_fit = state.pop(FITTED_STATE_KEY, None)
         vars(self).update(state)
-        if plain is not None:
-            self._adopt(load_fitted_state(plain, version.read_version(stored)))
+        if stored_fit is not None:
+            self._adopt(load_fitted_state(stored_fit, version.read_version(stored)))
 
     def _checked_state(self) -> FittedState:
-        """Give the model, or raise the framework's NotFittedError."""
+        """Return the fitted state, or raise the framework's NotFittedError."""
         raise NotImplementedError
 
-    def _new_model(self, data: Instances, columns: list[Hashable]) -> FittedState:
-        settings, n_jobs = parameters.settings(vars(self)), parameters.n_jobs(self.n_jobs)
-        return FittedState.fit(data, columns, settings, n_jobs=n_jobs)
+    def _new_state(self, table: ParsedInput) -> FittedState:
+        """Check the parameters and fit a table, without changing the estimator yet."""
+        settings = parameters.settings(vars(self))
+        n_jobs = parameters.n_jobs(self.n_jobs)
+        return fitting.fit(table, settings, n_jobs)
 
-    def _adopt(self, model: FittedState) -> None:
-        vars(self).update(fit_results.attributes(model), _fitted_state=model)
+    def _adopt(self, state: FittedState) -> None:
+        """Make a state the estimator's own, and show it in the fitted attributes."""
+        # Most updates only add rows. Building `results_` again would be most of their cost.
+        old_state = vars(self).get("_fitted_state")
+        if old_state is None or old_state.verdicts is not state.verdicts:
+            vars(self).update(fit_results.attributes(state))
+        self._fitted_state = state

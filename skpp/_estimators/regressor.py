@@ -100,7 +100,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         regressor_input.refuse_shapeless(given := X)
         X, table, by_X = regressor_input.read(X, y)
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        group = transformer._fit_table(table).differencers[SINGLE]
+        group = transformer._fit_table(table).instance(SINGLE)
         lags = remembered = None
         with WarningReport() as report:
             if self.lag_columns is None:
@@ -156,7 +156,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         with WarningReport() as report:
             target = self._target().updated(X, table.new_rows, report)
         transformer = copy(self.transformer_)
-        transformer._fitted_state = replace(model, differencers={SINGLE: target.group})
+        transformer._fitted_state = model.with_observations(target.group.observations)
         self.transformer_, self._X = transformer, target.X
         return self
 
@@ -175,7 +175,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     @property
     def _group(self) -> SeriesGroup:
-        return self.transformer_._fitted_state.differencers[SINGLE]
+        return self.transformer_._fitted_state.instance(SINGLE)
 
     def _target(self) -> Target:
         assert self._X is not None
@@ -206,7 +206,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         labels, order = features.time_labels(X, integers=self._labelled_by_X)
         X, target = take(X, order), self._target()
         columns = self.transformer_._fitted_state.columns
-        before = None if history is None else tables.read_history(history, columns)
+        before = None if history is None else tables.read_history(history, columns).rows
         with WarningReport() as report:
             placed, back = target.place(X, labels, before, report)
             differences = np.empty((len(target.group.names), len(placed.positions)))

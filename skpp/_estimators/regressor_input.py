@@ -7,7 +7,7 @@ import pandas as pd
 from sklearn.utils import _safe_indexing, indexable
 
 from skpp._input import features, tables
-from skpp._input.tables import ParsedInput
+from skpp._input.parsed_input import ParsedInput
 from skpp._timeline.observations import TimeSeries
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
@@ -34,7 +34,7 @@ def read(X: Any, y: Any, *, integers: bool = True) -> tuple[Any, ParsedInput, bo
         labels = pd.RangeIndex(features.count(X))
     values, columns = tables.read_values(y, allow_1d=True)
     rows = TimeSeries(values if order is None else values[:, order], labels)
-    return take(X, order), ParsedInput(rows, columns, y), True
+    return take(X, order), ParsedInput.from_series(rows, columns, y), True
 
 
 def refuse_shapeless(X: Any) -> None:

@@ -2,19 +2,22 @@
 
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from sklearn import get_config
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from skpp._differencing import operations
+from skpp._differencing.blocks import InputBlock, split_into_blocks
 from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import SktimeMixin
 from skpp._forecasting import likelihood
 from skpp._input import tables
-from skpp._input.instances import SINGLE
-from skpp._input.tables import ParsedInput
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Floats
 from skpp._warnings import WarningReport
 
 
@@ -26,6 +29,10 @@ class PPStationarityTest(
     Rows are time and columns are series. The transformer remembers the rows it has seen, so
     that later rows are differenced against them and forecasts come back at the right level.
     It also works as a step of an sktime pipeline.
+
+    Every method also takes a long table: a pandas object with a MultiIndex whose last level is
+    time, and whose other levels identify the series. Its rows may come in any order, and results
+    keep that order. The fitted attributes then list the series sorted by id.
 
     Parameters
     ----------
@@ -98,19 +105,24 @@ class PPStationarityTest(
             Oldest first, unless a date index says otherwise.
         y : ignored
         """
-        self._fit_table(tables.read(X))
+        self._fit_table(tables.read(X, allow_long=True))
         return self
 
     def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
-        """Fit, and difference the training rows, against `history` if the rows before are known."""
-        table = tables.read(X)
-        model = self._new_model({SINGLE: table.rows}, table.columns)
+        """Fit, and difference the training rows.
+
+        The first rows have nothing to be differenced against, and are filled as `fill` says.
+        If the rows before X are known, pass them as `history`.
+        """
+        table = tables.read(X, allow_long=True)
+        state = self._new_state(table)
         if history is None:
-            result = table.restore(model.transform_training()[SINGLE])
+            differences = operations.transform_training(state, table)
         else:
-            result = _apply(model, table, history)
-        self._accept(model, table)
-        return self._for_output(result)
+            with WarningReport() as report:
+                differences = operations.transform(table, _blocks(state, table, history), report)
+        self._accept(state, table)
+        return self._for_output(table.restore(differences))
 
     def transform(self, X: Any, history: Any = None) -> Any:
         """Difference rows against those before them.
@@ -118,10 +130,11 @@ class PPStationarityTest(
         Parameters
         ----------
         X : array-like of shape (n_rows, n_series), or Series
-            Placed by `history`, else by their time labels, else as training rows if they
-            unmistakably are, else as directly following the remembered rows.
+            The time labels say which rows come before X. Rows without labels are taken to follow
+            the remembered rows directly, unless their values show that they are remembered rows.
         history : array-like, default=None
-            The observed rows directly before X. An empty one starts a fresh series.
+            The observed rows directly before X, to be used instead of the remembered rows. An
+            empty one starts a fresh series.
 
         Returns
         -------
@@ -129,38 +142,61 @@ class PPStationarityTest(
             With the shape of X, and its index if it has one.
         """
         table = self._read(X)
-        result = _apply(self._fitted_state, table, history)
-        unnamed = tables.default_names(len(table.columns))
-        if isinstance(result, pd.DataFrame) and self._fitted_state.columns == unnamed:
+        state = self._fitted_state
+        with WarningReport() as report:
+            differences = operations.transform(table, _blocks(state, table, history), report)
+        result = table.restore(differences)
+        was_fitted_without_names = state.columns == tables.default_names(len(state.columns))
+        if isinstance(result, pd.DataFrame) and was_fitted_without_names:
             result.columns = self.get_feature_names_out()
         return self._for_output(result)
 
     def inverse_transform(self, X: Any, history: Any = None) -> Any:
-        """Restore levels from differences, placed in time as for `transform`.
+        """Restore levels from differences, which are aligned in time as for `transform`.
 
         A row whose predecessors were observed builds on them, so in-sample predictions come back
-        one step ahead. Later rows accumulate. Rows that cannot be placed raise ValueError.
+        one step ahead. Later rows accumulate from the last observed level. Rows that do not
+        connect to any observed level raise ValueError.
         """
-        table = self._read(X, names_expected=False)  # a later step's inverse drops the names
-        return _apply(self._fitted_state, table, history, inverse=True)
+        # In a pipeline, the inverse of a later step hands over an array without column names.
+        table = self._read(X, names_expected=False)
+        with WarningReport() as report:
+            blocks = _blocks(self._fitted_state, table, history)
+            levels = operations.inverse_transform(table, blocks, report)
+        return table.restore(levels)
 
     def update(self, X: Any) -> Self:
-        """Remember newly observed rows, so that later calls start from them. The orders stay."""
-        table = self._read(X)
+        """Remember newly observed rows, so that later calls start from them.
+
+        The orders stay as they are. In a long table, an id that is new gets orders of its own.
+        """
+        table = self._read(X).without_row_numbers()
+        state = self._fitted_state
         with WarningReport() as report:
-            model = self._fitted_state.updated({SINGLE: table.new_rows}, report)
-        self._fitted_state = model
+            blocks = split_into_blocks(state, table, skip_unknown=True)
+            updated = operations.update(state, table, blocks, report)
+        has_new_ids = len(updated.keys) > len(state.keys)
+        self._adopt(updated.sorted_by_key() if has_new_ids else updated)
         return self
 
-    def score(self, X: Any, y: Any = None) -> float:
-        """Give the mean one-step Gaussian log-likelihood of X, averaged over columns.
+    def score(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> float:
+        """Return the mean one-step Gaussian log-likelihood of X, averaged over the series.
 
         The model is an AR(1) with intercept, fitted to the transformed training data. Scores
         compare across orders, so a grid search can use them; higher is better.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_series), or Series
+        y : ignored
+        sample_weight : array-like of shape (n_rows,), default=None
+            The weight of each row in the mean of its series.
         """
         table = self._read(X)
+        weights = _read_weights(sample_weight, n_rows=table.values.shape[1])
         with WarningReport() as report:
-            return likelihood.score(self._fitted_state.differencers[SINGLE], table.new_rows, report)
+            blocks = _blocks(self._fitted_state, table, history=None)
+            return likelihood.score(table, blocks, weights, report)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -168,43 +204,59 @@ class PPStationarityTest(
         return tags
 
     def _fit_table(self, table: ParsedInput) -> FittedState:
-        self._accept(self._new_model({SINGLE: table.rows}, table.columns), table)
+        """Fit a table that has been read already, and return the new state."""
+        self._accept(self._new_state(table), table)
         return self._fitted_state
 
-    def _accept(self, model: FittedState, table: ParsedInput) -> None:
-        """Change the estimator, once nothing can fail any more."""
+    def _accept(self, state: FittedState, table: ParsedInput) -> None:
+        """Set the fitted attributes. This comes last, so that a failed fit changes nothing."""
         validate_data(self, _with_columns(table), skip_check_array=True)
-        self._adopt(model)
+        self._adopt(state)
 
     def _checked_state(self) -> FittedState:
         check_is_fitted(self)
         return self._fitted_state
 
     def _read(self, X: Any, *, names_expected: bool = True) -> ParsedInput:
-        model, table = self._checked_state(), tables.read(X)
+        """Read the input of a fitted transformer, and check it against the columns of the fit."""
+        state = self._checked_state()
+        table = tables.read(X, allow_long=True)
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
-        tables.check_columns(table.columns, model.columns)
-        tables.refuse_no_rows(table.rows.values.shape[1])
+        tables.check_columns(table.columns, state.columns)
+        tables.refuse_no_rows(table.values.shape[1])
         return table
 
     def _for_output(self, result: Any) -> Any:
-        """Make a Series a frame if `set_output` asks for one: scikit-learn cannot, for polars."""
-        own = getattr(self, "_sklearn_output_config", {})
-        wanted = own.get("transform", get_config()["transform_output"])
+        """Make a Series a frame if `set_output` asks for polars, which scikit-learn cannot do."""
+        own_config = getattr(self, "_sklearn_output_config", {})
+        wanted = own_config.get("transform", get_config()["transform_output"])
         return result.to_frame() if isinstance(result, pd.Series) and wanted == "polars" else result
 
 
-def _apply(model: FittedState, table: ParsedInput, history: Any, *, inverse: bool = False) -> Any:
-    before = None if history is None else {SINGLE: tables.read_history(history, model.columns)}
-    with WarningReport() as report:
-        values = model.transform({SINGLE: table.new_rows}, before, report, inverse=inverse)
-    return table.restore(values[SINGLE])
+def _blocks(state: FittedState, table: ParsedInput, history: Any) -> list[InputBlock]:
+    """Read the history, if there is one, and cut the table into blocks."""
+    history_table = None
+    if history is not None:
+        history_table = tables.read_history(history, state.columns, allow_long=table.index.is_panel)
+    return split_into_blocks(state, table.without_row_numbers(), history_table)
+
+
+def _read_weights(sample_weight: Any, n_rows: int) -> Floats | None:
+    if sample_weight is None:
+        return None
+    weights = np.asarray(sample_weight, dtype=float)
+    if weights.shape != (n_rows,) or not (np.isfinite(weights) & (weights >= 0)).all():
+        raise ValueError(
+            f"sample_weight must hold one finite weight of at least 0 for each of the {n_rows} "
+            f"rows of X. It has the shape {weights.shape}."
+        )
+    return weights
 
 
 def _with_columns(table: ParsedInput) -> Any:
-    """Give the data in a form in which scikit-learn can count and name the columns."""
+    """Return the data in a form in which scikit-learn can count and name the columns."""
     source = table.source
     if isinstance(source, pd.Series):
         return source.to_frame()
-    return source if hasattr(source, "columns") else table.rows.values.T
+    return source if hasattr(source, "columns") else table.values.T

@@ -43,8 +43,9 @@ def read(index: pd.Index) -> tuple[pd.Index | None, Ints | None]:
     """Give the labels in time order, or None; and the rows' sorting, or None if they are sorted."""
     if isinstance(index, pd.MultiIndex):
         raise ValueError(
-            "A MultiIndex is not supported here. Use unstack() to give each series a column, or "
-            "skpp.sktime.PPStationarityTest for panel data."
+            "A MultiIndex is not supported here. Select one series with .loc[id], or use unstack() "
+            "to give each series a column. stationarity_table and PPStationarityTest take a whole "
+            "long table."
         )
     labels = convert(index) if len(index) else None
     if labels is None:

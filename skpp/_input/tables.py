@@ -1,65 +1,73 @@
-"""The one way in for data: any table becomes `Rows`, and results go back in its form."""
+"""The one reader of arrays, wide tables and long tables.
+
+Users pass tables with time down the rows. Inside skpp the values are transposed, to the shape
+(n_columns, n_rows), so that each series is contiguous in memory.
+"""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from skpp._input import labels, layouts, values
-from skpp._statistics.block import Floats, Ints
+from skpp._input import index_levels, labels, layouts, long_tables, values
+from skpp._input.instances import InstanceIndex
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Floats
 from skpp._timeline.observations import TimeSeries
-from skpp._timeline.time_index import is_row_count
 from skpp._warnings import first_few
 
 
-@dataclass(frozen=True)
-class ParsedInput:
-    """Data as read: its rows in time order, its column names, and how to restore its form."""
+def read(data: Any, *, allow_1d: bool = False, allow_long: bool = False) -> ParsedInput:
+    """Check and convert a table with time down its rows.
 
-    rows: TimeSeries
-    columns: list[Hashable]
-    source: Any
-    order: Ints | None = None
-
-    @property
-    def new_rows(self) -> TimeSeries:
-        """The rows, to be placed against others: 0, 1, 2, ... then only says `reset_index`."""
-        return TimeSeries(self.rows.values) if is_row_count(self.rows.labels) else self.rows
-
-    def restore(self, result: Floats) -> Any:
-        """Lay out a result like the source: pandas for pandas, and an array otherwise."""
-        if self.order is not None:
-            result = result[:, np.argsort(self.order)]
-        return like(self.source, result)
-
-
-def read(data: Any, *, allow_1d: bool = False) -> ParsedInput:
-    """Check and convert a table with time down its rows."""
+    Parameters
+    ----------
+    data : array-like, Series or DataFrame
+    allow_1d : bool
+        Whether a list or a 1-D array is one series. scikit-learn demands an error for those.
+    allow_long : bool
+        Whether the index may be a MultiIndex of ids and time. The instances are sorted by id.
+    """
     converted, columns = read_values(data, allow_1d=allow_1d)
-    if not isinstance(data, pd.Series | pd.DataFrame):
-        return ParsedInput(TimeSeries(converted), columns, data)
-    times, order = labels.read(data.index)
-    in_time_order = converted if order is None else converted[:, order]
-    return ParsedInput(TimeSeries(in_time_order, times), columns, data, order)
+    n_rows = converted.shape[1]
+    if allow_long and long_tables.is_long_table(data):
+        index = read_long_index(data.index)
+    elif isinstance(data, pd.Series | pd.DataFrame):
+        times, order = labels.read(data.index)
+        index = InstanceIndex.single(n_rows, times, order)
+    else:
+        index = InstanceIndex.single(n_rows, labels=None)
+    return ParsedInput.from_table_order(converted, index, columns, data)
 
 
-def read_history(history: Any, fitted: list[Hashable]) -> TimeSeries:
-    """Check and convert the rows before one table. They may be none, or a plain list."""
+def read_long_index(index: pd.MultiIndex) -> InstanceIndex:
+    """Check that an index is (id, time), and sort its rows by id and then by time."""
+    refuse_no_rows(len(index))
+    long_tables.refuse_missing_ids(index)
+    index_levels.refuse_other_layouts(index)
+    return long_tables.read_index(index, sort_keys=True)
+
+
+def read_history(history: Any, fitted: list[Hashable], *, allow_long: bool = False) -> ParsedInput:
+    """Check and convert the argument `history`, which may be empty, or a plain list.
+
+    `fitted` are the columns of the fit.
+    """
     if is_empty(history):
-        return TimeSeries(np.empty((len(fitted), 0)))
-    table = read(history, allow_1d=True)
+        return ParsedInput.from_series(TimeSeries(np.empty((len(fitted), 0))), fitted)
+    table = read(history, allow_1d=True, allow_long=allow_long)
     check_columns(table.columns, fitted, "history")
-    return table.rows
+    return table
 
 
 def read_values(data: Any, *, allow_1d: bool = False) -> tuple[Floats, list[Hashable]]:
-    """Give the values as float64 of shape (n_columns, n_rows), and the columns' names."""
+    """Return the values as float64 of shape (n_columns, n_rows), and the names of the columns."""
     if is_series(data):
-        unnamed = data.name is None or (isinstance(data.name, str) and not data.name)
-        columns = default_names(1) if unnamed else [data.name]
+        # pandas calls an unnamed Series None, and polars calls it "".
+        is_unnamed = data.name is None or (isinstance(data.name, str) and not data.name)
+        columns = default_names(1) if is_unnamed else [data.name]
         convert = values.from_columns if isinstance(data, pd.Series) else values.from_polars
         return convert([data], columns), columns
     if isinstance(data, pd.DataFrame):
@@ -80,15 +88,6 @@ def read_values(data: Any, *, allow_1d: bool = False) -> tuple[Floats, list[Hash
     return values.from_array(array, columns), columns
 
 
-def like(source: Any, result: Floats) -> Any:
-    """Give values of shape (n_columns, n_rows) the source's pandas type and labels, if any."""
-    if isinstance(source, pd.Series):
-        return pd.Series(result[0], index=source.index, name=source.name, copy=False)
-    if isinstance(source, pd.DataFrame):
-        return pd.DataFrame(result.T, index=source.index, columns=source.columns, copy=False)
-    return result.T
-
-
 def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X") -> None:
     """Raise unless the columns can be matched, by position, with those of the fit."""
     if len(given) != len(fitted):
@@ -98,8 +97,11 @@ def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X"
         )
     if given == fitted or len(given) == 1:
         return
-    positional = (default_names(len(given)), list(range(len(given))))
-    if set(given) == set(fitted) or not (given in positional or fitted in positional):
+    # An array has no names, and a frame that is made from one has the names 0, 1, 2, ...
+    no_names = (default_names(len(given)), list(range(len(given))))
+    both_have_names = given not in no_names and fitted not in no_names
+    is_reordered = set(given) == set(fitted)
+    if both_have_names or is_reordered:
         raise ValueError(
             f"{what} has the columns {first_few(given)}, but the fit had {first_few(fitted)}. "
             "Pass the same columns in the same order."
@@ -133,7 +135,10 @@ def is_polars(data: Any) -> bool:
 
 
 def as_array(data: Any) -> np.ndarray:
-    """Make an array in which numbers stay numbers: NumPy turns those beside a string into text."""
+    """Convert to an array in which numbers stay numbers.
+
+    `np.asarray([1.5, "n/a"])` turns 1.5 into text, and the error would then blame the wrong value.
+    """
     if issparse(data):
         raise TypeError("Sparse input is not supported. Make it dense with toarray().")
     try:
@@ -144,6 +149,7 @@ def as_array(data: Any) -> np.ndarray:
 
 
 def _as_matrix(data: Any, allow_1d: bool) -> np.ndarray:
+    """Convert anything but pandas and polars to an array of shape (n_rows, n_columns)."""
     if isinstance(data, np.ma.MaskedArray):
         data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
     array = as_array(data)

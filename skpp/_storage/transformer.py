@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from skpp._differencing import instance_groups
 from skpp._differencing.fitted_state import FittedState
+from skpp._differencing.instance_groups import InstanceGroup
 from skpp._storage import evidence
 from skpp._storage.observations import (
     load_format1_observations,
@@ -14,16 +16,15 @@ from skpp._storage.observations import (
 FITTED_STATE_KEY = "_model"
 
 
-def store_fitted_state(model: FittedState) -> dict[str, Any]:
+def store_fitted_state(state: FittedState) -> dict[str, Any]:
     """Return a fitted state as built-in types and NumPy arrays."""
     return {
-        "settings": evidence.store_settings(model.settings),
-        "columns": model.columns,
-        "verdicts": evidence.store_verdicts(model.verdicts),
-        "shared": evidence.store_shared_choice(model.shared),
-        "memories": {
-            key: store_observations(each.observations) for key, each in model.differencers.items()
-        },
+        "settings": evidence.store_settings(state.settings),
+        "columns": state.columns,
+        "keys": state.keys,
+        "verdicts": evidence.store_verdicts(state.verdicts),
+        "shared": evidence.store_shared_choice(state.shared),
+        "groups": [_store_group(group) for group in state.groups],
     }
 
 
@@ -32,10 +33,35 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> FittedState:
     settings = evidence.load_settings(stored["settings"])
     if version == 1:
         verdicts = evidence.load_format1_verdicts(stored, settings)
-        load = load_format1_observations
     else:
         verdicts = evidence.load_verdicts(stored["verdicts"])
-        load = load_observations
-    memories = {key: load(observations) for key, observations in stored["memories"].items()}
+
+    if version >= 3:
+        keys = stored["keys"]
+        groups = [_load_group(group) for group in stored["groups"]]
+    else:
+        keys = list(stored["memories"])
+        groups = _group_instances(list(stored["memories"].values()), version)
+
     shared = evidence.load_shared_choice(stored.get("shared"))
-    return FittedState.assemble(settings, stored["columns"], verdicts, shared, memories)
+    return FittedState(settings, stored["columns"], keys, verdicts, shared, groups)
+
+
+def _store_group(group: InstanceGroup) -> dict[str, Any]:
+    return {
+        "instances": group.instances,
+        "first_positions": group.first_positions,
+        "observations": store_observations(group.observations),
+    }
+
+
+def _load_group(stored: dict[str, Any]) -> InstanceGroup:
+    observations = load_observations(stored["observations"])
+    return InstanceGroup(stored["instances"], stored["first_positions"], observations)
+
+
+def _group_instances(instances: list[dict[str, Any]], version: int) -> list[InstanceGroup]:
+    """Open the observations of formats 1 and 2, which stored each instance on its own."""
+    load = load_format1_observations if version == 1 else load_observations
+    groups = [InstanceGroup.of_one(number, load(each)) for number, each in enumerate(instances)]
+    return instance_groups.merge(groups)

@@ -6,7 +6,7 @@ Every later release must open what an earlier one stored. To change what is stor
 
 from typing import Any
 
-FORMAT = 2
+FORMAT = 3
 
 _VERSION_KEY = "skpp_format"
 

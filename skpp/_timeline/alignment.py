@@ -144,7 +144,7 @@ def skipping(labels: pd.Index, row: int) -> str:
 
 
 def for_update(
-    rows: TimeSeries, observations: Observations, *, force: bool
+    rows: TimeSeries, observations: Observations, *, force: bool, n_instances: int = 1
 ) -> tuple[Observations, TimeSeries, Ints] | str:
     """Give labelled rows their steps, after any gap, or say why not. Too early ones are dropped.
 
@@ -165,7 +165,7 @@ def for_update(
     missing = (
         positions[-1] + 1 - len(observations) - np.count_nonzero(positions >= len(observations))
     )
-    if missing > max(_LONGEST_GAP * len(observations), _SPARE_VALUES // len(values)):
+    if missing > max(_LONGEST_GAP * len(observations), _SPARE_VALUES * n_instances // len(values)):
         if not force:
             return f"the label {labels[-1]} would leave {missing:,} steps missing before it"
         timeline, positions = observations.timeline.reinferred_with(labels)

@@ -1,4 +1,10 @@
-"""Rows of data, and the rows that a fitted transformer remembers."""
+"""Rows of data, and the rows that a fitted transformer remembers.
+
+A *position* counts steps of the calendar from the first remembered row. Monthly rows for January,
+February and April stand at the positions 0, 1 and 3. An array *on the grid* has one column for
+every position, with NaN where there is no row. So for monthly data, 12 columns earlier is always a
+year earlier.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -19,34 +25,38 @@ class TimeSeries(NamedTuple):
 
 
 def to_grid(values: Floats, positions: Ints) -> Floats:
-    """Put rows at their increasing steps from 0, with NaN at all others. May give `values` back."""
-    if not len(positions) or positions[-1] == len(positions) - 1:
+    """Put values of shape (n_series, n_rows) at their increasing positions, with NaN between them.
+
+    If no position is skipped, the result is `values` itself and not a copy.
+    """
+    n_positions = positions[-1] + 1 if len(positions) else 0
+    if n_positions == len(positions):
         return values
-    grid = np.full((len(values), positions[-1] + 1), np.nan)
+    grid = np.full((len(values), n_positions), np.nan)
     grid[:, positions] = values
     return grid
 
 
 def from_grid(grid: Floats, positions: Ints) -> Floats:
-    """Undo `spread`."""
+    """Undo `to_grid`: keep only the positions that have a row."""
     return grid if grid.shape[1] == len(positions) else grid[:, positions]
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The training rows and all rows added since.
+    """The training rows, and all rows that `update` has added since. Its length is n_positions.
 
     Attributes
     ----------
-    values : ndarray of shape (n_series, n_steps)
-        NaN at the steps that have no row.
+    values : ndarray of shape (n_series, n_positions)
+        The levels, on the grid.
     timeline : Timeline or None
-        None if the rows have no labels.
+        The label and the position of each row. None if the rows have no labels.
     n_training : int
-        How many of the steps were there at the fit.
+        How many of the positions were there at the fit.
     cutoff : int
-        How many steps come before the forecasts. That is all of them, unless an sktime update
-        ended at an earlier row, which moves a forecaster's cutoff back to it.
+        The position of the first forecast. That is n_positions, unless an sktime update ended at
+        an earlier row, which moves a forecaster's cutoff back to that row.
     """
 
     values: Floats
@@ -55,30 +65,34 @@ class Observations:
     cutoff: int
 
     @classmethod
-    def from_series(cls, rows: TimeSeries, like: Timeline | None = None) -> Self:
-        """Remember a copy of the rows, on the calendar of `like` if they fit it."""
-        values: Floats = np.empty(rows.values.shape)
-        # A transposition is faster in pieces.
-        for part in slices(len(values), values.shape[1], BATCH_VALUES):
-            values[part] = rows.values[part]
-        timeline = None if rows.labels is None else Timeline.from_labels(rows.labels, like)
-        values = values if timeline is None else to_grid(values, timeline.positions)
-        return cls(values, timeline, values.shape[1], values.shape[1])
+    def from_series(cls, rows: TimeSeries) -> Self:
+        """Infer the calendar of training rows, and remember a copy of them."""
+        timeline = None if rows.labels is None else Timeline.from_labels(rows.labels)
+        return cls.from_values(rows.values, timeline)
+
+    @classmethod
+    def from_values(cls, values: Floats, timeline: Timeline | None) -> Self:
+        """Remember a copy of training values of shape (n_series, n_rows) on their timeline."""
+        copy: Floats = np.empty(values.shape)
+        # The values are usually a transposed view, which is copied faster in pieces.
+        for part in slices(len(copy), copy.shape[1], BATCH_VALUES):
+            copy[part] = values[part]
+        grid = copy if timeline is None else to_grid(copy, timeline.positions)
+        return cls(grid, timeline, n_training=grid.shape[1], cutoff=grid.shape[1])
 
     def __len__(self) -> int:
         return self.values.shape[1]
 
     @property
     def positions(self) -> Ints:
-        """The step of each row."""
+        """The position of each row."""
         return np.arange(len(self)) if self.timeline is None else self.timeline.positions
 
     @property
     def rows(self) -> TimeSeries:
-        """The rows as they were given."""
-        return TimeSeries(
-            from_grid(self.values, self.positions), self.timeline and self.timeline.labels
-        )
+        """The rows as they were given, without the positions that have none."""
+        labels = None if self.timeline is None else self.timeline.labels
+        return TimeSeries(from_grid(self.values, self.positions), labels)
 
     @property
     def n_training_rows(self) -> int:
@@ -87,43 +101,74 @@ class Observations:
 
     @property
     def holidays(self) -> Bools:
-        """Which steps are holidays."""
-        holidays = np.zeros(len(self), dtype=bool)
+        """For each position, whether it has no row because it is a holiday."""
+        is_holiday = np.zeros(len(self), dtype=bool)
         if self.timeline is not None:
-            holidays[self.timeline.holidays()] = True
-        return holidays
+            is_holiday[self.timeline.holidays()] = True
+        return is_holiday
 
-    def until(self, step: int) -> Self:
-        """Forget the rows from a step on."""
-        if step >= len(self):
+    def take(self, series: Ints) -> Self:
+        """Keep some of the series."""
+        return replace(self, values=self.values[series])
+
+    def since(self, position: int) -> Self:
+        """Forget all before the row at a position. That row then stands at position 0."""
+        if position == 0:
             return self
-        timeline = self.timeline and self.timeline.until(step)
-        return type(self)(self.values[:, :step], timeline, min(self.n_training, step), step)
+        return type(self)(
+            values=self.values[:, position:],
+            timeline=None if self.timeline is None else self.timeline.since(position),
+            n_training=self.n_training - position,
+            cutoff=self.cutoff - position,
+        )
+
+    def until(self, position: int) -> Self:
+        """Forget the rows from a position on."""
+        if position >= len(self):
+            return self
+        return type(self)(
+            values=self.values[:, :position],
+            timeline=None if self.timeline is None else self.timeline.until(position),
+            n_training=min(self.n_training, position),
+            cutoff=position,
+        )
 
     def recounted(self, timeline: Timeline) -> Self:
-        """Move the rows to their steps on another timeline of the same labels."""
-        lasts = np.searchsorted(self.positions, [self.n_training - 1, self.cutoff - 1])
-        training, cutoff = (timeline.positions[lasts] + 1).tolist()
-        return type(self)(to_grid(self.rows.values, timeline.positions), timeline, training, cutoff)
+        """Move the rows to their positions on another timeline of the same labels.
+
+        This happens when new labels show that the calendar was inferred wrongly, as when a series
+        that had only weekdays so far gets a row on a Saturday.
+        """
+        last_training_row = np.searchsorted(self.positions, self.n_training - 1)
+        last_row_before_cutoff = np.searchsorted(self.positions, self.cutoff - 1)
+        return type(self)(
+            values=to_grid(self.rows.values, timeline.positions),
+            timeline=timeline,
+            n_training=int(timeline.positions[last_training_row]) + 1,
+            cutoff=int(timeline.positions[last_row_before_cutoff]) + 1,
+        )
 
     def extended(self, rows: TimeSeries, positions: Ints) -> Self:
-        """Write rows at their steps. NaN never erases a remembered value."""
-        values = np.full((len(self.values), max(len(self), positions[-1] + 1)), np.nan)
+        """Write rows at their positions. A value replaces a remembered one, but NaN does not."""
+        n_positions = max(len(self), int(positions[-1]) + 1)
+        values = np.full((len(self.values), n_positions), np.nan)
         values[:, : len(self)] = self.values
         values[:, positions] = np.where(np.isnan(rows.values), values[:, positions], rows.values)
-        timeline = self.timeline and self.timeline.extended(
-            self.labelled(rows, positions), positions
-        )
-        return replace(self, values=values, timeline=timeline, cutoff=values.shape[1])
+        timeline = self.timeline
+        if timeline is not None:
+            timeline = timeline.extended(self.labelled(rows, positions), positions)
+        return replace(self, values=values, timeline=timeline, cutoff=n_positions)
 
     def labelled(self, rows: TimeSeries, positions: Ints) -> pd.Index:
-        """Give the labels of rows at these steps: their own, or else the calendar's."""
+        """Return the labels of rows at these positions: their own, or else the calendar's."""
         timeline = self.timeline
         assert timeline is not None
         if rows.labels is not None:
             return rows.labels
-        unsure = not timeline.is_regular or (timeline.calendar and timeline.calendar.has_holidays)
-        if unsure and positions[-1] >= len(self):
+        # The trading day after a Thursday may be the Friday, or the Monday after a holiday.
+        has_holidays = timeline.calendar is not None and timeline.calendar.has_holidays
+        next_label_is_known = timeline.is_regular and not has_holidays
+        if positions[-1] >= len(self) and not next_label_is_known:
             raise ValueError(
                 "The remembered rows have irregular time labels, so rows without labels cannot be "
                 "given theirs. Pass the new rows with their time index."

@@ -8,7 +8,7 @@ import pandas as pd
 
 from skpp._display.phrases import PROBLEMS
 from skpp._input import tables
-from skpp._input.tables import ParsedInput
+from skpp._input.parsed_input import ParsedInput
 from skpp._orders import data_warnings
 from skpp._statistics import lag_rules
 from skpp._statistics.block import MIN_LENGTH, Block, Ints

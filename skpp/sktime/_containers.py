@@ -8,7 +8,8 @@ import pandas as pd
 from sktime.datatypes import check_is_error_msg, check_is_mtype, convert
 from sktime.transformations.base import BaseTransformer
 
-from skpp._input import labels, tables
+from skpp._input import labels, long_tables, tables
+from skpp._input.parsed_input import formatted_like
 from skpp.sktime import _panels
 
 _INDEX = "__index__"  # begins the names of the polars columns that sktime takes as the index
@@ -21,9 +22,18 @@ def has_labels(data: Any) -> bool:
     return not isinstance(data, np.ndarray)
 
 
+def is_long_frame(data: Any) -> bool:
+    """Tell whether data are a panel or a hierarchy in a DataFrame with a MultiIndex."""
+    return long_tables.is_long_table(data) and data.ndim == 2 and not _is_nested(data)
+
+
 def to_pandas(data: Any) -> tuple[Any, Callable[[Any], Any]]:
     """Give data as one of `_panels.MTYPES`, and a function that gives a result their form."""
-    admitted, mtypes = admit(data), BaseTransformer.ALLOWED_INPUT_MTYPES
+    admitted = admit(data)
+    if is_long_frame(data):
+        # skpp's reader checks a long table, in a fraction of the time that sktime takes.
+        return admitted, lambda result: result.set_axis(data.index)
+    mtypes = BaseTransformer.ALLOWED_INPUT_MTYPES
     valid, problems, found = check_is_mtype(admitted, mtypes, return_metadata=[], var_name="X")
     if not valid:
         allowed = "Pass a series, panel or hierarchy in one of sktime's formats."
@@ -51,7 +61,7 @@ def admit(data: Any) -> Any:
     if not isinstance(data, pd.Series | pd.DataFrame) or _is_nested(data):
         return data
     if np.any(data.dtypes != np.dtype(float)) or data.shape[1:] < (2,):
-        data = tables.like(data, tables.read_values(data)[0])
+        data = formatted_like(data, tables.read_values(data)[0])
     return with_time_labels(data)
 
 

@@ -1,16 +1,14 @@
-"""Splitting sktime's series, panels and hierarchies into instances, and joining them again."""
+"""Reading sktime's series, panels and hierarchies, and making their indexes."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from skpp._input import labels, tables
-from skpp._input.instances import SINGLE, Key
-from skpp._statistics.block import Floats, Ints
-from skpp._timeline.observations import TimeSeries
+from skpp._input import labels, long_tables, tables
+from skpp._input.instances import SINGLE, InstanceIndex, Key, sorted_order
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Ints
 
 FRAME_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 MTYPES = [*FRAME_MTYPES, "pd.Series"]  # sktime converts other types to the first that fits
@@ -23,53 +21,39 @@ class Span(NamedTuple):
     labels: pd.Index
 
 
-@dataclass(frozen=True)
-class Panel:
-    """Data as read: the rows of each instance, the column names, and how to restore its form."""
+def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> ParsedInput:
+    """Check and convert data of one of the `MTYPES`.
 
-    instances: dict[Key, TimeSeries]
-    columns: list[Hashable]
-    source: pd.Series | pd.DataFrame
-    spans: dict[Key, Span]
-
-    def restore(self, results: Mapping[Key, Floats]) -> Any:
-        """Lay out each instance's result like the source."""
-        joined = np.empty((len(self.columns), len(self.source)))
-        for key, span in self.spans.items():
-            joined[:, span.positions] = results[key]
-        return tables.like(self.source, joined)
-
-
-def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> Panel:
-    """Check and convert data of one of the `MTYPES`. An index that sktime made up is no label."""
+    Pass `labelled=False` if the user gave an array, so that the index is one that sktime made up.
+    """
     values, columns = tables.read_values(data)
     tables.refuse_no_rows(values.shape[1])
-    found = spans(data.index)
-    instances = {
-        key: TimeSeries(values[:, span.positions], span.labels if labelled else None)
-        for key, span in found.items()
-    }
-    return Panel(instances, columns, data, found)
+    table = ParsedInput.from_table_order(values, read_index(data.index), columns, data)
+    return table if labelled else table.without_labels()
+
+
+def read_index(index: pd.Index) -> InstanceIndex:
+    """Read an index by sktime's rules.
+
+    Its last level is time, whatever the levels are called, and the instances keep the order in
+    which they first appear.
+    """
+    if isinstance(index, pd.MultiIndex):
+        return long_tables.read_index(index, sort_keys=False)
+    labels.refuse_duplicates(index)
+    times, order = labels.read(index)
+    if times is None:
+        raise ValueError("The time index must hold dates, periods or increasing integers.")
+    return InstanceIndex.single(len(index), times, order)
 
 
 def spans(index: pd.Index) -> dict[Key, Span]:
     """Find each instance's rows, in the order in which the instances first appear."""
-    if not isinstance(index, pd.MultiIndex):
-        return {SINGLE: _span(np.arange(len(index)), index)}
-    instance = np.zeros(len(index), dtype=np.int64)
-    for codes, level in zip(index.codes[:-1], index.levels[:-1], strict=True):
-        instance, _ = pd.factorize(instance * (len(level) + 1) + codes)
-    groups = np.split(np.argsort(instance, kind="stable"), np.bincount(instance).cumsum()[:-1])
-    keys, times = index[[rows[0] for rows in groups]].tolist(), index.get_level_values(-1)
-    found, level, codes = {}, index.levels[-1], index.codes[-1]
-    for key, rows in zip(keys, groups, strict=True):
-        # A slice keeps the frequency that the dates declare, which picking them out loses.
-        declares = isinstance(level, pd.DatetimeIndex) and level.freq is not None
-        if declares and codes[rows[0]] >= 0 and (np.diff(codes[rows]) == 1).all():
-            found[key[:-1]] = _span(rows, level[codes[rows[0]] : codes[rows[-1]] + 1])
-        else:
-            found[key[:-1]] = _span(rows, times[rows])
-    return found
+    instances = read_index(index)
+    return {
+        key: Span(instances.table_rows(number), instances.labels(number))
+        for number, key in enumerate(instances.keys)
+    }
 
 
 def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.Index:
@@ -84,14 +68,4 @@ def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.
 
 def sort_keys(keys: list[Key]) -> list[Key]:
     """Sort instances as pandas does, which unlike `sorted` takes numbers beside text."""
-    if len(keys) == 1:
-        return keys
-    return [keys[i] for i in pd.MultiIndex.from_tuples(keys).sortlevel()[1]]
-
-
-def _span(positions: Ints, index: pd.Index) -> Span:
-    labels.refuse_duplicates(index)
-    times, order = labels.read(index)
-    if times is None:
-        raise ValueError("The time index must hold dates, periods or increasing integers.")
-    return Span(positions if order is None else positions[order], times)
+    return [keys[i] for i in sorted_order(keys)]

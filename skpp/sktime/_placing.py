@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing import anchor_warnings
+from skpp._differencing.blocks import InputBlock
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous
@@ -32,14 +33,32 @@ def on_training(rows: TimeSeries, observations: Observations) -> TimeSeries:
     return TimeSeries(rows.values, observations.until(observations.n_training).rows.labels)
 
 
-def check_revision(rows: TimeSeries, group: SeriesGroup, report: WarningReport) -> None:
-    """Warn of an update that overwrites the first rows, probably for want of labels."""
-    count, training = rows.values.shape[1], group.observations.n_training_rows
-    if count == training or (count < training and time_index.is_row_count(rows.labels)):
-        values, labels = group.observations.rows
-        if rows.labels is not None and labels is not None and rows.labels.equals(labels[:count]):
-            differs = ~(rows.values == values[:, :count]).any(axis=1)
-            report.add(_OVERWRITTEN, group.named(differs))
+def check_revision(block: InputBlock, report: WarningReport) -> None:
+    """Warn of an update that overwrites the first remembered rows, probably for want of labels."""
+    values, labels = block.rows
+    observations = block.series.observations
+    remembered, remembered_labels = observations.rows
+    if labels is None or remembered_labels is None:
+        return
+    if time_index.kind_of(labels) != time_index.kind_of(remembered_labels):
+        return
+    start = int(remembered_labels.searchsorted(time_index.conform(labels, remembered_labels)[0]))
+    stop = start + len(labels)
+    if stop > observations.n_training_rows or not labels.equals(remembered_labels[start:stop]):
+        return
+
+    # These have one value for each instance.
+    is_suspect = start + block.padding == block.remembered.first_positions
+    if stop < observations.n_training_rows:
+        # Rows that cover only a part of the training period must also be numbered 0, 1, 2, ...
+        if time_index.kind_of(labels) != "integers":
+            return
+        n_rows = len(labels) - block.padding
+        is_suspect &= (labels[block.padding] == 0) & (labels[-1] == n_rows - 1)
+
+    every_value_differs = ~(values == remembered[:, start:stop]).any(axis=1)
+    is_overwritten = every_value_differs & is_suspect.repeat(block.remembered.n_columns)
+    report.add(_OVERWRITTEN, block.series.named(is_overwritten))
 
 
 def refuse_gapped_horizon(rows: TimeSeries, group: SeriesGroup) -> None:
@@ -89,7 +108,9 @@ def label_target(y: Any, model: FittedState) -> Any:
     """Give new rows of y that came without labels those of the steps where they stand."""
     labels = {}
     with WarningReport() as report:
-        for key, rows in _panels.read(y, labelled=False).instances.items():
+        table = _panels.read(y, labelled=False)
+        for number, key in enumerate(table.index.keys):
+            rows = table.side_by_side(np.array([number]))
             if key not in model:
                 labels[key] = pd.RangeIndex(rows.values.shape[1])
                 continue

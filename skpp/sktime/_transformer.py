@@ -1,17 +1,19 @@
 """The sktime transformer."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, NoReturn, Self
 
 import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
-from skpp._differencing import anchor_warnings
-from skpp._differencing.fitted_state import FittedState, Instances
+from skpp._differencing import anchor_warnings, operations
+from skpp._differencing.blocks import InputBlock, split_into_blocks
+from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import NEEDS_NATIVE
 from skpp._input import tables
-from skpp._input.instances import SINGLE
+from skpp._input.parsed_input import ParsedInput
 from skpp._warnings import WarningReport
 from skpp.sktime import _containers, _panels, _placing
 
@@ -67,13 +69,14 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
-        model = self._checked_state()
-        rows = self._rows(self._read(X)[0])
+        state = self._checked_state()
+        table, _ = self._read(X)
+        blocks = _with_training_labels(split_into_blocks(state, table, skip_unknown=True))
         with WarningReport() as report:
-            for key in rows.keys() & model.differencers.keys():
-                _placing.check_revision(rows[key], model.differencers[key], report)
-            model = model.updated(rows, report, rewind=True)
-        self._adopt(model)
+            for block in blocks:
+                _placing.check_revision(block, report)
+            state = operations.update(state, table, blocks, report, rewind=True)
+        self._adopt(state)
         return self
 
     @classmethod
@@ -91,9 +94,17 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         # sktime asks only when it has cloned the top-level class into this one, and then wraps it.
         raise TypeError(NEEDS_NATIVE)
 
+    def _check_X_y(self, X: Any = None, y: Any = None, return_metadata: bool = False) -> Any:
+        """Leave the checks of a long table to skpp's reader.
+
+        sktime checks the index instance by instance, which takes longer than the whole fit.
+        """
+        if _containers.is_long_frame(X) and not return_metadata:
+            return X, None, None, None
+        return super()._check_X_y(X, y, return_metadata)
+
     def _fit(self, X: Any, y: Any = None) -> Self:
-        panel = _panels.read(X)
-        self._adopt(self._new_model(panel.instances, panel.columns))
+        self._adopt(self._new_state(_panels.read(X)))
         return self
 
     def _transform(self, X: Any, y: Any = None) -> Any:
@@ -111,40 +122,44 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
 
     def _apply(self, X: Any, history: Any, *, inverse: bool) -> Any:
         """Do the work of the public methods, since sktime's have no room for `history`."""
-        model = self._checked_state()
-        panel, convert_back = self._read(X)
-        model.check_keys(panel.instances)
-        before = None if history is None else self._read_history(history, panel)
-        data = self._rows(panel) if before is None else panel.instances
-        if inverse and before is None:
-            for key, rows in data.items():
-                _placing.refuse_gapped_horizon(rows, model.differencers[key])
+        state = self._checked_state()
+        table, convert_back = self._read(X)
+        if history is None:
+            blocks = _with_training_labels(split_into_blocks(state, table))
+        else:
+            blocks = split_into_blocks(state, table, self._read_history(history, table))
+        if inverse and history is None:
+            for block in blocks:
+                _placing.refuse_gapped_horizon(block.rows, block.series)
+
+        operation = operations.inverse_transform if inverse else operations.transform
         with WarningReport() as report:
-            results = model.transform(data, before, report, inverse=inverse)
+            result = operation(table, blocks, report)
+            # The scikit-learn class only warns of such rows, so that cross-validation can go on.
             if unplaced := report.found(anchor_warnings.UNPLACED):
                 raise _placing.unplaceable(*unplaced)
-        return convert_back(panel.restore(results))
+        return convert_back(table.restore(result))
 
-    def _read(self, X: Any, what: str = "X") -> tuple[_panels.Panel, Callable[[Any], Any]]:
+    def _read(self, X: Any, what: str = "X") -> tuple[ParsedInput, Callable[[Any], Any]]:
+        """Read data in any of sktime's formats. The function gives a result the same format."""
         data, convert_back = _containers.to_pandas(X)
-        panel = _panels.read(data, labelled=_containers.has_labels(X))
-        tables.check_columns(panel.columns, self._fitted_state.columns, what)
-        return panel, convert_back
+        table = _panels.read(data, labelled=_containers.has_labels(X))
+        tables.check_columns(table.columns, self._fitted_state.columns, what)
+        return table, convert_back
 
-    def _rows(self, panel: _panels.Panel) -> Instances:
-        known = self._fitted_state.differencers
-        return {
-            key: _placing.on_training(rows, known[key].observations) if key in known else rows
-            for key, rows in panel.instances.items()
-        }
-
-    def _read_history(self, history: Any, panel: _panels.Panel) -> Instances:
-        if SINGLE in panel.instances or tables.is_empty(history):
+    def _read_history(self, history: Any, table: ParsedInput) -> ParsedInput:
+        if not table.index.is_panel or tables.is_empty(history):
             if tables.is_polars(history) and _containers.has_labels(history):
                 history = _containers.admit(history)
-            return dict.fromkeys(
-                panel.instances, tables.read_history(history, self._fitted_state.columns)
-            )
+            return tables.read_history(history, self._fitted_state.columns)
         if isinstance(history, pd.Series):
             history = history.to_frame()
-        return self._read(history, "history")[0].instances
+        history_table, _ = self._read(history, "history")
+        return history_table
+
+
+def _with_training_labels(blocks: list[InputBlock]) -> list[InputBlock]:
+    return [
+        replace(block, rows=_placing.on_training(block.rows, block.series.observations))
+        for block in blocks
+    ]

@@ -1,0 +1,226 @@
+"""Cutting the input of a call into blocks, each of which is aligned and differenced in one go.
+
+A block holds instances that are in the same `InstanceGroup`, and whose input rows end alike. A
+table without ids is one block. Every instance gets the same numbers in a block as it would alone:
+wherever that could fail, the instances are kept apart.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from skpp._differencing.fitted_state import FittedState
+from skpp._differencing.instance_groups import InstanceGroup, is_complete
+from skpp._differencing.series_group import SeriesGroup
+from skpp._input.instances import split_by
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Bools, Floats, Ints
+from skpp._timeline import time_index
+from skpp._timeline.observations import TimeSeries
+from skpp._warnings import WarningReport, first_few
+
+
+@dataclass(frozen=True, eq=False)
+class InputBlock:
+    """The input rows of some instances, laid side by side, and what the fit knows of them.
+
+    Attributes
+    ----------
+    instances : ndarray of shape (n_instances,)
+        Their numbers in the input table.
+    rows : TimeSeries
+        Its values have the shape (n_instances * n_columns, n_rows).
+    padding : ndarray of shape (n_instances,)
+        How many NaN stand before the first input row of each instance. Padding only ever covers
+        times that the timeline of the remembered rows has.
+    history : TimeSeries or None
+        The rows that the user passed as `history=`.
+    remembered : InstanceGroup
+        The remembered rows of just these instances.
+    series : SeriesGroup
+        The same rows, with the differences and the names of the series.
+    """
+
+    instances: Ints
+    rows: TimeSeries
+    padding: Ints
+    history: TimeSeries | None
+    remembered: InstanceGroup
+    series: SeriesGroup
+
+    @property
+    def is_padding(self) -> Bools:
+        """Which of the values of `rows` are padding."""
+        padding_of_series = self.padding.repeat(self.remembered.n_columns)
+        return np.arange(self.rows.values.shape[1]) < padding_of_series[:, None]
+
+    def levels(self) -> TimeSeries:
+        """Return the rows with the remembered values in place of the padding.
+
+        The first input row of an instance is then differenced against its true predecessors.
+        """
+        width = self.padding.max()
+        if width == 0:
+            return self.rows
+        observations = self.remembered.observations
+        assert observations.timeline is not None
+        assert self.rows.labels is not None
+        positions, _ = observations.timeline.positions_of(self.rows.labels[:width])
+        values = self.rows.values.copy()
+        is_padding = self.is_padding[:, :width]
+        np.copyto(values[:, :width], observations.values[:, positions], where=is_padding)
+        return TimeSeries(values, self.rows.labels)
+
+    def transform(self, report: WarningReport) -> Floats:
+        """Difference the rows."""
+        return self.series.transform(self.levels(), self.history, report)
+
+    def inverse_transform(self, report: WarningReport) -> Floats:
+        """Restore the levels of the rows. NaN adds nothing to a sum, so padding does no harm."""
+        return self.series.inverse_transform(self.rows, self.history, report)
+
+    def updated(self, report: WarningReport, *, rewind: bool) -> InstanceGroup:
+        """Add the rows to the remembered ones. NaN erases nothing, so padding does no harm."""
+        series = self.series.updated(self.rows, report, rewind=rewind)
+        return replace(self.remembered, observations=series.observations)
+
+
+def split_into_blocks(
+    state: FittedState,
+    table: ParsedInput,
+    history: ParsedInput | None = None,
+    *,
+    skip_unknown: bool = False,
+) -> list[InputBlock]:
+    """Cut a table into blocks.
+
+    An instance that the fit did not see raises an error, or is left out if `skip_unknown` is true.
+    """
+    index = table.index
+    numbers = state.numbers(index.keys) if skip_unknown else state.known_numbers(index.keys)
+    known = np.flatnonzero(numbers >= 0)
+    if not len(known):
+        return []
+    group_numbers, members = state.locate(numbers)
+    history_instances = _history_instances(table, history)
+
+    # The instances of a block must agree in each of these.
+    criteria = [group_numbers, index.endings]
+    if history is not None and history_instances is not None:
+        criteria.append(history.index.endings[history_instances])
+        criteria.append(history.index.n_rows[history_instances])
+
+    blocks = []
+    for chosen in split_by(*(criterion[known] for criterion in criteria)):
+        candidates = known[chosen]
+        group = state.groups[group_numbers[candidates[0]]]
+        history_rows = _history_rows(history, history_instances, candidates[:1])
+        first_positions = group.first_positions[members[candidates]]
+        for instances in _split_further(table, candidates, group, first_positions, history_rows):
+            remembered = group.take(members[instances])
+            n_rows = index.n_rows[instances]
+            block = InputBlock(
+                instances=instances,
+                rows=table.side_by_side(instances),
+                padding=n_rows.max() - n_rows,
+                history=_history_rows(history, history_instances, instances),
+                remembered=remembered,
+                series=state.series_group(remembered),
+            )
+            blocks.append(block)
+    return blocks
+
+
+def _split_further(
+    table: ParsedInput,
+    instances: Ints,
+    group: InstanceGroup,
+    first_positions: Ints,
+    history: TimeSeries | None,
+) -> Iterator[Ints]:
+    """Split instances of one group, whose input rows end alike, into the blocks that are safe.
+
+    `first_positions` says where the remembered rows of each instance start in the group.
+    """
+    if len(instances) == 1:
+        yield instances
+        return
+    if _is_aligned_by_values(table, group, history):
+        # The values of one instance must not decide where the rows of another stand.
+        yield from instances[:, None]
+        return
+
+    n_rows = table.index.n_rows[instances]
+    starts_together = np.ptp(n_rows) == 0 and np.ptp(first_positions) == 0
+    is_left = np.ones(len(instances), dtype=bool)
+    if not starts_together and history is None:
+        is_left = ~_can_be_padded(table, instances, group, first_positions)
+        if not is_left.all():
+            yield instances[~is_left]
+    if is_left.any():
+        for chosen in split_by(n_rows[is_left], first_positions[is_left]):
+            yield instances[is_left][chosen]
+
+
+def _is_aligned_by_values(
+    table: ParsedInput, group: InstanceGroup, history: TimeSeries | None
+) -> bool:
+    """Tell whether time labels may not be enough to align the rows. See `recognition`."""
+    if history is not None:
+        return time_index.is_row_count(history.labels)
+    times = table.index.times
+    timeline = group.observations.timeline
+    assert timeline is not None
+    return times is None or time_index.kind_of(times) != time_index.kind_of(timeline.labels)
+
+
+def _can_be_padded(
+    table: ParsedInput, instances: Ints, group: InstanceGroup, first_positions: Ints
+) -> Bools:
+    """Mark the instances for which padding, of the input or the remembered rows, changes nothing.
+
+    That holds in the everyday cases: the training rows, some later part of them, and the rows that
+    directly follow them.
+    """
+    observations = group.observations
+    timeline = observations.timeline
+    n_rows = table.index.n_rows[instances]
+    labels = table.index.labels(instances[n_rows.argmax()])
+    assert timeline is not None
+    assert labels is not None
+
+    positions = None
+    if is_complete(timeline):
+        positions = timeline.locate(time_index.conform(labels, timeline.labels))
+    if positions is None or np.ptp(positions) >= len(positions) or positions[0] > len(observations):
+        return np.zeros(len(instances), dtype=bool)  # off the calendar, or with a gap
+
+    padding = len(positions) - n_rows
+    starts = positions[padding]
+    # Rows before an instance's own first row must not be taken for revisions of its padding.
+    starts_within_own_rows = starts >= first_positions
+    is_padded_over_remembered_rows = (padding == 0) | (starts < observations.cutoff)
+    return starts_within_own_rows & is_padded_over_remembered_rows
+
+
+def _history_instances(table: ParsedInput, history: ParsedInput | None) -> Ints | None:
+    """Find each instance of the table in the history. None if there are no rows to find."""
+    if history is None or history.values.size == 0:
+        return None
+    numbers = {key: number for number, key in enumerate(history.index.keys)}
+    absent = [key for key in table.index.keys if key not in numbers]
+    if absent:
+        raise ValueError(f"history has no rows for {first_few(absent)}. Pass every instance's.")
+    return np.array([numbers[key] for key in table.index.keys])
+
+
+def _history_rows(
+    history: ParsedInput | None, history_instances: Ints | None, instances: Ints
+) -> TimeSeries | None:
+    """Return the history of some instances of the table. An empty history serves them all."""
+    if history is None:
+        return None
+    if history_instances is None:
+        return TimeSeries(np.empty((len(instances) * len(history.columns), 0)))
+    return history.side_by_side(history_instances[instances])

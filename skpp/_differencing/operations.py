@@ -1,0 +1,67 @@
+"""Transforming, inverting and updating a whole table, block by block.
+
+The estimators read their input, cut it with `split_into_blocks`, and call these functions. The
+arrays that come back have the shape and the row order of `ParsedInput.values`.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from skpp._differencing import fitting, instance_groups
+from skpp._differencing.blocks import InputBlock
+from skpp._differencing.fitted_state import FittedState
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Floats
+from skpp._timeline.observations import from_grid
+from skpp._warnings import WarningReport
+
+
+def transform(table: ParsedInput, blocks: list[InputBlock], report: WarningReport) -> Floats:
+    """Difference the rows of a table."""
+    return table.gather([(block.instances, block.transform(report)) for block in blocks])
+
+
+def inverse_transform(
+    table: ParsedInput, blocks: list[InputBlock], report: WarningReport
+) -> Floats:
+    """Restore the levels of a table of differences."""
+    return table.gather([(block.instances, block.inverse_transform(report)) for block in blocks])
+
+
+def transform_training(state: FittedState, table: ParsedInput) -> Floats:
+    """Difference the table that the state has just been fitted on, which needs no aligning."""
+    results = []
+    for group in state.groups:
+        differences = state.orders.take(group.series)
+        on_grid = differences.apply(group.observations.values, fill=state.settings.fill == "mean")
+        results.append((group.instances, from_grid(on_grid, group.observations.positions)))
+    return table.gather(results)
+
+
+def update(
+    state: FittedState,
+    table: ParsedInput,
+    blocks: list[InputBlock],
+    report: WarningReport,
+    *,
+    rewind: bool = False,
+) -> FittedState:
+    """Remember the rows of a table, and choose the orders of its instances that are new.
+
+    `blocks` hold the instances that the state knows. For `rewind`, see `SeriesGroup.updated`.
+    """
+    groups = [block.updated(report, rewind=rewind) for block in blocks]
+    is_updated = np.zeros(len(state.keys), dtype=bool)
+    for group in groups:
+        is_updated[group.instances] = True
+    for group in state.groups:
+        untouched = np.flatnonzero(~is_updated[group.instances])
+        if len(untouched):
+            groups.append(group.take(untouched))
+    state = replace(state, groups=instance_groups.merge(groups))
+
+    new_instances = np.flatnonzero(state.numbers(table.index.keys) < 0)
+    if len(new_instances):
+        state = fitting.add_instances(state, table, new_instances, report)
+    return state

@@ -1,0 +1,150 @@
+"""Reading the index of a long table: a MultiIndex whose last level is time.
+
+The other levels identify the instance. The rows may come in any order. Everything here works on
+the integer codes of the MultiIndex, so that no Python loop runs over the rows or the instances.
+"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from skpp._input import labels
+from skpp._input.instances import InstanceIndex, Key
+from skpp._statistics.block import Bools, Ints
+from skpp._warnings import DataWarning
+
+
+def is_long_table(data: object) -> bool:
+    """Tell whether the data are a pandas object whose index has id levels and a time level."""
+    return isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels > 1
+
+
+def read_index(index: pd.MultiIndex, *, sort_keys: bool) -> InstanceIndex:
+    """Sort the rows of a long table by instance and time.
+
+    The instances are numbered in the order of their ids if `sort_keys` is true, and otherwise in
+    the order in which they first appear.
+    """
+    times, time_codes = _read_times(index)
+    instance_of_row = _number_instances(index, sort_keys=sort_keys)
+
+    order = None
+    sort_key = instance_of_row * len(times) + time_codes
+    if not (sort_key[1:] > sort_key[:-1]).all():
+        order = np.argsort(sort_key, kind="stable")
+        _refuse_repeated_rows(index, sort_key[order], order)
+        time_codes = time_codes[order]
+
+    boundaries = np.append(0, np.bincount(instance_of_row).cumsum())
+    first_rows = boundaries[:-1] if order is None else order[boundaries[:-1]]
+    return InstanceIndex(_keys_at(index, first_rows), boundaries, times, time_codes, order)
+
+
+def refuse_missing_ids(index: pd.MultiIndex) -> None:
+    """Raise if a row has no id, since it could belong to any instance."""
+    for level in range(index.nlevels - 1):
+        is_missing = _is_missing(index, level)
+        if is_missing.any():
+            row = is_missing.argmax()
+            raise ValueError(
+                f"The index has a missing id at position {row}, in the row {index[row]}. Give "
+                "that row its id, or drop it."
+            )
+
+
+def _read_times(index: pd.MultiIndex) -> tuple[pd.Index, Ints]:
+    """Return the distinct time labels in increasing order, and where each row's is among them."""
+    is_missing = _is_missing(index, -1)
+    if is_missing.any():
+        row = is_missing.argmax()
+        raise ValueError(
+            f"The time index has a missing label at position {row}, in the row {index[row]}. "
+            "Give that row its date, or drop it."
+        )
+
+    level = index.levels[-1]
+    codes = index.codes[-1]
+    declares_frequency = isinstance(level, pd.DatetimeIndex) and level.freq is not None
+    if not declares_frequency:
+        # pandas keeps the labels of dropped rows in the level, such as "Total" among dates.
+        is_used = np.bincount(codes, minlength=len(level)) > 0
+        if not is_used.all():
+            level = level[is_used]
+            codes = (np.cumsum(is_used) - 1)[codes]
+
+    times = _convert_times(level)
+    if times.is_monotonic_increasing and times.is_unique:
+        return times, codes
+    ranks, distinct_times = pd.factorize(times, sort=True)
+    return distinct_times.rename(times.name), ranks[codes]
+
+
+def _convert_times(level: pd.Index) -> pd.Index:
+    """Return the values of the time level as dates, periods, durations or integers."""
+    if level.dtype.kind in "iumM" or isinstance(level, pd.PeriodIndex):
+        times = labels.convert(level)
+    else:
+        # One series whose labels cannot be read is taken in the order given, with a warning.
+        # A long table has no such order, so the error below replaces that warning.
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            times = labels.convert(level)
+    if times is None:
+        raise ValueError(
+            "The last level of the index must be time, as dates, periods or integers, but it holds "
+            f"values such as {level[0]!r}. If those are dates, parse them with "
+            "pandas.to_datetime(format=...). If they are ids, put time last with swaplevel()."
+        )
+    return times
+
+
+def _number_instances(index: pd.MultiIndex, *, sort_keys: bool) -> Ints:
+    """Return the number of each row's instance."""
+    # A table usually holds each instance in one run of rows, so only the first row of each run
+    # is looked at.
+    starts_run = np.zeros(len(index), dtype=bool)
+    starts_run[0] = True
+    for codes in index.codes[:-1]:
+        starts_run[1:] |= codes[1:] != codes[:-1]
+    run_starts = np.flatnonzero(starts_run)
+
+    instance_of_run = np.zeros(len(run_starts), dtype=np.int64)
+    for level, codes in zip(index.levels[:-1], index.codes[:-1], strict=True):
+        run_codes = codes[run_starts]
+        if sort_keys and not level.is_monotonic_increasing:
+            ranks, _ = pd.factorize(level, sort=True)
+            run_codes = ranks[run_codes]
+        # A missing id has the code -1, so there is one code more than the level has values.
+        combined = instance_of_run * (len(level) + 1) + run_codes
+        instance_of_run, _ = pd.factorize(combined, sort=sort_keys)
+    return np.repeat(instance_of_run, np.diff(run_starts, append=len(index)))
+
+
+def _keys_at(index: pd.MultiIndex, rows: Ints) -> list[Key]:
+    """Return the key of the instance of each given row."""
+    picked = index[rows]
+    ids = [picked.get_level_values(level).tolist() for level in range(index.nlevels - 1)]
+    return list(zip(*ids, strict=True))
+
+
+def _is_missing(index: pd.MultiIndex, level: int) -> Bools:
+    """Mark the rows that have no value in one level."""
+    codes = index.codes[level]
+    is_missing = codes < 0
+    # `groupby(dropna=False)` keeps NaN as a value of the level, with a code of its own.
+    if index.levels[level].hasnans:
+        is_missing |= index.levels[level].isna()[codes]
+    return np.asarray(is_missing)
+
+
+def _refuse_repeated_rows(index: pd.MultiIndex, sorted_keys: Ints, order: Ints) -> None:
+    """Raise if two rows have the same id and time."""
+    repeats_previous = sorted_keys[1:] == sorted_keys[:-1]
+    if repeats_previous.any():
+        row = order[1:][repeats_previous].min()
+        *ids, time = index[row]
+        key = ", ".join(str(value) for value in ids)
+        raise ValueError(
+            f"The index has duplicate labels: the id {key} has more than one row at {time}. "
+            "Aggregate or drop the repeated rows, or add the level that tells them apart."
+        )
