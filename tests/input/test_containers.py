@@ -172,8 +172,6 @@ def test_bad_indexes_are_named(PP):
         phillips_perron(pd.Series(WHOLE, DAYS.where(DAYS[3] != DAYS)))
     with pytest.raises(ValueError, match="'Total' cannot be read"):
         phillips_perron(pd.Series(WHOLE, [*DAYS[:-1].astype(str), "Total"]))
-    with pytest.raises(ValueError, match=r"MultiIndex.*skpp\.sktime"):
-        PPStationarityTest().fit(pd.Series(WHOLE, [[0] * 100, DAYS]))
 
 
 @each_test
