@@ -1,11 +1,11 @@
-"""The covariance of forecast errors in levels, from that of forecast errors in differences.
+"""How the errors of predicted differences add up to the errors of predicted levels.
 
-A forecaster gives the variance of each difference's error but not how those errors move
-together, and the error of a level is their sum. An autoregression on the differences supplies
-the missing correlations, and the variances too if the forecaster has none.
+The error of a level is a sum of errors of differences. A forecaster gives the variance of each
+of those, but not how they move together. An autoregression on the past differences supplies the
+missing correlations, and the variances too if the forecaster has none.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,80 +17,166 @@ from skpp._statistics.block import Floats, Ints
 from skpp._statistics.differences import polynomial
 from skpp._statistics.long_run_variance import lagged_products
 
-MAX_STEPS = 10_000  # time grows with the square of the steps
+# The time that intervals take grows with the square of the horizon.
+MAX_STEPS_AHEAD = 10_000
 
-_USUAL_LAGS, _MOST_LAGS = 10, 200
+# The autoregression tries this many lags, or two seasons' worth if that is more, up to a limit.
+_USUAL_LAGS = 10
+_MOST_LAGS = 200
+# With fewer rows per coefficient than this, a regression would explain the noise too.
+_ROWS_PER_COEFFICIENT = 4
 
 
 class Autoregression(NamedTuple):
-    """The lag polynomial 1 - a1 L - a2 L^2 - ..., and the standard deviation of its shocks."""
+    """The model d[t] = a1 d[t-1] + a2 d[t-2] + ... + shock[t] of one series' differences.
+
+    Attributes
+    ----------
+    polynomial : ndarray of shape (order + 1,)
+        The coefficients 1, -a1, -a2, ... of its lag polynomial.
+    shock_std : float
+        The standard deviation of its shocks, or NaN if there was no difference to fit.
+    """
 
     polynomial: Floats
-    spread: float
+    shock_std: float
 
 
-def fit_autoregression(differences: Floats, exogenous: Floats, period: int) -> Autoregression:
-    """Fit by Yule-Walker, with the order by BIC, to what a regression on `exogenous` leaves."""
-    if exogenous.shape[1] > len(differences) // 4:  # so many would explain the noise too
-        exogenous = exogenous[:, :0]
-    design = np.column_stack([np.ones(len(differences)), exogenous])
-    complete = ~np.isnan(differences) & np.isfinite(design).all(axis=1)
-    if not complete.any():
-        return Autoregression(np.ones(1), np.nan)
-    design, target = design[complete], differences[complete]
-    size = float(np.abs(target).max()) or 1.0
-    design = design / np.maximum(np.abs(design).max(axis=0), np.finfo(float).tiny)
-    coefficients, _, rank, _ = np.linalg.lstsq(design, target / size)
-    residuals = np.zeros(len(differences))
-    residuals[complete] = target / size - design @ coefficients
+def fit_autoregression(differences: Floats, X: Floats, period: int) -> Autoregression:
+    """Fit an autoregression to the part of the differences that X does not explain.
 
-    n = len(target)
-    most = min(max(_USUAL_LAGS, 2 * period + 1), _MOST_LAGS, n // 4)
-    autocovariances = lagged_products(residuals[None], most)[0] / n
-    weights = [np.empty(0)]
-    if autocovariances[0] > 0:
-        weights += [
-            solve_toeplitz(autocovariances[:k], autocovariances[1 : k + 1])
-            for k in range(1, most + 1)
-        ]
-    variances = np.array(
-        [max(autocovariances[0] - w @ autocovariances[1 : len(w) + 1], 0) for w in weights]
-    )
-    with np.errstate(divide="ignore"):
-        order = int(np.argmin(n * np.log(variances) + np.log(n) * np.arange(len(variances))))
-    spread = np.sqrt(variances[order] * n / max(n - rank - order, 1)) * size
-    return Autoregression(np.append(1, -weights[order]), float(spread))
+    The coefficients are those of Yule and Walker, and the order has the lowest BIC.
 
-
-@np.errstate(all="ignore")  # the variance of data near 1e200 is infinite in float64
-def level_errors(
-    model: Autoregression,
-    spreads: Floats | None,
-    lags: Sequence[int],
-    steps: Ints,
-    *,
-    full: bool,
-) -> Floats:
-    """Give the standard deviation of the level's error at `steps`, or their `full` covariance.
-
-    `spreads` holds the forecaster's standard deviation for each difference from step 1 on.
+    Parameters
+    ----------
+    differences : ndarray of shape (n_past,)
+        The differences of one series, with NaN where there is none.
+    X : ndarray of shape (n_columns, n_past)
+        The exogenous columns, of which there may be none.
+    period : int
+        The seasonal period, or 1.
     """
-    horizon = int(steps.max())
-    if horizon > MAX_STEPS:
-        raise ValueError(
-            f"Intervals reach at most {MAX_STEPS} steps ahead, not {horizon}. Shorten fh."
-        )
-    response = lfilter([1], model.polynomial, np.arange(horizon) == 0)
-    weights = np.full(horizon, model.spread)
-    if spreads is not None:
-        weights = spreads[:horizon] / np.sqrt(np.cumsum(response**2))
-    size = np.fmax.reduce(weights, initial=0) or 1.0
+    if len(X) > len(differences) // _ROWS_PER_COEFFICIENT:
+        X = X[:0]
+    design = np.column_stack([np.ones(len(differences)), X.T])
+    is_complete = ~np.isnan(differences) & np.isfinite(design).all(axis=1)
+    n_rows = int(np.count_nonzero(is_complete))
+    if n_rows == 0:
+        return Autoregression(np.ones(1), np.nan)
 
-    total = np.zeros((len(steps),) * (1 + full))
-    for part in slices(horizon, horizon):
-        # Row i is the effect of the shock at step i on each later difference, then each level.
-        age = np.arange(horizon) - np.arange(horizon)[part, None]
-        effects = np.where(age >= 0, response[age], 0) * (weights / size)
-        effects = lfilter([1], polynomial(lags), effects, axis=1)[:, steps - 1]
-        total += effects.T @ effects if full else (effects**2).sum(axis=0)
-    return total * size * size if full else np.sqrt(total) * size
+    # Scaling to at most 1 keeps the squares finite, and the columns comparable for `lstsq`.
+    scale = float(np.abs(differences[is_complete]).max()) or 1.0
+    target = differences[is_complete] / scale
+    design = design[is_complete]
+    design = design / np.maximum(np.abs(design).max(axis=0), np.finfo(float).tiny)
+    slopes, _, rank, _ = np.linalg.lstsq(design, target)
+
+    # A zero at each incomplete row adds nothing to the autocovariances, and keeps the lags true.
+    residuals = np.zeros(len(differences))
+    residuals[is_complete] = target - design @ slopes
+
+    wanted_lags = max(_USUAL_LAGS, 2 * period + 1)
+    max_order = min(wanted_lags, _MOST_LAGS, n_rows // _ROWS_PER_COEFFICIENT)
+    autocovariances = lagged_products(residuals[None], max_order)[0] / n_rows
+    coefficients = _yule_walker_by_bic(autocovariances, n_rows)
+
+    degrees_of_freedom = max(n_rows - rank - len(coefficients), 1)
+    variance = _shock_variance(autocovariances, coefficients) * n_rows / degrees_of_freedom
+    return Autoregression(np.append(1, -coefficients), float(np.sqrt(variance) * scale))
+
+
+def shock_std_by_step(autoregression: Autoregression, difference_std: Floats) -> Floats:
+    """Return the size of the shock at each step that matches the forecaster's own uncertainty.
+
+    `difference_std` has shape (n_steps,). It is the standard deviation that the forecaster gives
+    to the difference at each step ahead. A step at which it is NaN gets the value of its
+    neighbours. If all are NaN, the shocks are those of the autoregression.
+    """
+    n_steps = len(difference_std)
+    if n_steps > MAX_STEPS_AHEAD:
+        raise ValueError(
+            f"Intervals reach at most {MAX_STEPS_AHEAD} steps ahead, not {n_steps}. Shorten fh."
+        )
+    given = np.flatnonzero(~np.isnan(difference_std))
+    if not len(given):
+        return np.full(n_steps, autoregression.shock_std)
+    difference_std = np.interp(np.arange(n_steps), given, difference_std[given])
+
+    # The error of a difference holds the echoes of all shocks up to its step. Divide those out.
+    response = _impulse_response(autoregression, n_steps)
+    return difference_std / np.sqrt(np.cumsum(response**2))
+
+
+@np.errstate(all="ignore")  # Data near 1e200 may overflow, and then the result is infinite.
+def level_std(
+    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+) -> Floats:
+    """Return the standard deviation of the level's error at each of `steps_ahead`.
+
+    `shock_std` is the result of `shock_std_by_step`, `lags` are the lags of the differences that
+    the series takes, and the first forecast is 1 step ahead.
+    """
+    # The variance of data near 1e-200 would underflow, although its root is a usual number.
+    scale = np.fmax.reduce(shock_std, initial=0) or 1.0
+    variance = np.zeros(len(steps_ahead))
+    for effects in _effects_on_levels(autoregression, shock_std / scale, lags, steps_ahead):
+        variance += (effects**2).sum(axis=0)
+    return np.sqrt(variance) * scale
+
+
+@np.errstate(all="ignore")  # The variance of data near 1e200 is infinite in float64.
+def level_covariance(
+    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+) -> Floats:
+    """Return the covariance matrix of the errors whose standard deviations `level_std` gives."""
+    scale = np.fmax.reduce(shock_std, initial=0) or 1.0
+    covariance = np.zeros((len(steps_ahead), len(steps_ahead)))
+    for effects in _effects_on_levels(autoregression, shock_std / scale, lags, steps_ahead):
+        covariance += effects.T @ effects
+    return covariance * scale * scale
+
+
+def _effects_on_levels(
+    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+) -> Iterator[Floats]:
+    """Yield how far each future shock moves the level at each of `steps_ahead`.
+
+    Each batch has shape (n_shocks, len(steps_ahead)). Batches keep a long horizon within memory.
+    """
+    n_steps = len(shock_std)
+    steps = np.arange(n_steps)
+    response = _impulse_response(autoregression, n_steps)
+    for shocks in slices(n_steps, n_steps):
+        steps_since_shock = steps - steps[shocks, None]
+        echoes = np.where(steps_since_shock >= 0, response[steps_since_shock], 0)
+        on_differences = echoes * shock_std
+        # Filtering by the inverse of the differencing polynomial integrates the differences.
+        on_levels = lfilter([1], polynomial(lags), on_differences, axis=1)
+        yield on_levels[:, steps_ahead - 1]
+
+
+def _impulse_response(autoregression: Autoregression, n_steps: int) -> Floats:
+    """Return the effect of a shock of 1 on the difference at its own step and at each later one."""
+    impulse = np.zeros(n_steps)
+    impulse[0] = 1
+    return np.asarray(lfilter([1], autoregression.polynomial, impulse))
+
+
+def _yule_walker_by_bic(autocovariances: Floats, n_rows: int) -> Floats:
+    """Fit every order that the autocovariances allow, and return the best one's a1, a2, ..."""
+    candidates = [np.empty(0)]
+    if autocovariances[0] > 0:
+        for order in range(1, len(autocovariances)):
+            candidates.append(
+                solve_toeplitz(autocovariances[:order], autocovariances[1 : order + 1])
+            )
+    variances = np.array([_shock_variance(autocovariances, each) for each in candidates])
+    with np.errstate(divide="ignore"):  # An exact fit has a variance of 0, and wins.
+        bic = n_rows * np.log(variances) + np.log(n_rows) * np.arange(len(candidates))
+    return candidates[int(np.argmin(bic))]
+
+
+def _shock_variance(autocovariances: Floats, coefficients: Floats) -> float:
+    """Return the variance that an autoregression with these coefficients leaves unexplained."""
+    explained = coefficients @ autocovariances[1 : len(coefficients) + 1]
+    return max(float(autocovariances[0] - explained), 0.0)

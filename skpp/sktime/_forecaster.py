@@ -1,4 +1,21 @@
-"""The sktime forecaster."""
+"""The sktime forecaster, which takes a forecast from y to levels.
+
+Fitting:
+
+1. Read. sktime converts y and X to pandas (`_compat.ForecasterBase`).
+2. Align. The transformer gives each row of y a position on its calendar, and chooses the orders.
+3. Difference. `ImputedSeries` imputes the missing levels and takes the differences.
+4. The user's model is fitted on those differences (`_training`, `_inner.adapter`).
+
+Predicting:
+
+1. Read X and the horizon.
+2. Align them with the positions of y, in one `ForecastRequest` per instance.
+3. Difference y as in the fit, and X too if `difference_X` says so (`_exogenous`).
+4. The user's model predicts a difference for each step up to the last (`_inner.adapter`).
+5. Integrate: add the differences up, starting from the last levels (`_forecasting.levels`).
+6. Format the levels as a pandas object with the labels that were asked for.
+"""
 
 from collections.abc import Mapping
 from copy import copy
@@ -10,19 +27,21 @@ from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp._estimators import parts
+from skpp._forecasting import levels
+from skpp._forecasting.inner_forecasters import InnerForecasters
 from skpp._input import parameters
 from skpp._input.instances import Key
 from skpp._statistics.block import Floats
+from skpp._storage import forecaster as storage
 from skpp._storage import version
 from skpp._warnings import WarningReport
-from skpp.sktime import _panels, _placing
-from skpp.sktime._base_forecaster import TimelineForecaster
-from skpp.sktime._inner import storage
-from skpp.sktime._inner.calls import Form
-from skpp.sktime._inner.instance import Instance
-from skpp.sktime._inner.models import InnerModels
+from skpp.sktime import _compat, _exogenous, _panels, _placing, _training
+from skpp.sktime._inner import adapter
+from skpp.sktime._inner.adapter import Requests
+from skpp.sktime._request import make_requests
 from skpp.sktime._transformer import PPStationarityTest
 
+# What the inner forecaster can or cannot do in these respects holds for the whole.
 _INHERITED_TAGS = (
     "capability:categorical_in_X",
     "capability:exogenous",
@@ -33,11 +52,12 @@ _INHERITED_TAGS = (
 )
 
 
-class DifferencedForecaster(TimelineForecaster):
+class DifferencedForecaster(_compat.ForecasterBase):
     """Difference as the test chooses, forecast the differences, and restore the levels.
 
-    Unlike a pipeline it takes any horizon, gapped or in-sample; trains on no filled rows; and
-    integrates the error variance, so that intervals widen at the right rate.
+    Unlike a pipeline, it takes any horizon, also one with gaps or in the past. It leaves the first
+    rows, which have no difference, out of training. And it adds up the variances of the errors,
+    so that intervals widen at the right rate.
 
     The intervals are Gaussian. They assume that the inner forecaster is unbiased, that its
     variances are right, and that its errors are correlated like those of an autoregression on
@@ -46,14 +66,15 @@ class DifferencedForecaster(TimelineForecaster):
     Parameters
     ----------
     forecaster : sktime forecaster
-        The model of the differences. It sees rows without holes: missing values and steps are
-        bridged. Unless the order is 0, X must cover every step up to the last of the horizon.
+        The model of the differences. It sees rows without holes: missing values and rows are
+        imputed. Unless the order is 0, X must cover every step up to the last of the horizon.
     transformer : PPStationarityTest or None, default=None
-        Of either class. None takes the defaults, and its parameters can be set all the same.
+        Chooses the differences. It may be the scikit-learn or the sktime class. None takes the
+        defaults, which `set_params(transformer__lags=3)` can change all the same.
     difference_X : bool or None, default=None
         True gives X the differences of y, so that it acts on the level, as in regression with
-        ARIMA errors. False passes it as it is, so that it acts on the change. None is False, but
-        warns if the data speak clearly for True.
+        ARIMA errors. False passes it as it is, so that it acts on the change. None acts as
+        False, but warns if the differences of X explain y clearly better.
 
     Attributes
     ----------
@@ -72,7 +93,7 @@ class DifferencedForecaster(TimelineForecaster):
     [422.8, 463.8]
     """
 
-    __module__ = "skpp.sktime"  # the path that pickles record
+    __module__ = "skpp.sktime"  # Pickles record this public path.
 
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "the skpp developers",
@@ -118,22 +139,6 @@ class DifferencedForecaster(TimelineForecaster):
             {"forecaster": YfromX(LinearRegression()), "transformer": twice, "difference_X": True},
         ]
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = dict(vars(self))
-        if "_models" in state:
-            state["_models"] = storage.to_plain(self._models)
-        return version.add_version(state)
-
-    def __setstate__(self, stored: dict[str, Any]) -> None:
-        state = version.remove_version(stored)
-        self.__dict__.update({"difference_X": None} | state)
-        if version.read_version(stored) == 1:
-            self.set_tags(**{"capability:missing_values": True})
-            if self.is_fitted:
-                self._adopt(self.transformer_, storage.from_format1(self.__dict__))
-        elif "_models" in state:
-            self._models = storage.from_plain(state["_models"], self.transformer_._fitted_state)
-
     def _fit(self, y: Any, X: Any, fh: ForecastingHorizon | None) -> Self:
         if not isinstance(self.forecaster, BaseForecaster):
             raise ValueError(
@@ -142,83 +147,156 @@ class DifferencedForecaster(TimelineForecaster):
             )
         difference_X = parameters.difference_X(self.difference_X)
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
-        form = Form(list(y.index.names), [y.name] if y.ndim == 1 else list(y.columns), y.ndim == 1)
+        state = transformer._fitted_state
         with WarningReport() as report:
-            models = InnerModels.fit(
-                self.forecaster, transformer._fitted_state, form, X, fh, difference_X, report
+            inner = _training.fit(
+                self.forecaster, state, y, X, fh, difference_X=difference_X, report=report
             )
-        self._adopt(transformer, models)
+        self._set_fitted(transformer, inner)
         return self
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
-        """Update copies of the parts, which leaves the old ones whole if this fails."""
+        # Only copies are updated, so the old parts are still whole if anything fails.
         transformer = copy(self.transformer_).update(y)
-        firsts = {key: span.labels[:1] for key, span in _panels.spans(y.index).items()}
         with WarningReport() as report:
-            models = self._models.updated(
+            inner = _training.update(
+                self._inner,
                 self.forecaster,
                 transformer._fitted_state,
-                firsts,
+                y,
                 X,
-                self._fh,
-                update_params,
-                report,
+                _compat.remembered_horizon(self),
+                update_params=update_params,
+                report=report,
             )
-        self._adopt(transformer, models)
+        self._set_fitted(transformer, inner)
         return self
 
     def _predict(self, fh: ForecastingHorizon, X: Any) -> Any:
-        instances = self._instances(fh, X)
-        frame = self._frame(instances, self._models.levels(instances), self._get_varnames())
-        form = self._models.form
-        if self._y_metadata["mtype"] == "pd.Series":
-            return frame.iloc[:, 0].rename(form.columns[0] if form.is_series else None)
-        return frame
+        requests = self._align(fh, X)
+        forecasts = self._forecast_levels(requests)
+        table = self._format(forecasts, requests, _compat.forecast_columns(self))
+        if _compat.expects_series(self):
+            name = self._inner.columns[0] if self._inner.is_series else None
+            return table.iloc[:, 0].rename(name)
+        return table
 
     def _predict_quantiles(self, fh: ForecastingHorizon, X: Any, alpha: list[float]) -> Any:
-        instances, scores = self._instances(fh, X), ndtri(alpha)[:, None]
-        levels, errors = self._models.levels(instances), self._models.errors(instances)
-        quantiles = {
-            key: np.vstack(levels[key][:, None] + scores * errors[key][:, None]) for key in levels
-        }
-        return self._frame(
-            instances, quantiles, self._get_columns("predict_quantiles", alpha=alpha)
-        )
+        requests = self._align(fh, X)
+        forecasts = self._forecast_levels(requests)
+        errors = self._standard_errors(requests)
+
+        z_scores = ndtri(alpha)
+        quantiles = {}
+        for key in requests:
+            # Shape (n_series, n_quantiles, n_horizon), and then a row per column of the result.
+            values = forecasts[key][:, None] + z_scores[:, None] * errors[key][:, None]
+            quantiles[key] = values.reshape(-1, values.shape[-1])
+        return self._format(quantiles, requests, _compat.quantile_columns(self, alpha))
 
     def _predict_var(self, fh: ForecastingHorizon, X: Any = None, cov: bool = False) -> Any:
-        instances, models = self._instances(fh, X), self._models
-        if not cov:
-            return self._frame(instances, models.errors(instances), self._get_varnames()) ** 2
-        if len(models.model.names) > 1:
-            raise ValueError("cov=True is for a single series. Forecast each one on its own.")
-        (labels,) = _asked(instances).values()
-        (matrix,) = models.errors(instances, full=True).values()
-        return pd.DataFrame(matrix[0], index=labels, columns=labels)
+        requests = self._align(fh, X)
+        if cov:
+            return self._covariance(requests)
+        errors = self._standard_errors(requests)
+        return self._format(errors, requests, _compat.forecast_columns(self)) ** 2
 
-    def _label(self, y: Any, X: Any, *, y_lacks: bool, X_lacks: bool) -> tuple[Any, Any]:
-        model = self._models.model
-        y = _placing.label_target(y, model) if y_lacks else y
-        return y, _placing.label_exogenous(X, y, model, self._models.X) if X_lacks else X
+    def _align(self, fh: ForecastingHorizon, X: Any) -> Requests:
+        """Turn the horizon and X into positions on the calendar of each instance."""
+        instances = self._inner.impute(self._inner.state.keys)
+        requests = make_requests(self._inner, instances, fh, with_X=X is not None, given_X=X)
 
-    def _adopt(self, transformer: PPStationarityTest, models: InnerModels) -> None:
-        self.transformer_, self._models = transformer, models
-        self.forecaster_ = models.groups[0].forecaster
-
-    def _instances(self, fh: ForecastingHorizon, X: Any) -> dict[Key, Instance]:
-        instances = self._models.instances(X, fh)
-        past = any(each.asked.min() < each.cutoff for each in instances.values())
-        if past and not self.get_tag("capability:insample"):
+        is_in_sample = any(
+            request.horizon.positions.min() < request.series.n_past for request in requests.values()
+        )
+        if is_in_sample and not self.get_tag("capability:insample"):
             raise NotImplementedError(
                 "The inner forecaster can not perform in-sample prediction. Ask for later steps."
             )
-        return instances
+        return requests
 
-    def _frame(
-        self, instances: Mapping[Key, Instance], results: Mapping[Key, Floats], columns: Any
+    def _forecast_levels(self, requests: Requests) -> dict[Key, Floats]:
+        """Predict the differences and integrate them, to shape (n_series, n_horizon)."""
+        differences = adapter.predict_differences(self._inner, requests)
+        return {
+            key: levels.restore_levels(
+                request.series, differences[key], request.is_holiday, request.horizon.positions
+            )
+            for key, request in requests.items()
+        }
+
+    def _standard_errors(self, requests: Requests) -> dict[Key, Floats]:
+        """Return the standard deviations of the errors of `_forecast_levels`."""
+        variances = adapter.predict_variances(self._inner, requests)
+        errors = {}
+        for key, request in requests.items():
+            X = _exogenous.past_as_shown(request)
+            errors[key] = levels.standard_errors(
+                request.series, variances[key], X, request.is_holiday, request.horizon.positions
+            )
+        return errors
+
+    def _covariance(self, requests: Requests) -> pd.DataFrame:
+        """Return the covariance of a single series' errors between the times of the horizon."""
+        if len(self._inner.state.names) > 1:
+            raise ValueError("cov=True is for a single series. Forecast each one on its own.")
+        key, request = next(iter(requests.items()))
+        variances = adapter.predict_variances(self._inner, requests)[key]
+        X = _exogenous.past_as_shown(request)
+        horizon = request.horizon
+        matrix = levels.covariance(
+            request.series, variances, X, request.is_holiday, horizon.positions
+        )
+        return pd.DataFrame(matrix, index=horizon.labels, columns=horizon.labels)
+
+    def _format(
+        self, results: Mapping[Key, Floats], requests: Requests, columns: Any
     ) -> pd.DataFrame:
-        index = _panels.join_labels(_asked(instances), self._models.form.index_names)
-        return pd.DataFrame(np.hstack([results[key] for key in instances]).T, index, columns)
+        """Join each instance's array of shape (n_columns, n_horizon) into one labelled table."""
+        labels = {key: request.horizon.labels for key, request in requests.items()}
+        index = _panels.join_labels(labels, self._inner.index_names)
+        values = np.hstack([results[key] for key in requests])
+        return pd.DataFrame(values.T, index, columns)
 
+    def _label_arrays(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
+        if y_is_array:
+            y = _placing.label_target(y, self._inner.state)
+        if X_is_array:
+            X = _placing.label_exogenous(X, y, self._inner.state, self._inner.X)
+        return y, X
 
-def _asked(instances: Mapping[Key, Instance]) -> dict[Key, pd.Index]:
-    return {key: each.horizon.labels for key, each in instances.items() if each.horizon}
+    def _set_fitted(self, transformer: PPStationarityTest, inner: InnerForecasters) -> None:
+        first_clone, _ = inner.fitted[0]
+        self.transformer_ = transformer
+        self.forecaster_ = first_clone
+        self._inner = inner
+
+    def __getstate__(self) -> dict[str, Any]:
+        attributes = dict(vars(self))
+        if "_inner" in attributes:
+            stored = storage.store_inner_forecasters(attributes.pop("_inner"))
+            attributes[storage.INNER_FORECASTERS_KEY] = stored
+        return version.add_version(attributes)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        attributes = version.remove_version(stored)
+        stored_inner = attributes.pop(storage.INNER_FORECASTERS_KEY, None)
+        self.__dict__.update(attributes)
+        if version.read_version(stored) == 1:
+            self._convert_format1()
+        elif stored_inner is not None:
+            state = self.transformer_._fitted_state
+            self._inner = storage.load_inner_forecasters(stored_inner, state)
+
+    def _convert_format1(self) -> None:
+        """Bring the attributes of a forecaster that was stored in format 1 up to date."""
+        self.difference_X = None
+        self.set_tags(**{"capability:missing_values": True})
+        if not self.is_fitted:
+            return
+        state = self.transformer_._fitted_state
+        inner = storage.pop_format1_inner_forecasters(self.__dict__, state, _compat.can_count_in)
+        if not inner.fitted:
+            fh = _compat.remembered_horizon(self)
+            inner = _training.add_clone(inner, self.forecaster, inner.impute(state.keys), fh)
+        self._set_fitted(self.transformer_, inner)

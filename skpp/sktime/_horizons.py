@@ -1,6 +1,6 @@
-"""Reading a forecasting horizon on an instance's timeline."""
+"""Aligning a forecasting horizon in time: finding the position of each time that it asks for."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,61 +10,102 @@ from skpp._statistics.block import Ints
 from skpp._timeline import time_index
 from skpp._timeline.timeline import Timeline
 
+# Every step up to the last one is forecast, so a slip such as fh=10**12 would exhaust the memory.
 MAX_STEPS = 1_000_000
 
 
-def count_without(positions: Ints, skipped: Ints) -> Ints:
-    """Count steps as if the `skipped` ones were not there."""
-    return positions - np.searchsorted(skipped, positions)
-
-
-def count_with(numbers: Ints, skipped: Ints) -> Ints:
-    """Undo `count_without`."""
-    return numbers + np.searchsorted(skipped - np.arange(len(skipped)), numbers, side="right")
-
-
 class Horizon(NamedTuple):
-    """The labels asked for and their steps, below 0 for a past time that has none; and holidays."""
+    """A forecasting horizon on the timeline of one instance.
+
+    Attributes
+    ----------
+    labels : Index of length n_horizon
+        The times that were asked for, which label the result.
+    positions : ndarray of shape (n_horizon,)
+        Their positions. One below 0 lies before the data, or between two past positions.
+    holidays : ndarray
+        The positions of all holidays, past and future.
+    """
 
     labels: pd.Index
     positions: Ints
     holidays: Ints
 
-    @classmethod
-    def of(cls, fh: ForecastingHorizon, timeline: Timeline, covered: Ints | None) -> Self:
-        """Count from the timeline's last label. `covered` holds the steps that X has, if any.
 
-        A future working day is a step unless both `fh` and X lack it.
-        """
-        times, last = fh.to_pandas(), timeline.positions[-1:]
-        later = last[:0] if covered is None else covered[covered > last]
-        if fh.is_relative and times.dtype.kind == "i":
-            _refuse_endless(int(np.abs(times).max()))
-            holidays = timeline.holidays(later)
-            positions = count_with(count_without(last, holidays) + times.to_numpy(), holidays)
-            return cls(timeline.labels_at(positions), positions, holidays)
+def align_horizon(
+    fh: ForecastingHorizon | None, timeline: Timeline, X_positions: Ints | None
+) -> Horizon:
+    """Find the positions that `fh` asks for. None asks for nothing.
 
-        labels = (
-            pd.Index([timeline.labels[-1] + each for each in times]) if fh.is_relative else times
+    On working days whose holidays are not declared, the future holidays are unknown. If there is
+    an X, whose rows are at `X_positions`, a working day that both X and `fh` lack is a holiday.
+    """
+    if fh is None:
+        return Horizon(timeline.labels[:0], timeline.positions[:0], timeline.holidays())
+
+    future_of_X = None
+    if X_positions is not None:
+        future_of_X = X_positions[X_positions > timeline.positions[-1]]
+
+    asked = fh.to_pandas()
+    if not fh.is_relative:
+        return _align_labels(asked, timeline, future_of_X)
+    if asked.dtype.kind == "i":
+        return _align_steps(asked.to_numpy(), timeline, future_of_X)
+    labels = pd.Index([timeline.labels[-1] + duration for duration in asked])
+    return _align_labels(labels, timeline, future_of_X)
+
+
+def to_row_numbers(positions: Ints, skipped: Ints) -> Ints:
+    """Count the positions as if the `skipped` ones did not exist.
+
+    If position 2 is skipped, the positions 0, 1, 3 and 4 are the rows 0, 1, 2 and 3.
+    """
+    return positions - np.searchsorted(skipped, positions)
+
+
+def from_row_numbers(numbers: Ints, skipped: Ints) -> Ints:
+    """Undo `to_row_numbers`."""
+    rows_before_each_skipped = skipped - np.arange(len(skipped))
+    return numbers + np.searchsorted(rows_before_each_skipped, numbers, side="right")
+
+
+def _align_steps(steps: Ints, timeline: Timeline, future_of_X: Ints | None) -> Horizon:
+    """Align steps from the last label, such as [1, 2, 3]. A holiday is not a step."""
+    _refuse_too_many_steps(int(np.abs(steps).max()))
+    holidays = timeline.holidays(future_of_X)
+    last_row = to_row_numbers(timeline.positions[-1:], holidays)
+    positions = from_row_numbers(last_row + steps, holidays)
+    return Horizon(timeline.labels_at(positions), positions, holidays)
+
+
+def _align_labels(labels: pd.Index, timeline: Timeline, future_of_X: Ints | None) -> Horizon:
+    """Align dates, periods or integers that are meant as labels of y."""
+    if time_index.kind_of(labels) != time_index.kind_of(timeline.labels):
+        raise ValueError(
+            f"fh holds {time_index.kind_of(labels)}, but y is labelled with "
+            f"{time_index.kind_of(timeline.labels)}. Ask for labels like y's, or for steps."
         )
-        if time_index.kind_of(labels) != time_index.kind_of(timeline.labels):
-            raise ValueError(
-                f"fh holds {time_index.kind_of(labels)}, but y is labelled with "
-                f"{time_index.kind_of(timeline.labels)}. Ask for labels like y's, or for steps."
-            )
-        positions, placed = timeline.positions_of(labels)
-        if len(strays := labels[~placed & (labels > timeline.labels[-1])]):
-            first, second = timeline.labels_at(last + np.arange(1, 3))
-            raise ValueError(
-                f"fh holds {strays[0]}, which is not a whole number of steps apart from y's "
-                f"labels. Ask for times on their calendar, which goes on {first}, {second}."
-            )
-        positions = np.where(placed, positions, -1)
-        _refuse_endless(int(positions.max() - last[0]))
-        asked = last[:0] if covered is None else np.append(later, positions[positions > last])
-        return cls(labels, positions, timeline.holidays(asked))
+
+    last_position = timeline.positions[-1]
+    positions, is_on_calendar = timeline.positions_of(labels)
+    strays = labels[~is_on_calendar & (labels > timeline.labels[-1])]
+    if len(strays):
+        first, second = timeline.labels_at(last_position + np.array([1, 2]))
+        raise ValueError(
+            f"fh holds {strays[0]}, which is not a whole number of steps apart from y's "
+            f"labels. Ask for times on their calendar, which goes on {first}, {second}."
+        )
+    positions = np.where(is_on_calendar, positions, -1)
+    _refuse_too_many_steps(int(positions.max() - last_position))
+
+    # Without X, a day that fh leaves out is merely not asked for, and so it is no holiday.
+    working_days = None
+    if future_of_X is not None:
+        working_days = np.append(future_of_X, positions[positions > last_position])
+    return Horizon(labels, positions, timeline.holidays(working_days))
 
 
-def _refuse_endless(positions: int) -> None:
-    if positions > MAX_STEPS:
-        raise ValueError(f"fh reaches at most {MAX_STEPS:,} steps, not {positions:,}. Shorten it.")
+def _refuse_too_many_steps(n_steps: int) -> None:
+    if n_steps > MAX_STEPS:
+        raise ValueError(f"fh reaches at most {MAX_STEPS:,} steps, not {n_steps:,}. Shorten it.")

@@ -16,7 +16,7 @@ from skpp._timeline import alignment, time_index
 from skpp._timeline.observations import Observations, TimeSeries
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 from skpp.sktime import _panels
-from skpp.sktime._inner.exogenous_rows import by_instance
+from skpp.sktime._request import split_by_instance
 
 _OVERWRITTEN = WarningTemplate(
     AnchorWarning,
@@ -123,9 +123,9 @@ def label_target(y: Any, model: FittedState) -> Any:
 
 def label_exogenous(X: Any, y: Any, model: FittedState, remembered: Any) -> Any:
     """Label rows of X from where y starts. Without y they are the future, or else all of X."""
-    labels, known = {}, by_instance(remembered)
+    labels, known = {}, split_by_instance(remembered)
     starts = {} if y is None else _panels.spans(y.index)
-    for key, rows in by_instance(X).items():
+    for key, rows in split_by_instance(X).items():
         if key not in model:
             labels[key] = rows.index
             continue

@@ -1,1 +1,6 @@
-"""The forecaster inside `DifferencedForecaster`: what it is shown, and what it is asked."""
+"""The border between `DifferencedForecaster` and the user's forecaster inside it.
+
+skpp works with arrays that have a column per position. The inner forecaster works with pandas
+objects that have a row per label. `translator` converts between positions and those labels, and
+`adapter` makes the calls to `fit`, `update` and `predict`.
+"""

@@ -1,0 +1,250 @@
+"""The calls to the inner forecaster: arrays by position go in, and arrays by position come out.
+
+A *step* here is an entry of the inner forecaster's relative horizon: 1 is the row after its
+cutoff, and 0 and below are past rows.
+"""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from functools import reduce
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import BaseForecaster
+
+from skpp._forecasting.inner_forecasters import InnerForecasters
+from skpp._input.instances import SINGLE, Key
+from skpp._statistics.block import Floats, Ints
+from skpp._warnings import first_few
+from skpp.sktime import _compat, _exogenous, _panels
+from skpp.sktime._request import ForecastRequest, split_by_instance
+
+Requests: TypeAlias = Mapping[Key, ForecastRequest]
+Method: TypeAlias = Literal["predict", "predict_var"]
+
+
+def fit(forecaster: BaseForecaster, requests: Requests, inner: InnerForecasters) -> BaseForecaster:
+    """Fit a clone on the past differences of the instances, and for their horizon if any."""
+    past = {key: _past_positions(request) for key, request in requests.items()}
+    y = _differences_at(past, requests, inner)
+    X = _exogenous_at(past, requests, inner)
+    steps = _common_steps({key: _needed_steps(request) for key, request in requests.items()})
+    return forecaster.clone().fit(y, X, steps.tolist() or None)
+
+
+def update(
+    forecaster: BaseForecaster,
+    requests: Requests,
+    first_changed: Mapping[Key, int],
+    inner: InnerForecasters,
+    *,
+    update_params: bool,
+) -> BaseForecaster:
+    """Return an updated copy of a fitted forecaster.
+
+    `first_changed` holds the first new or revised position of each instance that has one. Every
+    difference from there to the cutoff may have changed, so all of those are passed on.
+    """
+    changed = {}
+    padded = {}
+    for key, request in requests.items():
+        past = _past_positions(request)
+        changed[key] = past[past >= first_changed.get(key, request.series.n_past)]
+        has_frequency = key != SINGLE and request.translator.frequency is not None
+        n_rows = max(len(changed[key]), _compat.fewest_rows_in_update(has_frequency))
+        padded[key] = past[-n_rows:]
+    if not any(len(positions) for positions in padded.values()):
+        return forecaster
+
+    forecaster = deepcopy(forecaster)
+    padded_y = _differences_at(padded, requests, inner)
+    if not _compat.clones_of_instance(forecaster, next(iter(requests))):
+        return forecaster.update(padded_y, _exogenous_at(padded, requests, inner), update_params)
+
+    for key, positions in changed.items():
+        if len(positions):
+            y = _differences_at({SINGLE: positions}, {SINGLE: requests[key]}, inner)
+            X = _exogenous_at({SINGLE: positions}, {SINGLE: requests[key]}, inner)
+            _compat.update_clones(forecaster, key, y, X, update_params=update_params)
+    _compat.move_cutoff(forecaster, padded_y)
+    return forecaster
+
+
+def predict_differences(inner: InnerForecasters, requests: Requests) -> dict[Key, Floats]:
+    """Return each instance's predicted differences, with shape (n_series, n_positions).
+
+    They are NaN at the positions that the forecast does not need.
+    """
+    differences: dict[Key, Floats] = {}
+    for forecaster, keys in inner.fitted:
+        steps = {key: _needed_steps(requests[key]) for key in keys}
+        differences |= _ask(forecaster, "predict", steps, requests, inner)
+    return differences
+
+
+def predict_variances(inner: InnerForecasters, requests: Requests) -> dict[Key, Floats]:
+    """Return the variances of `predict_differences`, or NaN where the forecaster gives none."""
+    variances: dict[Key, Floats] = {}
+    for forecaster, keys in inner.fitted:
+        if not _compat.has_variances(forecaster):
+            variances |= {key: _all_nan(requests[key]) for key in keys}
+            continue
+        steps = {key: _needed_steps(requests[key]) for key in keys}
+        if not forecaster.get_tag("capability:pred_int:insample"):
+            steps = {key: needed[needed > 0] for key, needed in steps.items()}
+        variances |= _ask(forecaster, "predict_var", steps, requests, inner)
+    return variances
+
+
+def _needed_steps(request: ForecastRequest) -> Ints:
+    """List the steps whose differences it takes to know the levels at the horizon.
+
+    A future level is a sum of all differences before it, so fh=[3] needs the steps 1, 2 and 3.
+    A past level needs only its own difference.
+    """
+    asked = request.horizon.positions
+    positions = request.translator.shown(0, asked.max(initial=-1) + 1)
+    is_asked = np.isin(positions, asked)
+    is_future = positions >= request.series.n_past
+
+    # Without differences no level builds on another, so X may lack the rows not asked for.
+    skips_steps = (
+        request.X is not None
+        and not request.series.is_differenced
+        and len(_exogenous.lacking_rows(request, positions[is_future])) > 0
+    )
+    is_needed = is_asked if skips_steps else is_asked | is_future
+    return request.translator.to_steps(positions[is_needed])
+
+
+def _common_steps(steps: Mapping[Key, Ints]) -> Ints:
+    """Make one horizon for all instances: the past steps that all have, and any future step."""
+    past = reduce(np.intersect1d, (needed[needed <= 0] for needed in steps.values()))
+    future = reduce(np.union1d, (needed[needed > 0] for needed in steps.values()))
+    return np.append(past, future)
+
+
+def _ask(
+    forecaster: BaseForecaster,
+    method: Method,
+    steps: Mapping[Key, Ints],
+    requests: Requests,
+    inner: InnerForecasters,
+) -> dict[Key, Floats]:
+    """Call one fitted forecaster for the steps of its instances, and align its answers."""
+    requests = {key: requests[key] for key in steps}
+    common = _common_steps(steps)
+    fixed = _compat.fixed_steps(forecaster)
+    steps_differ = any(not np.array_equal(needed, common) for needed in steps.values())
+
+    if fixed is not None and np.isin(common, fixed).all():
+        answers = _ask_together(forecaster, method, fixed, requests, inner)
+    elif steps_differ and _compat.clones_of_instance(forecaster, next(iter(steps))):
+        answers = _ask_each_clone(forecaster, method, steps, requests)
+    else:
+        answers = _ask_together(forecaster, method, common, requests, inner)
+    return {key: _align_answer(answers.get(key), steps[key], requests[key]) for key in steps}
+
+
+def _ask_together(
+    forecaster: BaseForecaster,
+    method: Method,
+    steps: Ints,
+    requests: Requests,
+    inner: InnerForecasters,
+) -> dict[Key, pd.DataFrame]:
+    """Ask for the same steps of all instances in one call."""
+    if not len(steps):
+        return {}
+    first = next(iter(requests.values()))
+    X = None
+    if first.X is not None:
+        look_ahead = _compat.may_look_ahead(forecaster)
+        rows = {
+            key: _exogenous.rows_for_forecast(request, steps, look_ahead=look_ahead)
+            for key, request in requests.items()
+        }
+        X = _join_instances(rows, inner)
+
+    fh = _compat.relative_horizon(forecaster, steps, first.translator.frequency)
+    answer = pd.DataFrame(getattr(forecaster, method)(fh=fh, X=X))
+    if set(answer.columns) == set(inner.columns):
+        answer = answer[inner.columns]
+    return split_by_instance(answer)
+
+
+def _ask_each_clone(
+    forecaster: BaseForecaster, method: Method, steps: Mapping[Key, Ints], requests: Requests
+) -> dict[Key, pd.DataFrame]:
+    """Ask each instance for its own steps, where sktime has fitted a clone for each."""
+    look_ahead = _compat.may_look_ahead(forecaster)
+    answers = {}
+    for key, request in requests.items():
+        if not len(steps[key]):
+            continue
+        X = None
+        if request.X is not None:
+            X = _exogenous.rows_for_forecast(request, steps[key], look_ahead=look_ahead)
+        clones = _compat.clones_of_instance(forecaster, key)
+        columns = [getattr(clone, method)(fh=steps[key], X=X) for clone in clones]
+        answers[key] = pd.concat(columns, axis=1)
+    return answers
+
+
+def _align_answer(answer: pd.DataFrame | None, steps: Ints, request: ForecastRequest) -> Floats:
+    """Put one instance's answer at its positions, or raise if it lacks a future step."""
+    values = _all_nan(request)
+    answered = np.empty(0, dtype=np.int64)
+    if answer is not None:
+        answered = request.translator.from_labels(answer.index)
+        is_wanted = (answered >= 0) & (answered < request.n_positions)
+        values[:, answered[is_wanted]] = answer.to_numpy(float).T[:, is_wanted]
+
+    unanswered = np.setdiff1d(request.translator.from_steps(steps[steps > 0]), answered)
+    if len(unanswered):
+        series = request.series
+        raise ValueError(
+            f"The inner forecaster made no forecast for {first_few(series.names)} at "
+            f"{series.timeline.labels_at(unanswered[:1])[0]}, so no later level is known. A "
+            "pooled forecaster does that if series end at different times: cut them to a "
+            "common end, or use pooling='local'."
+        )
+    return values
+
+
+def _all_nan(request: ForecastRequest) -> Floats:
+    return np.full((len(request.series.names), request.n_positions), np.nan)
+
+
+def _past_positions(request: ForecastRequest) -> Ints:
+    return request.translator.shown(0, request.series.n_past)
+
+
+def _differences_at(
+    positions: Mapping[Key, Ints], requests: Requests, inner: InnerForecasters
+) -> Any:
+    """Return the differences at each instance's past positions, laid out as y was at the fit."""
+    tables = {}
+    for key, request in requests.items():
+        values = request.series.differenced_without_nan()[:, positions[key]]
+        tables[key] = pd.DataFrame(values.T, request.translator.to_labels(positions[key]))
+    y = _join_instances(tables, inner).set_axis(inner.columns, axis=1)
+    return y.iloc[:, 0].rename(inner.columns[0]) if inner.is_series else y
+
+
+def _exogenous_at(
+    positions: Mapping[Key, Ints], requests: Requests, inner: InnerForecasters
+) -> pd.DataFrame | None:
+    """Return the X that goes with `_differences_at`, or None if the call has no X."""
+    if any(request.X is None for request in requests.values()):
+        return None
+    tables = {key: _exogenous.rows_at(request, positions[key]) for key, request in requests.items()}
+    return _join_instances(tables, inner)
+
+
+def _join_instances(tables: Mapping[Key, pd.DataFrame], inner: InnerForecasters) -> pd.DataFrame:
+    """Undo `split_by_instance`."""
+    labels = {key: table.index for key, table in tables.items()}
+    index = _panels.join_labels(labels, inner.index_names)
+    return pd.concat(tables.values(), ignore_index=True).set_axis(index)

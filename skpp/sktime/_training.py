@@ -1,0 +1,174 @@
+"""Fitting and updating the inner forecasters: which clone learns from which instances."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sktime.datatypes import update_data
+from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
+
+from skpp._differencing.fitted_state import FittedState
+from skpp._forecasting import exogenous
+from skpp._forecasting.imputation import ImputedSeries
+from skpp._forecasting.inner_forecasters import InnerForecasters, Origin
+from skpp._input.instances import Key
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp.sktime import _exogenous, _inspection, _panels
+from skpp.sktime._inner import adapter, translator
+from skpp.sktime._request import align_exogenous, make_requests, split_by_instance
+
+_UNEQUAL_ORDERS = WarningTemplate(
+    DataWarning,
+    "The inner forecaster pools its series, but {series} take other differences than the rest, "
+    "so one model learns levels and changes alike. Set shared_order=True in the transformer.",
+)
+
+
+def fit(
+    forecaster: BaseForecaster,
+    state: FittedState,
+    y: Any,
+    X: pd.DataFrame | None,
+    fh: ForecastingHorizon | None,
+    *,
+    difference_X: bool | None,
+    report: WarningReport,
+) -> InnerForecasters:
+    """Fit one clone of the forecaster on all instances. `state` is the transformer's fit on y."""
+    is_series = isinstance(y, pd.Series)
+    unfitted = InnerForecasters(
+        state=state,
+        index_names=list(y.index.names),
+        columns=[y.name] if is_series else list(y.columns),
+        is_series=is_series,
+        X=None if X is None else X.copy(),
+        difference_X=difference_X,
+    )
+    instances = unfitted.impute(state.keys)
+    _check_new_instances(unfitted, forecaster, instances, report)
+    return add_clone(unfitted, forecaster, instances, fh)
+
+
+def add_clone(
+    inner: InnerForecasters,
+    forecaster: BaseForecaster,
+    instances: Mapping[Key, ImputedSeries],
+    fh: ForecastingHorizon | None,
+) -> InnerForecasters:
+    """Fit a further clone of the forecaster, which serves these instances."""
+    # sktime's pooled forecasters warn of instances that are not sorted.
+    keys = _panels.sort_keys(list(instances))
+    instances = {key: instances[key] for key in keys}
+
+    inner = replace(inner, origins=inner.origins | translator.choose_origins(instances, forecaster))
+    requests = make_requests(inner, instances, fh, with_X=inner.X is not None)
+    clone = adapter.fit(forecaster, requests, inner)
+    return replace(inner, fitted=[*inner.fitted, (clone, keys)])
+
+
+def update(
+    old: InnerForecasters,
+    forecaster: BaseForecaster,
+    state: FittedState,
+    y: Any,
+    X: pd.DataFrame | None,
+    fh: ForecastingHorizon | None,
+    *,
+    update_params: bool,
+    report: WarningReport,
+) -> InnerForecasters:
+    """Pass the new rows y and X on to the inner forecasters. `state` already remembers y.
+
+    An instance that is new joins the fitted clone if that has one model for all instances, and
+    otherwise gets a further clone. If the labels that the clones know cannot be continued, all
+    clones are replaced by a fresh one.
+    """
+    inner = replace(old, state=state, X=None if old.X is None else update_data(old.X, X))
+    instances = inner.impute(state.keys)
+    new_instances = {key: instances[key] for key in instances if key not in old.origins}
+    if new_instances:
+        _check_new_instances(inner, forecaster, new_instances, report)
+    new_instances_join = bool(new_instances) and _inspection.shares_a_model(forecaster)
+
+    before = old.impute(old.origins)
+    origins: dict[Key, Origin] | None = old.origins
+    if not all(translator.can_continue(old.origins[k], before[k], instances[k]) for k in before):
+        origins = None
+    elif new_instances_join:
+        origins = translator.join_origins(old.origins, instances)
+    if origins is None:
+        return add_clone(replace(inner, origins={}, fitted=[]), forecaster, instances, fh)
+
+    inner = replace(inner, origins=origins)
+    first_changed = _first_changed_positions(y, before, instances)
+    with_X = X is not None and inner.X is not None
+    fitted = []
+    for clone, keys in old.fitted:
+        if new_instances_join:
+            keys = _panels.sort_keys([*keys, *new_instances])
+        if any(key in first_changed for key in keys):
+            served = {key: instances[key] for key in keys}
+            requests = make_requests(inner, served, None, with_X=with_X)
+            clone = adapter.update(
+                clone, requests, first_changed, inner, update_params=update_params
+            )
+        fitted.append((clone, keys))
+    inner = replace(inner, fitted=fitted)
+
+    if new_instances and not new_instances_join:
+        return add_clone(inner, forecaster, new_instances, fh)
+    return inner
+
+
+def _first_changed_positions(
+    y: Any, before: Mapping[Key, ImputedSeries], after: Mapping[Key, ImputedSeries]
+) -> dict[Key, int]:
+    """Find, for each instance in the update y, the first position that is new or revised.
+
+    If y starts after a gap, that is the start of the gap, whose rows are imputed.
+    """
+    first_changed = {}
+    for key, span in _panels.spans(y.index).items():
+        positions, _ = after[key].timeline.positions_of(span.labels[:1])
+        n_already_shown = before[key].n_past if key in before else 0
+        first_changed[key] = min(int(positions[0]), n_already_shown)
+    return first_changed
+
+
+def _check_new_instances(
+    inner: InnerForecasters,
+    forecaster: BaseForecaster,
+    instances: Mapping[Key, ImputedSeries],
+    report: WarningReport,
+) -> None:
+    """Check that the orders of these instances suit the forecaster, and suit `difference_X`."""
+    state = inner.state
+    if len(state.keys) > 1 and _inspection.is_pooled(forecaster):
+        report.add(_UNEQUAL_ORDERS, _differenced_unlike_the_rest(state))
+
+    for key, X in split_by_instance(inner.X).items():
+        if key not in instances:
+            continue
+        series = instances[key]
+        if inner.difference_X:
+            exogenous.read(X)  # This raises if a column cannot be differenced.
+            exogenous.require_equal_differences(series.differences, series.names)
+        elif inner.difference_X is None:
+            numbers = _exogenous.numeric_past(align_exogenous(series, X, None), series.n_past)
+            exogenous.check_undifferenced(state.instance(key), numbers, report)
+
+
+def _differenced_unlike_the_rest(state: FittedState) -> list[Hashable]:
+    """Name the series whose differences are not those that most instances take."""
+    orders = state.orders
+    n_instances = len(state.keys)
+    # Shape (n_instances, 2, n_columns): the periods and the orders of each instance.
+    choices = np.stack(
+        [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
+    )
+    distinct, counts = np.unique(choices, axis=0, return_counts=True)
+    is_unusual = (choices != distinct[counts.argmax()]).any(axis=1)
+    return list(compress(state.names, is_unusual.ravel()))
