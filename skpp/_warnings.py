@@ -1,12 +1,13 @@
-"""The warning categories, and the report that keeps a call to one warning per cause."""
+"""The categories of warning, and the report that gives each warning once per call."""
 
 import inspect
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-_NAMES_SHOWN = 5
-_LIBRARIES = {"skpp", "sklearn", "sktime", "joblib", "contextlib"}
+_MAX_NAMES_SHOWN = 5
+# A warning points at the first line of the call stack that is in none of these packages.
+_LIBRARIES = {"skpp", "sklearn", "sktime", "mlforecast", "joblib", "contextlib"}
 
 
 class DataWarning(UserWarning):
@@ -28,46 +29,66 @@ class NonStationaryWarning(UserWarning):
 
 
 class WarningTemplate(NamedTuple):
-    """A reason to warn. The message may hold `{series}` and `{detail}`."""
+    """One kind of warning. Its message may hold the placeholders `{series}` and `{detail}`."""
 
     category: type[Warning]
     message: str
 
     def warn(self, series: Sequence[Hashable] = (), detail: str = "") -> None:
-        """Issue the warning, pointing at the user's line."""
-        frame, level = inspect.currentframe(), 1
-        while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
-            frame, level = frame.f_back, level + 1
+        """Give the warning about these series, and point it at the user's line."""
+        frame = inspect.currentframe()
+        stacklevel = 1
+        while frame is not None:
+            package = frame.f_globals.get("__name__", "").partition(".")[0]
+            if package not in _LIBRARIES:
+                break
+            frame = frame.f_back
+            stacklevel += 1
         text = self.message.format(series=first_few(series), detail=detail)
-        warnings.warn(text, self.category, stacklevel=level)
+        warnings.warn(text, self.category, stacklevel=stacklevel)
+
+
+class PendingWarning(NamedTuple):
+    """The series that a warning will name, and the detail of the first case that was found."""
+
+    series: list[Hashable]
+    detail: str
 
 
 class WarningReport:
-    """Collects causes in a `with` block, and warns once for each if the block succeeds."""
+    """Collects warnings within a `with` block, and gives them when the block ends.
+
+    A call on 10,000 series thus gives each kind of warning once, and names the first few series.
+    If the block raises an error, there is no result to warn about, and no warning is given.
+    """
 
     def __init__(self) -> None:
-        self._found: dict[WarningTemplate, tuple[list[Hashable], str]] = {}
+        self._pending: dict[WarningTemplate, PendingWarning] = {}
 
-    def add(self, cause: WarningTemplate, series: Iterable[Hashable], detail: str = "") -> None:
-        """Note that the cause applies to these series, if there are any."""
-        if names := list(series):
-            self._found.setdefault(cause, ([], detail))[0].extend(names)
+    def add(self, template: WarningTemplate, series: Iterable[Hashable], detail: str = "") -> None:
+        """Record that a warning applies to these series. Without any series, nothing happens."""
+        names = list(series)
+        if names:
+            pending = self._pending.setdefault(template, PendingWarning([], detail))
+            pending.series.extend(names)
 
-    def found(self, cause: WarningTemplate) -> tuple[list[Hashable], str] | None:
-        """Give the series that a cause applies to and its detail, if it has been noted."""
-        return self._found.get(cause)
+    def found(self, template: WarningTemplate) -> PendingWarning | None:
+        """Return what has been recorded for a warning, or None."""
+        return self._pending.get(template)
 
     def __enter__(self) -> "WarningReport":
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        if error is None:
-            for cause, (series, detail) in self._found.items():
-                cause.warn(list(dict.fromkeys(series)), detail)
+        if error is not None:
+            return
+        for template, pending in self._pending.items():
+            distinct_series = list(dict.fromkeys(pending.series))
+            template.warn(distinct_series, pending.detail)
 
 
 def first_few(names: Sequence[Hashable]) -> str:
-    """List names for a message."""
-    shown = ", ".join(repr(name) for name in names[:_NAMES_SHOWN])
-    rest = len(names) - _NAMES_SHOWN
-    return f"{shown} and {rest} more" if rest > 0 else shown
+    """List names for a message, as in "'a', 'b', 'c', 'd', 'e' and 20 more"."""
+    shown = ", ".join(repr(name) for name in names[:_MAX_NAMES_SHOWN])
+    n_hidden = len(names) - _MAX_NAMES_SHOWN
+    return f"{shown} and {n_hidden} more" if n_hidden > 0 else shown

@@ -1,4 +1,9 @@
-"""The differences chosen for each series, applied and undone."""
+"""The differences that were chosen for each series, and how to apply and undo them.
+
+The arithmetic is in `_statistics.differences`, which takes series with the same lags. This module
+sorts series with different orders into such batches. All arrays are on the grid: they have one row
+for each series and one column for each position.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +18,17 @@ from skpp._statistics.differences import difference, integrate
 
 @dataclass(frozen=True)
 class Differences:
-    """Each series' `order`, seasonal `period` or 1, and `drift`: its mean training difference."""
+    """The differences of some series. Each attribute has the shape (n_series,).
+
+    Attributes
+    ----------
+    order : ndarray
+        How many ordinary differences, at lag 1, the series takes.
+    period : ndarray
+        The lag of its seasonal difference, or 1 if it takes none.
+    drift : ndarray
+        The mean of its differences over the training rows.
+    """
 
     order: Ints
     period: Ints
@@ -21,8 +36,8 @@ class Differences:
 
     @property
     def warmup(self) -> Ints:
-        """How many earlier steps a difference of each series needs."""
-        return self.order + self.period * (self.period > 1)
+        """How many earlier positions a difference needs: 13 for order 1 and period 12."""
+        return self.order + np.where(self.period > 1, self.period, 0)
 
     @property
     def n_differences(self) -> Ints:
@@ -31,62 +46,103 @@ class Differences:
 
     @property
     def is_differenced(self) -> Bools:
-        """Which series are differenced at all."""
-        return self.warmup > 0
+        """Which series take any difference at all."""
+        return (self.order > 0) | (self.period > 1)
 
     def lags(self, series: int | np.integer) -> list[int]:
-        """List the lags of one series' differences, in the order they are taken."""
+        """List the lags of one series' differences as they are taken, such as [12, 1]."""
         period = int(self.period[series])
-        return [period] * (period > 1) + [1] * int(self.order[series])
+        seasonal_lags = [period] if period > 1 else []
+        return seasonal_lags + [1] * int(self.order[series])
 
-    def counted_positions(self, series: int | np.integer, holidays: Bools) -> Bools:
-        """Mark the steps that count for a series. Holidays do only as places in its season."""
-        return ~holidays | (self.period[series] > 1)
+    def counted_positions(self, series: int | np.integer, is_holiday: Bools) -> Bools:
+        """Mark the positions that count as time for one series.
+
+        A holiday counts if the series takes a seasonal difference, since five positions before a
+        Monday must be a Monday. For any other series, the day after a holiday simply follows the
+        day before it.
+        """
+        return ~is_holiday | (self.period[series] > 1)
 
     def take(self, series: Any) -> Self:
-        """Keep some series, or repeat them."""
+        """Keep some series, or repeat them. `series` is anything that indexes an array."""
         return type(self)(self.order[series], self.period[series], self.drift[series])
 
     @unbuffered()
     def apply(self, values: Floats, before: Floats | None = None, *, fill: bool = False) -> Floats:
-        """Difference rows that come directly after `before`, filling with the drift if asked."""
-        before = values[:, :0] if before is None else before
-        start, result = before.shape[1], np.empty(values.shape)
-        for series, lags in self.groups(start + values.shape[1]):
-            levels = joined = values[series]
-            first = _first_needed(before, series, start, lags)
-            if first < start:
-                joined = np.hstack([before[series, first:], levels])
-            differences = difference(joined, lags)[:, start - first :]
+        """Difference levels, and return an array of the same shape.
+
+        Parameters
+        ----------
+        values : ndarray of shape (n_series, n_positions)
+            The levels.
+        before : ndarray of shape (n_series, n_before), optional
+            The levels that come directly before them.
+        fill : bool
+            Whether a level without predecessors gets the drift as its difference, instead of NaN.
+        """
+        if before is None:
+            before = values[:, :0]
+        n_before = before.shape[1]
+        result = np.empty(values.shape)
+        for series, lags in self.groups(n_before + values.shape[1]):
+            levels = values[series]
+            first = _first_position_needed(before, series, n_before, lags)
+            joined = np.hstack([before[series, first:], levels]) if first < n_before else levels
+            differences = difference(joined, lags)[:, n_before - first :]
             if fill and lags:
-                unknown = np.isnan(differences) > np.isnan(levels)
-                np.copyto(differences, self.drift[series, None], where=unknown)
+                lacks_predecessor = np.isnan(differences) & ~np.isnan(levels)
+                np.copyto(differences, self.drift[series, None], where=lacks_predecessor)
             result[series] = differences
         return result
 
-    @np.errstate(all="ignore")  # an overflow is found below
+    @np.errstate(all="ignore")  # An overflow is reported below, as an error.
     def undo(self, differences: Floats, observed: Floats, start: int) -> Floats:
-        """Restore the levels of rows that begin at step `start` of `observed`."""
+        """Restore levels, and return an array in the shape of `differences`.
+
+        Up to the last observed level, each difference is added to the observed levels before it.
+        After that, the differences add up.
+
+        Parameters
+        ----------
+        differences : ndarray of shape (n_series, n_positions)
+        observed : ndarray of shape (n_series, n_observed)
+            The observed levels, from position 0 on.
+        start : int
+            The position of the first difference. For a forecast, that is n_observed.
+        """
         result = np.array(differences)
         for series, lags in self.groups(start + differences.shape[1]):
-            if lags:
-                first = _first_needed(observed, series, start, lags)
-                recent = observed[series, first:]
-                result[series] = integrate(differences[series], recent, start - first, lags)
+            if not lags:
+                continue
+            first = _first_position_needed(observed, series, start, lags)
+            recent = observed[series, first:]
+            result[series] = integrate(differences[series], recent, start - first, lags)
         if np.isinf(result).any():
             raise ValueError("The restored levels overflow float64. Rescale the data.")
         return result
 
     def groups(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
-        """Yield batches of series that take the same differences."""
-        kinds = self.period * (self.order.max() + 1) + self.order
-        for part in slices(len(kinds), width, BATCH_VALUES):
-            for kind in set(kinds[part].tolist()):
-                series = part.start + np.flatnonzero(kinds[part] == kind)
+        """Yield the numbers of series that take the same differences, and their lags.
+
+        `width` is the length of the series. Long ones come a few at a time, so that the
+        temporary arrays of a batch fit in the processor's cache.
+        """
+        # Two series get the same code only if both their period and their order are the same.
+        codes = self.period * (self.order.max() + 1) + self.order
+        for batch in slices(len(codes), width, BATCH_VALUES):
+            for code in set(codes[batch].tolist()):
+                series = batch.start + np.flatnonzero(codes[batch] == code)
                 yield series, self.lags(series[0])
 
 
-def _first_needed(observed: Floats, series: Ints, start: int, lags: list[int]) -> int:
-    """Find how far back the rows from `start` on can depend. A gap may reach back any way."""
+def _first_position_needed(observed: Floats, series: Ints, start: int, lags: list[int]) -> int:
+    """Find the earliest position on which the differences from `start` on can depend.
+
+    That is `sum(lags)` positions earlier, unless one of those values is missing. A difference is
+    then taken against an older value, which may lie anywhere.
+    """
     first = max(start - sum(lags), 0)
-    return 0 if first and np.isnan(observed[series, first:start]).any() else first
+    if first > 0 and np.isnan(observed[series, first:start]).any():
+        return 0
+    return first

@@ -1,83 +1,198 @@
-"""Telling from their values alone whether rows without labels are remembered rows.
+"""Guessing from their values where rows without time labels stand.
 
-Everything here works on rows as they were given, with no column for a step that has none.
+An array has no dates, so skpp assumes that it continues the remembered rows. But scikit-learn also
+passes the training rows themselves, as in `fit(X).transform(X)`. This module recognises such rows.
+It holds all of skpp's guessing of this kind, and it must not grow: a doubtful case gets a warning
+that asks for a time index, not a cleverer guess.
+
+Arrays have the shape (n_series, n_rows). They hold rows as they were given, and are not on the
+grid, because rows without labels cannot show that they skip some time.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
+from skpp._differencing import anchor_checks, anchor_warnings
+from skpp._differencing.anchor_checks import are_equal
+from skpp._differencing.differences import Differences
 from skpp._statistics.block import Bools, Floats
+from skpp._timeline import alignment
+from skpp._timeline.alignment import Alignment
+from skpp._timeline.observations import Observations, from_grid
+from skpp._warnings import WarningTemplate
 
-_UNMISTAKABLE = 1e-5  # the highest chance of a coincidence that still counts as a match
-_ROWS_PROBED = 64
-_ROUNDING = 1e-9  # relative: differences that passed through another step's inverse are rounded
-_FLOAT32_ROUNDING = 1e-6
+# Rows count as remembered ones only if new rows would match them with less than this probability.
+_MAX_CHANCE_OF_COINCIDENCE = 1e-5
+# A search compares at most this many rows at every start, before it compares one start in full.
+_MAX_ROWS_PROBED = 64
+# Differences that went through a scaler and its inverse are rounded. These tolerances are
+# relative to the largest difference of the series.
+_FLOAT64_TOLERANCE = 1e-9
+_FLOAT32_TOLERANCE = 1e-6
 
 
-def same(a: Floats, b: Floats, tolerance: Floats | None = None) -> Bools:
-    """Compare values, taking NaN as equal to NaN."""
-    equal = a == b if tolerance is None else np.abs(a - b) <= tolerance
-    return equal | (np.isnan(a) & np.isnan(b))
+class Guess(NamedTuple):
+    """An alignment, and the warning to give for the series in which it `is_doubtful`."""
+
+    alignment: Alignment
+    warning: WarningTemplate | None = None
+    is_doubtful: Bools | np.bool_ = np.True_
 
 
-@np.errstate(over="ignore")
-def rounding(differences: Floats, values: Floats) -> Floats:
-    """Give each series the tolerance within which `values` count as the same as its differences."""
-    whole = same(values, values.round()).all()
-    single = not whole and same(values, values.astype(np.float32)).all()
-    largest = np.fmax.reduce(np.abs(differences), axis=1, keepdims=True, initial=0)
-    return (_FLOAT32_ROUNDING if single else _ROUNDING) * largest
+def guess_levels(values: Floats, observations: Observations) -> Guess:
+    """Align levels with the remembered rows that they repeat, or else after the last one."""
+    n_rows = values.shape[1]
+    remembered = observations.rows.values
+    if begins_with(values, remembered[:, : observations.n_training_rows]):
+        return Guess(alignment.from_row(0, n_rows, observations))
+
+    training = observations.values[:, : observations.n_training]
+    has_jump = anchor_checks.has_jump(observations.values, values, compared_with=[training])
+    first_row = _find(values, remembered, cannot_be_new=bool(has_jump.any()))
+    if first_row is not None:
+        return Guess(alignment.from_row(first_row, n_rows, observations))
+    at_end = alignment.at_end(n_rows, observations)
+    return Guess(at_end, anchor_warnings.JUMP_FROM_REMEMBERED, has_jump)
+
+
+def guess_differences(
+    values: Floats, observations: Observations, differences: Differences, *, fill: bool
+) -> Guess:
+    """Align differences as a forecast, unless they are those of the remembered rows.
+
+    `fill` is the transformer's setting, so that the remembered rows are differenced as the user
+    saw them.
+    """
+    n_rows = values.shape[1]
+    n_training = observations.n_training_rows
+    warmup = int(differences.warmup.max())
+    at_end = alignment.at_end(n_rows, observations)
+    is_long = np.bool_(n_rows >= n_training - warmup)
+    as_forecast = Guess(at_end, anchor_warnings.LONG_FORECAST, is_long)
+
+    # Rows that repeat remembered ones have a first row that occurs among those. One series shows
+    # for most forecasts that it does not, at a fraction of the cost of differencing them all.
+    one_series = [differences.is_differenced.argmax()]
+    all_series = slice(None)
+    for series in (one_series, all_series):
+        on_grid = differences.take(series).apply(observations.values[series], fill=fill)
+        remembered = from_grid(on_grid, observations.positions)
+        tolerance = _tolerance(values[series], remembered)
+        equals_first_row = are_equal(remembered, values[series, :1], tolerance).all(axis=0)
+        if not equals_first_row.any():
+            return as_forecast
+
+    training = remembered[:, :n_training]
+    if begins_with(values, training, tolerance):
+        as_training = alignment.from_row(0, n_rows, observations)
+        # The differences of a straight line are constant, and so is a forecast of them.
+        is_constant = are_equal(training, training[:, :1], tolerance).all()
+        if not is_constant:
+            return Guess(as_training)
+        if n_rows == n_training:
+            return Guess(as_training, anchor_warnings.CONSTANT_DIFFERENCES)
+
+    first_row = _find(values, remembered, tolerance)
+    if first_row is None:
+        return as_forecast
+    where_found = alignment.from_row(first_row, n_rows, observations)
+    if first_row <= warmup:
+        return Guess(where_found)  # These are the training rows, without the filled first ones.
+
+    # A seasonal-naive forecast repeats the last season of differences, over and over.
+    n_repeated = remembered.shape[1] - first_row
+    if n_rows >= n_repeated and begins_with(values, values[:, n_repeated:], tolerance):
+        return Guess(at_end, anchor_warnings.REPEATS_LAST_DIFFERENCES)
+    return Guess(where_found, anchor_warnings.REPEATS_OLD_DIFFERENCES)
 
 
 def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:
-    """Tell whether the rows are, or begin with, the rows `start`."""
-    count = start.shape[1]
-    if values.shape[1] < count or not same(values[:, :1], start[:, :1], tolerance).all():
+    """Tell whether the first rows of `values` are the rows `start`, in every series."""
+    n_rows = start.shape[1]
+    if values.shape[1] < n_rows:
         return False
-    return bool(same(values[:, :count], start, tolerance).all())
+    # The first row alone usually settles it.
+    if not are_equal(values[:, :1], start[:, :1], tolerance).all():
+        return False
+    return bool(are_equal(values[:, :n_rows], start, tolerance).all())
 
 
-def find_run(
-    values: Floats, remembered: Floats, tolerance: Floats | None = None, *, jumps: bool = False
+def starts_like_remembered(values: Floats, observations: Observations) -> bool:
+    """Tell whether the first row is the first remembered row, in every series."""
+    return begins_with(values, observations.values[:, :1])
+
+
+@np.errstate(over="ignore")  # A value beyond the range of float32 simply is no float32.
+def _tolerance(values: Floats, remembered: Floats) -> Floats:
+    """Return, in the shape (n_series, 1), how far rounding may have moved the differences."""
+    are_whole_numbers = are_equal(values, values.round()).all()
+    were_float32 = not are_whole_numbers and are_equal(values, values.astype(np.float32)).all()
+    largest = np.fmax.reduce(np.abs(remembered), axis=1, keepdims=True, initial=0)
+    return (_FLOAT32_TOLERANCE if were_float32 else _FLOAT64_TOLERANCE) * largest
+
+
+def _find(
+    values: Floats,
+    remembered: Floats,
+    tolerance: Floats | None = None,
+    *,
+    cannot_be_new: bool = False,
 ) -> int | None:
-    """Find where the rows start among the remembered ones. They may run on past the end.
+    """Return the remembered row at which `values` start, or None. They may run on past the end.
 
-    `jumps` says that the rows could hardly continue the remembered ones, which rules out chance.
+    A match that could be a coincidence does not count, unless the caller knows that the rows
+    `cannot_be_new`.
     """
-    count, size = values.shape[1], remembered.shape[1]
-    moves = ~same(values[:, 1:], values[:, :-1], tolerance).all(axis=0)
-    if not moves.any():
-        return None  # a single row or a flat spell may be a value that repeats
+    n_rows = values.shape[1]
+    n_remembered = remembered.shape[1]
+    changes = ~are_equal(values[:, 1:], values[:, :-1], tolerance).all(axis=0)
+    if not changes.any():
+        return None  # One value, even several times over, may simply have come again.
 
-    first_move = int(moves.argmax())
-    starts = np.arange(size - first_move - 1)
-    for row in range(first_move, min(first_move + _ROWS_PROBED, count)):
-        probed = remembered[:, np.minimum(starts + row, size - 1)]
-        agree = same(probed, values[:, row, None], tolerance).all(axis=0)
-        starts = starts[(starts + row >= size) | agree]
+    # Begin with every start as a candidate, and drop those at which some row disagrees.
+    row_before_change = int(changes.argmax())
+    starts = np.arange(n_remembered - row_before_change - 1)
+    for row in range(row_before_change, min(row_before_change + _MAX_ROWS_PROBED, n_rows)):
+        is_past_end = starts + row >= n_remembered
+        candidates = remembered[:, np.minimum(starts + row, n_remembered - 1)]
+        agrees = are_equal(candidates, values[:, row, None], tolerance).all(axis=0)
+        starts = starts[is_past_end | agrees]
         if len(starts) < 2:
             break
-    if not len(starts) or np.count_nonzero(starts + count <= size) > 1:
+
+    is_ambiguous = np.count_nonzero(starts + n_rows <= n_remembered) > 1
+    if len(starts) == 0 or is_ambiguous:
         return None
-    run = remembered[:, starts[0] : starts[0] + count]
-    if begins_with(values, run, tolerance) and (jumps or _is_unmistakable(run, remembered)):
-        return int(starts[0])
-    return None
+    first_row = int(starts[0])
+    match = remembered[:, first_row : first_row + n_rows]
+    if not begins_with(values, match, tolerance):
+        return None
+    return first_row if cannot_be_new or _is_no_coincidence(match, remembered) else None
 
 
-def _is_unmistakable(run: Floats, remembered: Floats) -> bool:
-    """Estimate the chance that new rows repeat this run: its level, and then each move."""
+def _is_no_coincidence(match: Floats, remembered: Floats) -> bool:
+    """Tell whether new rows could hardly repeat these remembered rows by chance.
+
+    Counts such as 3, 4, 3 come again all the time, and prices such as 101.37, 102.94 do not. New
+    rows would have to hit the first value, at any of the remembered rows, and then every change.
+    """
     chance = float(remembered.shape[1])
-    for piece, series in zip(run, remembered, strict=True):
-        moves = np.count_nonzero(np.abs(np.diff(piece)) > 0)
-        if moves:
-            chance *= _collision_rate(series) * _collision_rate(np.diff(series)) ** moves
-        if chance < _UNMISTAKABLE:
+    for matched, series in zip(match, remembered, strict=True):
+        n_changes = np.count_nonzero(np.abs(np.diff(matched)) > 0)
+        if n_changes:
+            chance *= _chance_of_tie(series) * _chance_of_tie(np.diff(series)) ** n_changes
+        if chance < _MAX_CHANCE_OF_COINCIDENCE:
             return True
     return False
 
 
-def _collision_rate(values: Floats) -> float:
-    """Estimate how often two values are equal, to the digits that survive a subtraction."""
+def _chance_of_tie(values: Floats) -> float:
+    """Estimate the probability that two of the values are equal to nine digits.
+
+    One tie is added to those that are counted, so that the estimate is never 0.
+    """
     mantissa, exponent = np.frexp(values[~np.isnan(values)])
     _, counts = np.unique(np.ldexp(mantissa.round(9), exponent), return_counts=True)
-    return float((counts @ (counts - 1) + 1) / counts.sum() ** 2)
+    n_tied_pairs = counts @ (counts - 1)
+    return float((n_tied_pairs + 1) / counts.sum() ** 2)

@@ -1,27 +1,22 @@
-"""Differencing and undoing it for series that share a time axis.
+"""Aligning, differencing and integrating series that share a timeline.
 
-The first of these rules that applies places the rows:
-
-1. a history that the caller passes;
-2. time labels;
-3. values that are unmistakably those of remembered rows;
-4. otherwise, the rows continue the remembered ones.
+Arrays of levels or differences have the shape (n_series, n_rows).
 """
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
+import pandas as pd
 
-from skpp._differencing import anchor_warnings, recognition, unlabelled
-from skpp._differencing.anchor_warnings import Doubts
+from skpp._differencing import anchor_checks, anchor_warnings, recognition
 from skpp._differencing.differences import Differences
 from skpp._orders import data_warnings
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._statistics.block import Bools, Floats
 from skpp._timeline import alignment, time_index
-from skpp._timeline.alignment import Alignment
+from skpp._timeline.alignment import AlignedUpdate, Alignment, LabelProblem
 from skpp._timeline.history import after_history
 from skpp._timeline.observations import Observations, TimeSeries, from_grid, to_grid
 from skpp._warnings import WarningReport
@@ -29,7 +24,21 @@ from skpp._warnings import WarningReport
 
 @dataclass(frozen=True)
 class SeriesGroup:
-    """A filter, and the rows it works against. `fill` gives the drift to rows without a past."""
+    """Series that share a timeline: the columns of a wide table, or a block of a long one.
+
+    Attributes
+    ----------
+    differences : Differences
+        The differences that were chosen for them.
+    observations : Observations
+        Their remembered rows.
+    names : sequence of shape (n_series,)
+        What messages call them.
+    fill : bool
+        Whether a row without predecessors gets the drift as its difference, instead of NaN.
+    n_instances : int
+        How many instances of a panel they belong to.
+    """
 
     differences: Differences
     observations: Observations
@@ -37,170 +46,237 @@ class SeriesGroup:
     fill: bool
     n_instances: int = 1
 
+    # Whole operations
+
     def transform(
         self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
     ) -> Floats:
-        """Difference the rows."""
+        """Align levels, and difference them."""
         if not self.differences.is_differenced.any():
             return rows.values.copy()
-        return self.difference(rows.values, self.place_levels(rows, history, report))
+        aligned = self.align(rows, history, report, holds="levels")
+        return self.difference(rows.values, aligned)
 
     def inverse_transform(
         self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
     ) -> Floats:
-        """Restore the levels of differenced rows."""
+        """Align differences, and restore their levels."""
         if not self.differences.is_differenced.any():
             return rows.values.copy()
-        if (placed := self.place(rows, history, report)) is None:
-            placed, doubts = unlabelled.place_differences(
-                rows.values, self.observations, self.differences, fill=self.fill
-            )
-            self._report(doubts, report)
-        return self.restore(rows.values, placed, report)
+        aligned = self.align(rows, history, report, holds="differences")
+        return self.integrate(rows.values, aligned, report)
 
     def updated(self, rows: TimeSeries, report: WarningReport, *, rewind: bool = False) -> Self:
-        """Remember more rows. Values at remembered labels are revisions, and replace the old.
+        """Remember more rows. A value at a remembered label is a revision, and replaces the old.
 
-        `rewind` puts the cutoff at the last of the rows, even if later ones are remembered.
+        With `rewind`, forecasts start after the last of these rows, even if later ones are
+        remembered. sktime expects that of an update.
         """
-        if (placed := self.place_update(rows, report)) is None:
+        update = self.align_update(rows, report)
+        if update is None:
             return self
-        observations, rows, positions = placed
-        observations = observations.extended(rows, positions)
-        return replace(
-            self,
-            observations=replace(observations, cutoff=int(positions[-1]) + 1)
-            if rewind
-            else observations,
-        )
+        observations = update.observations.extended(update.rows, update.positions)
+        if rewind:
+            observations = replace(observations, cutoff=int(update.positions[-1]) + 1)
+        return replace(self, observations=observations)
 
-    def difference(self, levels: Floats, placed: Alignment) -> Floats:
-        """Difference rows that have been placed."""
+    # Their parts, for estimators that call a model in between
+
+    def align(
+        self,
+        rows: TimeSeries,
+        history: TimeSeries | None,
+        report: WarningReport,
+        *,
+        holds: Literal["levels", "differences"],
+    ) -> Alignment:
+        """Find where rows stand in time, and report any reason for doubt.
+
+        The first of these rules that applies decides:
+
+        1. With a `history`, the rows follow it.
+        2. With time labels, the rows stand where those say.
+        3. Rows whose values are unmistakably remembered ones stand where those stood.
+        4. Otherwise, the rows continue the remembered ones.
+
+        `holds` says what the values of the rows are.
+        """
+        if history is not None:
+            if holds == "levels":
+                self._check_jump_from_history(rows, history, report)
+            return self._align_after_history(rows, history, report)
+
+        if rows.labels is not None and self.is_labelled(rows):
+            aligned = self._align_by_labels(rows.labels, holds)
+            self._check_calendar(aligned.observations, report)
+        else:
+            aligned = self._align_by_values(rows.values, holds, report)
+
+        # Levels can be differenced in spite of a problem. For differences, `integrate` raises it.
+        if holds == "levels":
+            if aligned.problem:
+                report.add(anchor_warnings.UNALIGNED, self.named(), aligned.problem)
+            differs = anchor_checks.differs_from_remembered(rows.values, aligned)
+            report.add(anchor_warnings.DIFFERING_VALUES, self.named(differs))
+        return aligned
+
+    def align_update(self, rows: TimeSeries, report: WarningReport) -> AlignedUpdate | None:
+        """Find the positions at which levels are to be remembered. They may follow a gap.
+
+        If the labels have no positions, that is an error. But if no series is differenced, nothing
+        will ever build on the rows, so None is returned and the caller ignores them.
+        """
+        if not self.is_labelled(rows):
+            guess = recognition.guess_levels(rows.values, self.observations)
+            self._report_doubt(guess, report)
+            unlabelled = TimeSeries(rows.values)
+            return AlignedUpdate(self.observations, unlabelled, guess.alignment.positions)
+
+        is_differenced = bool(self.differences.is_differenced.any())
+        try:
+            update = alignment.for_update(
+                rows, self.observations, force=not is_differenced, n_instances=self.n_instances
+            )
+        except LabelProblem as problem:
+            if not is_differenced:
+                return None
+            remedy = "Correct the labels, or fit again."
+            raise anchor_warnings.alignment_error(str(problem), self.named(), remedy) from None
+        self._check_calendar(update.observations, report)
+        return update
+
+    def difference(self, levels: Floats, aligned: Alignment) -> Floats:
+        """Difference aligned rows, each segment against the observations before it."""
         pieces = []
-        for rows, before, positions in placed.runs:
-            grid, earlier = (
-                to_grid(levels[:, rows], positions),
-                placed.observations.values[:, :before],
-            )
-            pieces.append(
-                from_grid(self.differences.apply(grid, earlier, fill=self.fill), positions)
-            )
+        for segment in aligned.segments:
+            grid = to_grid(levels[:, segment.rows], segment.positions)
+            before = aligned.observations.values[:, : segment.n_before]
+            differences = self.differences.apply(grid, before, fill=self.fill)
+            pieces.append(from_grid(differences, segment.positions))
         return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
 
-    def restore(self, differences: Floats, placed: Alignment, report: WarningReport) -> Floats:
-        """Restore the levels of rows that have been placed."""
-        if placed.obstacle:
-            raise anchor_warnings.unplaceable(placed.obstacle, self.named())
-        start, new = placed.runs[0].before, placed.positions[~placed.seen]
-        observed = placed.observations.values[:, : new[0] if len(new) else placed.positions[-1] + 1]
-        positions = placed.positions - start
-        levels = from_grid(
-            self.differences.undo(to_grid(differences, positions), observed, start), positions
+    def integrate(self, differences: Floats, aligned: Alignment, report: WarningReport) -> Floats:
+        """Restore the levels of aligned rows."""
+        if aligned.integration_problem:
+            raise anchor_warnings.alignment_error(aligned.integration_problem, self.named())
+
+        # New rows add up from the observations before the first of them, and see no later ones.
+        is_new = ~aligned.is_remembered
+        n_observed = aligned.positions[is_new][0] if is_new.any() else aligned.positions[-1] + 1
+        observed = aligned.observations.values[:, :n_observed]
+
+        start = aligned.segments[0].n_before
+        positions = aligned.positions - start
+        on_grid = self.differences.undo(to_grid(differences, positions), observed, start)
+        levels = from_grid(on_grid, positions)
+
+        is_lost = np.isnan(levels) & ~np.isnan(differences)
+        has_no_level = is_lost[:, is_new].any(axis=1)
+        if has_no_level.any():
+            warmup = self.differences.warmup.max()
+            raise anchor_warnings.no_level_error(self.named(has_no_level), warmup)
+        loses_drift = anchor_checks.builds_on_missing_level(
+            differences, observed, aligned, self.differences
         )
-        baseless = (np.isnan(levels) > np.isnan(differences))[:, ~placed.seen].any(axis=1)
-        if baseless.any():
-            raise anchor_warnings.no_level(self.named(baseless), self.differences.warmup.max())
-        lacking = anchor_warnings.lacking_a_level(differences, observed, placed, self.differences)
-        report.add(anchor_warnings.MISSING_LEVEL, self.named(lacking))
+        report.add(anchor_warnings.MISSING_LEVEL, self.named(loses_drift))
         return levels
 
-    def place(
-        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
-    ) -> Alignment | None:
-        """Place rows whose levels are to be restored, if a history or their labels can."""
-        if history is not None:
-            return self._after_history(rows, history, report)
-        if not self.is_labelled(rows):
-            return None
-        placed = alignment.by_labels(rows.labels, self.observations)
-        if self.observations.cutoff < len(self.observations) and placed.positions[0] < len(
-            placed.observations
-        ):
-            placed = alignment.by_labels(
-                rows.labels, self.observations.until(self.observations.cutoff)
-            )
-        self._check_calendar(placed.observations, report)
-        return placed
-
-    def place_levels(
-        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
-    ) -> Alignment:
-        """Place rows that are about to be differenced, and report every doubt."""
-        training = self.observations.values[:, : self.observations.n_training]
-        if history is not None:
-            if history.values.size:
-                known = [training, history.values, rows.values]
-                jumps = anchor_warnings.jumps(history.values, rows.values, known)
-                report.add(anchor_warnings.HISTORY_JUMP, self.named(jumps))
-            return self._after_history(rows, history, report)
-        if self.is_labelled(rows):
-            placed = alignment.by_labels(rows.labels, self.observations, holes=True)
-            self._check_calendar(placed.observations, report)
-        else:
-            placed, doubts = unlabelled.place_levels(rows.values, self.observations)
-            # TransformedTargetRegressor checks itself on every k-th training row, from the first.
-            if not recognition.begins_with(rows.values, training[:, :1]):
-                self._report(doubts, report)
-        if placed.problem:
-            report.add(anchor_warnings.UNPLACED, self.named(), placed.problem)
-        differing = anchor_warnings.differing(rows.values, placed)
-        report.add(anchor_warnings.DIFFERING, self.named(differing))
-        return placed
-
-    def place_update(
-        self, rows: TimeSeries, report: WarningReport
-    ) -> tuple[Observations, TimeSeries, Ints] | None:
-        """Give the memory to write to, the rows to write and their steps; or None for no rows."""
-        if not self.is_labelled(rows):
-            placed, doubts = unlabelled.place_levels(rows.values, self.observations)
-            self._report(doubts, report)
-            return self.observations, TimeSeries(rows.values), placed.positions
-        differenced = bool(self.differences.is_differenced.any())
-        located = alignment.for_update(
-            rows, self.observations, force=not differenced, n_instances=self.n_instances
-        )
-        if not isinstance(located, str):
-            self._check_calendar(located[0], report)
-            return located
-        if differenced:
-            raise anchor_warnings.unplaceable(
-                located, self.named(), "Correct the labels, or fit again."
-            )
-        return None
-
     def is_labelled(self, rows: TimeSeries) -> bool:
-        """Tell whether the rows have labels that the remembered rows' can place."""
-        if rows.labels is None or self.observations.timeline is None:
+        """Tell whether the rows are to be aligned by their labels."""
+        timeline = self.observations.timeline
+        if rows.labels is None or timeline is None:
             return False
-        # Remembered rows 0, 1, 2, ... can place rows numbered on from them, but no others.
-        known = self.observations.timeline.labels
-        return time_index.kind_of(rows.labels) == "integers" or not time_index.is_row_count(known)
+        # A fit on the index 0, 1, 2, ... can align later integers. It says nothing about dates.
+        if time_index.is_row_count(timeline.labels):
+            return time_index.kind_of(rows.labels) == "integers"
+        return True
 
-    def named(self, chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
-        """Name the chosen series. Those of order 0 need no placing, and so are never named."""
-        return list(compress(self.names, self.differences.is_differenced & chosen))
+    def named(self, is_chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
+        """Return the names of the chosen series, for a message about their alignment.
 
-    def _after_history(
+        Series that take no difference are left out, since alignment cannot change their values.
+        """
+        return list(compress(self.names, self.differences.is_differenced & is_chosen))
+
+    def _align_after_history(
         self, rows: TimeSeries, history: TimeSeries, report: WarningReport
     ) -> Alignment:
-        # 0, 1, 2, ... may come from reset_index, unless these are the first remembered rows.
+        # The index 0, 1, 2, ... usually comes from reset_index, and then says nothing about time.
+        # It does on a history that starts with the first training row.
         if time_index.is_row_count(rows.labels):
             rows = TimeSeries(rows.values)
-        if time_index.is_row_count(history.labels) and not recognition.begins_with(
-            history.values, self.observations.values[:, :1]
-        ):
-            history = TimeSeries(history.values)
-        placed = after_history(rows, history, self.observations.timeline)
-        if placed.problem:
-            report.add(anchor_warnings.STRAY_HISTORY, self.named(), placed.problem)
-        return replace(placed, problem="")
+        if time_index.is_row_count(history.labels):
+            is_training = recognition.starts_like_remembered(history.values, self.observations)
+            history = history if is_training else TimeSeries(history.values)
 
-    def _check_calendar(self, observations: Observations, report: WarningReport) -> None:
-        """Warn if new labels cost a season its calendar."""
-        old, new = self.observations.timeline, observations.timeline
-        if old and new and old.is_regular and new.calendar is not old.calendar:
+        aligned = after_history(rows, history, self.observations.timeline)
+        if aligned.problem:
+            report.add(anchor_warnings.STRAY_HISTORY, self.named(), aligned.problem)
+        return replace(aligned, problem="")
+
+    def _align_by_labels(self, labels: pd.Index, holds: str) -> Alignment:
+        observations = self.observations
+        if holds == "levels":
+            return alignment.by_labels(labels, observations, allow_gaps=True)
+        aligned = alignment.by_labels(labels, observations)
+        # After an update has moved the cutoff back, rows from the cutoff on are a forecast. It must
+        # add up from the cutoff, and not build on the later observations.
+        is_rewound = observations.cutoff < len(observations)
+        if is_rewound and aligned.positions[0] < len(aligned.observations):
+            return alignment.by_labels(labels, observations.until(observations.cutoff))
+        return aligned
+
+    def _align_by_values(self, values: Floats, holds: str, report: WarningReport) -> Alignment:
+        if holds == "differences":
+            guess = recognition.guess_differences(
+                values, self.observations, self.differences, fill=self.fill
+            )
+            self._report_doubt(guess, report)
+            return guess.alignment
+        guess = recognition.guess_levels(values, self.observations)
+        # TransformedTargetRegressor tests a round trip on every k-th training row, from the first.
+        # That sample jumps, but the user has done nothing wrong.
+        if not recognition.starts_like_remembered(values, self.observations):
+            self._report_doubt(guess, report)
+        return guess.alignment
+
+    def _report_doubt(self, guess: recognition.Guess, report: WarningReport) -> None:
+        if guess.warning is not None:
+            report.add(guess.warning, self.named(guess.is_doubtful))
+
+    def _check_jump_from_history(
+        self, rows: TimeSeries, history: TimeSeries, report: WarningReport
+    ) -> None:
+        if history.values.size == 0:
+            return
+        training = self.observations.values[:, : self.observations.n_training]
+        has_jump = anchor_checks.has_jump(
+            history.values, rows.values, compared_with=[training, history.values, rows.values]
+        )
+        report.add(anchor_warnings.JUMP_FROM_HISTORY, self.named(has_jump))
+
+    def _check_calendar(self, aligned_with: Observations, report: WarningReport) -> None:
+        """Warn if new labels have changed the calendar on which a seasonal period was counted."""
+        old = self.observations.timeline
+        new = aligned_with.timeline
+        if old is None or new is None:
+            return
+        if old.is_regular and new.calendar is not old.calendar:
             report.add(data_warnings.NO_CALENDAR, self.named(self.differences.period > 1))
 
-    def _report(self, doubts: Doubts, report: WarningReport) -> None:
-        for cause, chosen in doubts.items():
-            report.add(cause, self.named(chosen))
+    def place(  # ALIAS
+        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
+    ) -> Alignment | None:
+        """See align."""
+        if history is None and not self.is_labelled(rows):
+            return None
+        return self.align(rows, history, report, holds="differences")
+
+    def place_levels(  # ALIAS
+        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
+    ) -> Alignment:
+        """See align."""
+        return self.align(rows, history, report, holds="levels")
+
+    place_update = align_update  # ALIAS
+    restore = integrate  # ALIAS

@@ -65,6 +65,5 @@ def load_format1_observations(stored: dict[str, Any]) -> Observations:
     if len(labels) > n_training_rows:
         later_rows = TimeSeries(values[:, n_training_rows:], labels[n_training_rows:])
         later = alignment.for_update(later_rows, observations, force=True)
-        assert not isinstance(later, str)
-        observations = later[0].extended(*later[1:])
+        observations = later.observations.extended(later.rows, later.positions)
     return replace(observations, cutoff=int(observations.positions[n_rows_before_cutoff - 1]) + 1)

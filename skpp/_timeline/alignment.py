@@ -1,4 +1,12 @@
-"""Where rows stand in time, relative to the remembered ones."""
+"""Aligning the rows of a call with the remembered rows.
+
+To difference a row, or to restore its level, one must know which observations come before it. An
+`Alignment` answers that. Suppose that January to June are remembered, at the positions 0 to 5:
+
+- July and August get the positions 6 and 7, and follow all six observations.
+- March and April get the positions 2 and 3, and follow the first two observations.
+- October gets the position 9. No observation leads up to it, so the alignment has a `problem`.
+"""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -10,187 +18,314 @@ import pandas as pd
 from skpp._statistics.block import Bools, Ints
 from skpp._timeline import time_index
 from skpp._timeline.observations import Observations, TimeSeries
+from skpp._timeline.timeline import Timeline
 
-_DENSE = 0.8  # rows that fill more of their span are a series with holes, not a selection
-_LONGEST_GAP = 20  # times the remembered steps, for an update
-_SPARE_VALUES = 50_000  # a gap of so few values is never too long
+# Rows that fill more than this share of their time span are one series with a few missing values.
+# Sparser rows, such as every third month, are a selection from a series.
+_MIN_SHARE_FILLED = 0.8
+# Every skipped position is stored as NaN, so a mistyped year in an update could fill the memory.
+# A gap may be this many times as long as the remembered rows, or hold this many values.
+_MAX_GAP_PER_POSITION = 20
+_MAX_GAP_VALUES = 50_000
+
+
+class LabelProblem(Exception):
+    """Labels have no positions among the remembered rows. The text completes an error message."""
 
 
 class Segment(NamedTuple):
-    """Rows that follow one another, and the steps of each after the `before` remembered ones.
+    """Rows of a call that follow one another in time.
 
-    `before` is 0 if no remembered row is known to lead up to them.
+    Attributes
+    ----------
+    rows : slice
+        Which rows of the call these are.
+    n_before : int
+        How many remembered positions come before them. It is 0 if no remembered row is known to
+        lead up to them.
+    positions : ndarray of shape (n_segment_rows,)
+        Their positions, counted from the end of those `n_before` positions.
     """
 
     rows: slice
-    before: int
+    n_before: int
     positions: Ints
+
+    @property
+    def before(self) -> int:  # ALIAS
+        """See n_before."""
+        return self.n_before
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """The outcome of placing rows.
+    """Where the rows of a call stand among the remembered rows.
 
     Attributes
     ----------
-    memory : Memory
-        The rows they were placed against, counted anew if the new labels needed room.
-    steps : ndarray
-        Each row's step in that memory. It may lie before the start or beyond the end.
-    seen : ndarray
-        Which rows stand where a remembered row does.
-    runs : list of Run
-        One run, unless the rows skip steps.
+    observations : Observations
+        The remembered rows. If the new labels showed that the calendar was inferred wrongly, these
+        are on the corrected calendar.
+    positions : ndarray of shape (n_rows,)
+        The position of each row. It may be negative, or lie beyond the last observation.
+    is_remembered : ndarray of shape (n_rows,)
+        Whether a remembered row stands at the same position.
+    segments : list of Segment
+        There is one segment, unless the rows skip some time.
     problem : str
-        Why some rows have no known predecessor, or empty.
-    holidays : ndarray
-        The steps that are holidays.
+        Why some rows have no known predecessor. It is empty if all have one.
+    holidays : ndarray of shape (n_holidays,)
+        The positions that are holidays.
     """
 
     observations: Observations
     positions: Ints
-    seen: Bools
-    runs: list[Segment]
+    is_remembered: Bools
+    segments: list[Segment]
     problem: str = ""
     holidays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     @property
-    def obstacle(self) -> str:
-        """Why levels cannot be built up along the rows, or empty."""
-        late = self.seen[:-1] < self.seen[1:]
-        if not self.problem and (late.any() or not self.seen[: self.runs[-1].rows.start].all()):
+    def integration_problem(self) -> str:
+        """Why the levels of the rows cannot be restored. It is empty if they can.
+
+        This asks more than differencing does. New rows add up from the last observation, so they
+        must all come after the remembered rows of the call, and in one segment.
+        """
+        if self.problem:
+            return self.problem
+        is_new = ~self.is_remembered
+        has_new_before_remembered = (is_new[:-1] & self.is_remembered[1:]).any()
+        has_new_before_last_segment = is_new[: self.segments[-1].rows.start].any()
+        if has_new_before_remembered or has_new_before_last_segment:
             return "they include earlier labels that are not among the remembered ones"
-        return self.problem
+        return ""
+
+    seen = property(lambda self: self.is_remembered)  # ALIAS
+    runs = property(lambda self: self.segments)  # ALIAS
+    obstacle = property(lambda self: self.integration_problem)  # ALIAS
 
 
-def at(start: int, count: int, observations: Observations) -> Alignment:
-    """Place `count` consecutive rows, the first where the remembered row `start` stands."""
-    return at_rows(start + np.arange(count), observations)
+class AlignedUpdate(NamedTuple):
+    """The arguments of an update: it gives `observations.extended(rows, positions)`."""
+
+    observations: Observations
+    rows: TimeSeries
+    positions: Ints
 
 
-def at_rows(rows: Ints, observations: Observations) -> Alignment:
-    """Place rows at increasing positions among the remembered rows, or directly after them."""
-    known, size = observations.positions, len(observations.positions)
-    positions = np.append(known[rows[rows < size]], len(observations) + rows[rows >= size] - size)
-    starts = np.flatnonzero(np.diff(rows, prepend=-2) > 1)
-    runs = [
-        Segment(slice(start, stop), int(positions[start]), positions[start:stop] - positions[start])
-        for start, stop in pairwise([*starts, len(rows)])
-    ]
-    return Alignment(
-        observations, positions, rows < size, runs, "", np.flatnonzero(observations.holidays)
-    )
+class _LocatedLabels(NamedTuple):
+    """Labels in the form of the remembered ones, and their positions among `observations`."""
+
+    observations: Observations
+    labels: pd.Index
+    positions: Ints
 
 
-def at_end(count: int, observations: Observations) -> Alignment:
-    """Place `count` rows directly after the remembered ones."""
-    return at(len(observations.positions), count, observations)
+def at_rows(row_numbers: Ints, observations: Observations) -> Alignment:
+    """Align rows whose numbers among the remembered rows are known, and increase.
+
+    With 100 remembered rows, the number 99 is the last of them, and 100 is the first new row.
+    """
+    n_remembered = len(observations.positions)
+    is_remembered = row_numbers < n_remembered
+    remembered_positions = observations.positions[row_numbers[is_remembered]]
+    new_positions = len(observations) + row_numbers[~is_remembered] - n_remembered
+    positions = np.append(remembered_positions, new_positions)
+
+    segments = []
+    for rows in _cut(follows_previous=np.diff(row_numbers) <= 1):
+        n_before = int(positions[rows.start])
+        segments.append(Segment(rows, n_before, positions[rows] - n_before))
+    holidays = np.flatnonzero(observations.holidays)
+    return Alignment(observations, positions, is_remembered, segments, holidays=holidays)
 
 
-def by_labels(labels: pd.Index, observations: Observations, *, holes: bool = False) -> Alignment:
-    """Place rows by their time labels. With `holes`, a few skipped steps are missing values."""
-    located = _locate(labels, observations, force=False)
-    if isinstance(located, str):
-        positions, seen = np.arange(len(labels)), np.zeros(len(labels), dtype=bool)
-        return Alignment(
-            observations,
-            positions,
-            seen,
-            [Segment(slice(0, len(positions)), 0, positions)],
-            located,
-        )
-    observations, labels, positions = located
+def from_row(first_row: int, n_rows: int, observations: Observations) -> Alignment:
+    """Align consecutive rows, of which the first stands where the remembered `first_row` does."""
+    return at_rows(first_row + np.arange(n_rows), observations)
+
+
+at = from_row  # ALIAS
+
+
+def at_end(n_rows: int, observations: Observations) -> Alignment:
+    """Align consecutive rows that directly follow the remembered ones."""
+    return from_row(len(observations.positions), n_rows, observations)
+
+
+def by_labels(
+    labels: pd.Index, observations: Observations, *, allow_gaps: bool = False
+) -> Alignment:
+    """Align rows by their increasing time labels.
+
+    With `allow_gaps`, a few skipped positions count as missing values within one segment. That is
+    right for levels. For differences it is not, since a sum cannot skip one of its terms.
+    """
+    try:
+        observations, labels, positions = _locate(labels, observations, force=False)
+    except LabelProblem as problem:
+        return _unaligned(len(labels), observations, str(problem))
     timeline = observations.timeline
     assert timeline is not None
-    known = timeline.labels
-    earlier = np.searchsorted(timeline.positions, positions)
-    seen = timeline.positions[np.minimum(earlier, len(known) - 1)] == positions
 
-    # A row may follow the row before it, or the remembered row before it. Remembered labels
-    # follow one another by definition; only a new label needs the calendar.
-    joined, anchored = earlier[1:] == earlier[:-1] + seen[:-1], seen.copy()
-    if not seen.all():
-        if not (
-            holes and timeline.is_regular and len(positions) > _DENSE * (np.ptp(positions) + 1)
-        ):
-            follows = timeline.may_follow(labels[:-1], labels[1:], positions[:-1], positions[1:])
-            joined &= follows | (seen[1:] & seen[:-1])
-        ask = np.append(True, ~joined) & ~seen & (earlier > 0)
-        last = earlier[ask] - 1
-        anchored[ask] = timeline.may_follow(
-            known[last], labels[ask], timeline.positions[last], positions[ask]
+    # For each row, how many remembered rows are earlier than it.
+    n_earlier = np.searchsorted(timeline.positions, positions)
+    next_remembered = np.minimum(n_earlier, len(timeline.positions) - 1)
+    is_remembered = timeline.positions[next_remembered] == positions
+
+    # A row can only continue a segment if no remembered row lies between it and the previous row.
+    n_up_to = np.where(is_remembered, n_earlier + 1, n_earlier)
+    follows_previous = n_earlier[1:] == n_up_to[:-1]
+    # A segment is anchored if it starts on a remembered row, or directly after one.
+    is_anchored = is_remembered.copy()
+
+    # Remembered rows follow one another by definition. Only new labels need the calendar.
+    if not is_remembered.all():
+        if not (allow_gaps and _has_only_a_few_gaps(timeline, positions)):
+            is_next = timeline.may_follow(labels[:-1], labels[1:], positions[:-1], positions[1:])
+            are_both_remembered = is_remembered[:-1] & is_remembered[1:]
+            follows_previous &= is_next | are_both_remembered
+        starts_segment = np.append(True, ~follows_previous)
+        is_undecided = starts_segment & ~is_remembered & (n_earlier > 0)
+        predecessors = n_earlier[is_undecided] - 1
+        is_anchored[is_undecided] = timeline.may_follow(
+            timeline.labels[predecessors],
+            labels[is_undecided],
+            timeline.positions[predecessors],
+            positions[is_undecided],
         )
 
-    starts, runs = np.flatnonzero(np.append(True, ~joined)), []
-    for start, stop in pairwise([*starts, len(positions)]):
-        first = min(positions[start], len(observations)) if anchored[start] else positions[start]
-        runs.append(
-            Segment(slice(start, stop), int(first * anchored[start]), positions[start:stop] - first)
-        )
-    problem, loose = "", starts[1:][~anchored[starts[1:]]]
-    if not anchored[0] and not (earlier[0] == 0 and seen.any()):
-        problem = (
+    segments = []
+    for rows in _cut(follows_previous):
+        if is_anchored[rows.start]:
+            # After a holiday, the first new row is a few positions past the last observation.
+            n_before = min(int(positions[rows.start]), len(observations))
+            segments.append(Segment(rows, n_before, positions[rows] - n_before))
+        else:
+            segments.append(Segment(rows, 0, positions[rows] - positions[rows.start]))
+
+    # Rows that start before the training data and run into it are simply a longer series.
+    runs_into_remembered = n_earlier[0] == 0 and is_remembered.any()
+    unanchored = [each.rows.start for each in segments[1:] if not is_anchored[each.rows.start]]
+    problem_text = ""
+    if not is_anchored[0] and not runs_into_remembered:
+        problem_text = (
             f"they start at {labels[0]}, which neither overlaps nor directly follows the "
-            f"remembered rows, {known[0]} to {known[-1]}"
+            f"remembered rows, {_time_span(timeline)}"
         )
-    elif len(loose):
-        problem = skipping(labels, loose[0])
-    return Alignment(observations, positions, seen, runs, problem, timeline.holidays(positions))
+    elif unanchored:
+        problem_text = describe_skip(labels, unanchored[0])
+    holidays = timeline.holidays(positions)
+    return Alignment(observations, positions, is_remembered, segments, problem_text, holidays)
 
 
-def skipping(labels: pd.Index, row: int) -> str:
-    """Say that steps are skipped before a row."""
+def describe_skip(labels: pd.Index, row: int) -> str:
+    """Say, for an error message, that time is skipped before a row."""
     return f"they skip steps between {labels[row - 1]} and {labels[row]}"
+
+
+skipping = describe_skip  # ALIAS
 
 
 def for_update(
     rows: TimeSeries, observations: Observations, *, force: bool, n_instances: int = 1
-) -> tuple[Observations, TimeSeries, Ints] | str:
-    """Give labelled rows their steps, after any gap, or say why not. Too early ones are dropped.
+) -> AlignedUpdate:
+    """Find the positions at which labelled rows are to be remembered.
 
-    `force` finds room for any label of the right kind, if need be by giving the calendar up.
+    The rows may follow a gap. Rows from before the first remembered one are dropped.
+
+    Parameters
+    ----------
+    force : bool
+        Whether to accept any label of the right kind, if need be by giving up the calendar. That
+        is harmless for series that are not differenced.
+    n_instances : int
+        How many instances the series belong to. The limit on a gap holds for each of them.
+
+    Raises
+    ------
+    LabelProblem
+        If the labels have no positions.
     """
-    assert rows.labels is not None
-    assert observations.timeline is not None
-    first, values, labels = observations.timeline.labels[0], rows.values, rows.labels
-    if time_index.kind_of(labels) == time_index.kind_of(observations.timeline.labels):
-        if labels[-1] < first:
-            return f"they end before the first remembered row, {first}"
-        values, labels = values[:, labels >= first], labels[labels >= first]
-    located = _locate(labels, observations, force=force)
-    if isinstance(located, str):
-        return located
-    observations, labels, positions = located
-    assert observations.timeline is not None
-    missing = (
-        positions[-1] + 1 - len(observations) - np.count_nonzero(positions >= len(observations))
+    values, labels = rows
+    timeline = observations.timeline
+    assert labels is not None
+    assert timeline is not None
+
+    if time_index.kind_of(labels) == time_index.kind_of(timeline.labels):
+        is_kept = labels >= timeline.labels[0]
+        if not is_kept.any():
+            raise LabelProblem(f"they end before the first remembered row, {timeline.labels[0]}")
+        values = values[:, is_kept]
+        labels = labels[is_kept]
+    observations, labels, positions = _locate(labels, observations, force=force)
+
+    n_new_positions = positions[-1] + 1 - len(observations)
+    n_skipped = n_new_positions - np.count_nonzero(positions >= len(observations))
+    max_skipped = max(
+        _MAX_GAP_PER_POSITION * len(observations), _MAX_GAP_VALUES * n_instances // len(values)
     )
-    if missing > max(_LONGEST_GAP * len(observations), _SPARE_VALUES * n_instances // len(values)):
+    if n_skipped > max_skipped:
         if not force:
-            return f"the label {labels[-1]} would leave {missing:,} steps missing before it"
-        timeline, positions = observations.timeline.reinferred_with(labels)
-        observations = observations.recounted(timeline)
-    return observations, TimeSeries(values, labels), positions
+            raise LabelProblem(
+                f"the label {labels[-1]} would leave {n_skipped:,} steps missing before it"
+            )
+        observations, labels, positions = _on_new_calendar(labels, observations)
+    return AlignedUpdate(observations, TimeSeries(values, labels), positions)
 
 
-def _locate(
-    labels: pd.Index, observations: Observations, *, force: bool
-) -> tuple[Observations, pd.Index, Ints] | str:
-    """Give the labels steps, in a memory that has room for them; or say why they have none."""
+def _locate(labels: pd.Index, observations: Observations, *, force: bool) -> _LocatedLabels:
+    """Find the positions of labels, or raise a `LabelProblem`. For `force`, see `for_update`."""
     timeline = observations.timeline
     assert timeline is not None
-    known = timeline.labels
-    if time_index.kind_of(labels) != time_index.kind_of(known):
-        return (
-            f"they are labelled with {time_index.kind_of(labels)}, "
-            f"but the remembered rows with {time_index.kind_of(known)}"
+    kind = time_index.kind_of(labels)
+    remembered_kind = time_index.kind_of(timeline.labels)
+    if kind != remembered_kind:
+        raise LabelProblem(
+            f"they are labelled with {kind}, but the remembered rows with {remembered_kind}"
         )
-    labels = time_index.conform(labels, known)
-    if (positions := timeline.locate(labels)) is not None:
-        return observations, labels, positions
+
+    labels = time_index.conform(labels, timeline.labels)
+    positions = timeline.locate(labels)
+    if positions is not None:
+        return _LocatedLabels(observations, labels, positions)
     if force or timeline.can_be_reinferred:
-        timeline, positions = timeline.reinferred_with(labels)
-        return observations.recounted(timeline), labels, positions
+        return _on_new_calendar(labels, observations)
+
     assert timeline.calendar is not None
-    stray = labels[timeline.calendar.locate(labels)[1].argmin()]
-    return f"{stray} is not on the calendar of the remembered rows, {known[0]} to {known[-1]}"
+    _, is_on_calendar = timeline.calendar.locate(labels)
+    stray_label = labels[is_on_calendar.argmin()]
+    raise LabelProblem(
+        f"{stray_label} is not on the calendar of the remembered rows, {_time_span(timeline)}"
+    )
+
+
+def _on_new_calendar(labels: pd.Index, observations: Observations) -> _LocatedLabels:
+    """Infer the calendar again, so that these labels have positions too."""
+    assert observations.timeline is not None
+    timeline, positions = observations.timeline.reinferred_with(labels)
+    return _LocatedLabels(observations.recounted(timeline), labels, positions)
+
+
+def _unaligned(n_rows: int, observations: Observations, problem: str) -> Alignment:
+    """Treat rows as a series on their own, which no remembered row leads up to."""
+    positions = np.arange(n_rows)
+    segment = Segment(slice(0, n_rows), 0, positions)
+    return Alignment(observations, positions, np.zeros(n_rows, dtype=bool), [segment], problem)
+
+
+def _has_only_a_few_gaps(timeline: Timeline, positions: Ints) -> bool:
+    n_positions = int(np.ptp(positions)) + 1
+    return timeline.is_regular and len(positions) > _MIN_SHARE_FILLED * n_positions
+
+
+def _cut(follows_previous: Bools) -> list[slice]:
+    """Cut rows into segments. The argument has one entry for each row but the first."""
+    later_starts = np.flatnonzero(~follows_previous) + 1
+    boundaries = [0, *later_starts.tolist(), len(follows_previous) + 1]
+    return [slice(start, stop) for start, stop in pairwise(boundaries)]
+
+
+def _time_span(timeline: Timeline) -> str:
+    return f"{timeline.labels[0]} to {timeline.labels[-1]}"

@@ -1,4 +1,6 @@
-"""Placing rows after a history that the caller passes, in place of the remembered rows."""
+"""Aligning rows after the `history=` that the user passes, instead of the remembered rows."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,62 +12,85 @@ from skpp._timeline.observations import Observations, TimeSeries, to_grid
 from skpp._timeline.timeline import Timeline
 
 
+class _Positions(NamedTuple):
+    """The positions of some rows, and the positions between them that are holidays."""
+
+    rows: Ints
+    holidays: Ints
+
+
 def after_history(rows: TimeSeries, history: TimeSeries, fitted: Timeline | None) -> Alignment:
-    """Place rows after others, on the fit's calendar if they keep to it.
+    """Align rows after a history, which takes the place of the remembered rows.
 
-    The rows are placed whatever their labels say. The problem, if any, is that those disagree.
+    The user has said that the history comes first, so this always succeeds. If the labels say
+    otherwise, the alignment has a `problem`, for the caller to warn about. Time is counted on
+    `fitted`, the timeline of the training rows, if the labels keep to its calendar.
     """
-    count, size, problem = rows.values.shape[1], history.values.shape[1], ""
-    earlier, later = history.labels, rows.labels
-    if (
-        earlier is not None
-        and later is not None
-        and time_index.kind_of(earlier) == time_index.kind_of(later)
-    ):
-        problem = f"they end at {earlier[-1]}, and X starts at {later[0]}"
-        if earlier[-1] < later[0]:
-            both = Timeline.from_labels(earlier.append(time_index.conform(later, earlier)), fitted)
-            problem = "" if _leads_up(both, size, fitted) else problem
-            return _after(
-                history, both.positions[:size], both.positions[size:], problem, both.holidays()
-            )
+    n_history = history.values.shape[1]
+    earlier = history.labels
+    later = rows.labels
+    if earlier is None or later is None or time_index.kind_of(earlier) != time_index.kind_of(later):
+        return _aligned(history, _one_after_the_other(history, rows, fitted), problem="")
 
-    known, holidays = _steps(earlier, size, fitted)
-    positions, later_holidays = _steps(later, count, fitted)
-    start = known[-1] + 1 if size else 0
-    return _after(
-        history, known, start + positions, problem, np.append(holidays, start + later_holidays)
+    problem = f"they end at {earlier[-1]}, and X starts at {later[0]}"
+    if earlier[-1] >= later[0]:
+        return _aligned(history, _one_after_the_other(history, rows, fitted), problem)
+
+    combined = Timeline.from_labels(earlier.append(time_index.conform(later, earlier)), fitted)
+    if _follows_directly(combined, n_history, fitted):
+        problem = ""
+    return _aligned(history, _Positions(combined.positions, combined.holidays()), problem)
+
+
+def _follows_directly(combined: Timeline, row: int, fitted: Timeline | None) -> bool:
+    """Tell whether a row of a timeline may be the next one after the row before it."""
+    if combined.is_regular and combined.calendar is not None:
+        before = combined.positions[[row - 1]]
+        after = combined.positions[[row]]
+        return bool(after[0] - before[0] == 1 or combined.calendar.is_holiday(before, after)[0])
+
+    # Without a calendar, the gap may be twice as long as any other, or as long as the fit allows.
+    gaps = np.diff(time_index.to_array(combined.labels))
+    other_gaps = np.delete(gaps, row - 1)
+    limits = [2 * other_gaps.max()] if len(other_gaps) else []
+    if fitted is not None and fitted.max_gap is not None:
+        is_comparable = time_index.kind_of(fitted.labels) == time_index.kind_of(combined.labels)
+        if is_comparable:
+            limits.append(fitted.max_gap)
+    return not limits or bool(gaps[row - 1] <= max(limits))
+
+
+def _one_after_the_other(
+    history: TimeSeries, rows: TimeSeries, fitted: Timeline | None
+) -> _Positions:
+    """Count time within the history and within the rows, and leave no gap between the two."""
+    earlier = _counted_alone(history.labels, history.values.shape[1], fitted)
+    later = _counted_alone(rows.labels, rows.values.shape[1], fitted)
+    start = earlier.rows[-1] + 1 if len(earlier.rows) else 0
+    return _Positions(
+        rows=np.append(earlier.rows, start + later.rows),
+        holidays=np.append(earlier.holidays, start + later.holidays),
     )
 
 
-def _leads_up(both: Timeline, size: int, fitted: Timeline | None) -> bool:
-    """Tell whether the row `size` may follow the one before it."""
-    if both.is_regular and both.calendar:
-        before, after = both.positions[size - 1 : size], both.positions[size : size + 1]
-        return bool(after[0] - before[0] == 1 or both.calendar.is_holiday(before, after)[0])
-    gaps = np.diff(time_index.to_array(both.labels))
-    allowed = [*2 * np.sort(np.delete(gaps, size - 1))[-1:]]
-    comparable = fitted and time_index.kind_of(fitted.labels) == time_index.kind_of(both.labels)
-    if fitted and comparable and fitted.max_gap is not None:
-        allowed.append(fitted.max_gap)
-    return not allowed or bool(gaps[size - 1] <= max(allowed))
-
-
-def _steps(labels: pd.Index | None, count: int, fitted: Timeline | None) -> tuple[Ints, Ints]:
-    """Give the steps of rows taken alone, and the holidays among them."""
+def _counted_alone(labels: pd.Index | None, n_rows: int, fitted: Timeline | None) -> _Positions:
     if labels is None:
-        return np.arange(count), np.arange(0)
+        return _Positions(rows=np.arange(n_rows), holidays=np.arange(0))
     timeline = Timeline.from_labels(labels, fitted)
-    return timeline.positions, timeline.holidays()
+    return _Positions(timeline.positions, timeline.holidays())
 
 
-def _after(
-    history: TimeSeries, known: Ints, positions: Ints, problem: str, holidays: Ints
-) -> Alignment:
-    values = to_grid(history.values, known)
-    size, count = values.shape[1], len(positions)
-    observations, runs = (
-        Observations(values, None, size, size),
-        [Segment(slice(0, count), size, positions - size)],
+def _aligned(history: TimeSeries, combined: _Positions, problem: str) -> Alignment:
+    """Build the alignment. `combined` has the history's rows first, and then the call's."""
+    n_history = history.values.shape[1]
+    positions = combined.rows[n_history:]
+    values = to_grid(history.values, combined.rows[:n_history])
+    n_before = values.shape[1]
+    return Alignment(
+        observations=Observations(values, timeline=None, n_training=n_before, cutoff=n_before),
+        positions=positions,
+        is_remembered=np.zeros(len(positions), dtype=bool),
+        segments=[Segment(slice(0, len(positions)), n_before, positions - n_before)],
+        problem=problem,
+        holidays=combined.holidays,
     )
-    return Alignment(observations, positions, np.zeros(count, dtype=bool), runs, problem, holidays)
