@@ -43,6 +43,9 @@ def test_examples_in_text(name):
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example_scripts(script, tmp_path):
+    if script.name.startswith("dask"):
+        pytest.importorskip("dask.dataframe")
+        pytest.importorskip("distributed")
     run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert re.search(OUTPUTS[script.name], run.stdout), run.stdout

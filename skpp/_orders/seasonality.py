@@ -61,10 +61,10 @@ def _steadiest_periods(levels: Floats, scale: Floats, candidates: Ints, is_eligi
 
     best_periods = np.ones(len(levels), dtype=np.int64)
     best_deviations = np.full(len(levels), np.inf)
-    for column in range(candidates.shape[1]):  # from the shortest period to the longest
-        is_better = deviations[:, column] < _CLEARLY_LESS * best_deviations
-        best_periods[is_better] = candidates[is_better, column]
-        best_deviations[is_better] = deviations[is_better, column]
+    for rank in range(candidates.shape[1]):  # from the shortest period to the longest
+        is_better = deviations[:, rank] < _CLEARLY_LESS * best_deviations
+        best_periods[is_better] = candidates[is_better, rank]
+        best_deviations[is_better] = deviations[is_better, rank]
     return best_periods
 
 

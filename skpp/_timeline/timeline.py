@@ -1,4 +1,4 @@
-"""The labels of one instance, each at its step. Whatever counts time asks this."""
+"""The time labels of a series, and the integer position of each."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -8,27 +8,40 @@ import pandas as pd
 
 from skpp._statistics.block import MIN_LENGTH, Bools, Floats, Ints
 from skpp._timeline import calendar_inference, time_index
-from skpp._timeline.calendars import Calendar, FixedStepCalendar, MonthlyCalendar
+from skpp._timeline.calendars import Calendar, FixedStepCalendar, Located, MonthlyCalendar
 
-_FILLED = 0.9  # of a grid that is only inferred
-_EMPTIEST, _SPARE_STEPS = 20, 1_000  # a grid may have this many steps per label, and some more
+# Any dates are on some calendar, if only that of seconds. So an inferred calendar is believed only
+# if the labels fill this share of its positions.
+_MIN_SHARE_FILLED = 0.9
+# A calendar that they fill less well still labels the future, if more than this share of the
+# labels directly follow the one before.
+_MIN_SHARE_ADJACENT = 0.5
+# Every position takes memory, so one mistyped year must not add a million empty ones.
+_MAX_POSITIONS_PER_LABEL = 20
+_SPARE_POSITIONS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Increasing labels, and their steps from the first.
+    """Increasing time labels, and their positions. Immutable.
+
+    The months January, February and April are at the positions 0, 1 and 3. March has a position
+    but no label, so it is a missing value. Labels that keep to no calendar, such as the times of
+    trades, are *irregular*: their positions are simply the row numbers.
 
     Attributes
     ----------
-    labels, steps
-        A step that no label has is a missing value, or a holiday.
-    regular : bool
-        Whether the steps are the calendar's. If not, a step is a row.
+    labels : pandas.Index of shape (n_rows,)
+    positions : ndarray of shape (n_rows,)
+        Increasing from 0. A position without a label is a missing value or a holiday.
+    is_regular : bool
+        Whether the positions are those of the calendar, instead of the row numbers.
     calendar : Calendar or None
-        Irregular labels have one if they mostly keep to it. It then only labels the future.
-    slack : duration, integer or None
-        The longest gap that does not cut new rows off from those before. Labels that have always
-        kept their distance allow none.
+        A regular timeline always has one. An irregular timeline has one if its labels mostly keep
+        to it, and uses it only to label times before or after its own.
+    max_gap : duration, integer or None
+        The longest distance between two labels at which the second still counts as the next row.
+        It is None if the labels have always been evenly spaced, so that no gap is expected.
     """
 
     labels: pd.Index
@@ -39,139 +52,191 @@ class Timeline:
 
     @classmethod
     def from_labels(cls, labels: pd.Index, like: "Timeline | None" = None) -> Self:
-        """Find the labels' calendar, or put them on that of `like` if it can take them."""
-        rows = np.arange(len(labels))
+        """Find the calendar and the positions of increasing labels.
+
+        If the labels fit the timeline `like`, they count time as it does. That serves labels that
+        are too few to show their own calendar, such as a Friday and the Monday after it.
+        """
         if like is not None and time_index.kind_of(like.labels) == time_index.kind_of(labels):
             if not like.is_regular:
                 return cls.from_labels(labels).counted_by_rows()
             assert like.calendar is not None
             labels = time_index.conform(labels, like.labels)
-            positions = _steps_on(like.calendar, labels)
-            if positions is not None and _is_affordable(positions):
+            positions = _positions_on(like.calendar, labels)
+            if positions is not None and _fits_in_memory(positions):
                 calendar = replace(like.calendar, origin=labels[:1].astype(like.labels.dtype))
                 return cls(labels, positions - positions[0], True, calendar, like.max_gap)
+
         if isinstance(labels, pd.DatetimeIndex) and labels.freq is not None:
             calendar = calendar_inference.declared(labels)
-            return cls(labels, rows, True, calendar, _max_gap(labels, calendar))
+            return cls(labels, np.arange(len(labels)), True, calendar, _max_gap(labels, calendar))
+        return cls._infer(labels)
 
-        usual = (
-            FixedStepCalendar(labels[:1], None, 1)
-            if time_index.kind_of(labels) == "integers"
-            else None
-        )
-        nearest, most = usual, 0.5
+    @classmethod
+    def _infer(cls, labels: pd.Index) -> Self:
+        """Use the first candidate calendar that is credible, or else count rows."""
+        closest_calendar: Calendar | None = None
+        if time_index.kind_of(labels) == "integers":
+            closest_calendar = FixedStepCalendar(labels[:1], None, step=1)
+        best_share_adjacent = _MIN_SHARE_ADJACENT
+
         for calendar in calendar_inference.candidates(labels):
-            if (positions := _steps_on(calendar, labels)) is None:
+            positions = _positions_on(calendar, labels)
+            if positions is None:
                 continue
-            certain = isinstance(calendar, MonthlyCalendar) or isinstance(labels, pd.PeriodIndex)
-            if (
-                _is_affordable(positions)
-                if certain
-                else len(positions) >= _FILLED * (positions[-1] + 1)
-            ):
+            if _is_credible(calendar, positions):
                 return cls(labels, positions, True, calendar, _max_gap(labels, calendar))
-            if (share := np.mean(np.diff(positions) == 1)) > most:
-                nearest, most = calendar, share  # type: ignore[assignment]
-        return cls(labels, rows, False, nearest, _max_gap(labels, None))
+            share_adjacent = float(np.mean(np.diff(positions) == 1))
+            if share_adjacent > best_share_adjacent:
+                closest_calendar = calendar
+                best_share_adjacent = share_adjacent
+        return cls(labels, np.arange(len(labels)), False, closest_calendar, _max_gap(labels, None))
 
     def counted_by_rows(self) -> Self:
-        """Count rows instead of the calendar's steps."""
+        """Return an irregular timeline of the same labels, whose positions are the row numbers."""
         return replace(self, positions=np.arange(len(self.labels)), is_regular=False)
 
     @property
     def frequency(self) -> pd.offsets.BaseOffset | None:
-        """The calendar's pandas frequency, if there is one."""
-        return self.calendar and self.calendar.frequency
+        """The pandas frequency of the calendar, if it has one."""
+        return None if self.calendar is None else self.calendar.frequency
 
     @property
     def can_be_reinferred(self) -> bool:
-        """Whether a label off the grid shows that the grid was wrong, rather than the label."""
-        return self.max_gap is not None or not self.is_regular or len(self.labels) < MIN_LENGTH
+        """Whether a new label that is off the calendar means that the calendar was wrong.
+
+        A Saturday after trading days does. Noon after years of midnights is a wrong label instead.
+        """
+        is_evenly_spaced = self.is_regular and self.max_gap is None
+        return not is_evenly_spaced or len(self.labels) < MIN_LENGTH
 
     def locate(self, labels: pd.Index) -> Ints | None:
-        """Give the steps of increasing labels, or None unless each has one."""
+        """Return the positions of increasing labels, or None if any of them has none.
+
+        On an irregular timeline, only its own labels have a position.
+        """
         if self.is_regular:
             assert self.calendar is not None
-            return _steps_on(self.calendar, labels)
-        found = self.labels.get_indexer(labels)
-        return self.positions[found] if (found >= 0).all() else None
+            return _positions_on(self.calendar, labels)
+        rows = self.labels.get_indexer(labels)
+        return self.positions[rows] if (rows >= 0).all() else None
 
     def reinferred_with(self, labels: pd.Index) -> tuple[Self, Ints]:
-        """Count anew, so that other labels get steps too. Give the new count, and their steps."""
-        union = self.labels.union(labels)
-        both = self.from_labels(
-            union, None if self.is_regular or len(self.labels) < MIN_LENGTH else self
+        """Infer the calendar again, from the old and the new labels together.
+
+        Return the timeline of the old labels alone on that calendar, and the positions of the new
+        labels on it.
+        """
+        all_labels = self.labels.union(labels)
+        stays_irregular = not self.is_regular and len(self.labels) >= MIN_LENGTH
+        combined = self.from_labels(all_labels, like=self if stays_irregular else None)
+        old_positions = combined.positions[all_labels.get_indexer(self.labels)]
+        new_positions = combined.positions[all_labels.get_indexer(labels)]
+
+        # New labels may come before the old ones, but position 0 stays at the first old label.
+        calendar = combined.calendar
+        if calendar is not None:
+            calendar = replace(calendar, origin=self.labels[:1].astype(all_labels.dtype))
+        timeline = type(self)(
+            labels=self.labels,
+            positions=old_positions - old_positions[0],
+            is_regular=combined.is_regular,
+            calendar=calendar,
+            max_gap=combined.max_gap if self.max_gap is None else self.max_gap,
         )
-        own, others = (both.positions[union.get_indexer(each)] for each in (self.labels, labels))
-        first = self.labels[:1].astype(union.dtype)
-        calendar = both.calendar and replace(both.calendar, origin=first)
-        max_gap = both.max_gap if self.max_gap is None else self.max_gap
-        return type(self)(
-            self.labels, own - own[0], both.is_regular, calendar, max_gap
-        ), others - own[0]
+        return timeline, new_positions - old_positions[0]
 
     def may_follow(self, earlier: pd.Index, later: pd.Index, before: Ints, after: Ints) -> Bools:
-        """Tell, for pairs of labels and their steps, whether the second may be the next row."""
+        """Tell, for each pair of labels, whether the later one may be the row after the earlier.
+
+        `before` holds the positions of the `earlier` labels, and `after` those of the `later` ones.
+        """
         follows = np.zeros(len(later), dtype=bool)
-        if self.is_regular and self.calendar:
+        if self.is_regular:
+            assert self.calendar is not None
             follows = (after - before == 1) | self.calendar.is_holiday(before, after)
         if self.max_gap is not None:
-            follows |= time_index.to_array(later) - time_index.to_array(earlier) <= self.max_gap
+            gaps = time_index.to_array(later) - time_index.to_array(earlier)
+            follows |= gaps <= self.max_gap
         return follows
 
     def holidays(self, others: Ints | None = None) -> Ints:
-        """List the steps that are holidays, between its own steps and any others given."""
-        if not (self.calendar and self.calendar.has_holidays):
-            return np.empty(0, dtype=np.int64)
+        """Return the positions that are holidays, in increasing order.
+
+        Holidays are short gaps between rows. `others` holds the positions of more rows, such as
+        those to forecast, so that the gaps between those are found too.
+        """
+        no_holidays = np.empty(0, dtype=np.int64)
+        if self.calendar is None or not self.calendar.has_holidays:
+            return no_holidays
         positions = self.positions if others is None else np.union1d(self.positions, others)
-        positions = positions if self.is_regular else positions[positions >= self.positions[-1]]
-        counted = positions + self._shift(-1)
-        gaps = np.flatnonzero(self.calendar.is_holiday(counted[:-1], counted[1:]))
-        return np.concatenate(
-            [positions[:0], *(np.arange(positions[i] + 1, positions[i + 1]) for i in gaps)]
-        )
+        if not self.is_regular:
+            # Its own rows have no gaps in their positions. The calendar applies from the last on.
+            positions = positions[positions >= self.positions[-1]]
+        on_calendar = positions + self._calendar_lead(row=-1)
+        is_before_holiday = self.calendar.is_holiday(on_calendar[:-1], on_calendar[1:])
+        gaps = [
+            np.arange(positions[row] + 1, positions[row + 1])
+            for row in np.flatnonzero(is_before_holiday)
+        ]
+        return np.concatenate([no_holidays, *gaps])
 
     def rows_since_gap(self, longest: int) -> Floats:
-        """Count each row from the last gap of over `longest` steps that counting by rows hides."""
-        rows, starts = np.arange(float(len(self.labels))), np.full(len(self.labels), -np.inf)
-        if not self.is_regular and self.calendar:
-            after = 1 + np.flatnonzero(np.diff(self.calendar.locate(self.labels)[0]) > longest + 1)
-            starts[after] = after
-        return rows - np.maximum.accumulate(starts)
+        """Count how far each row is past the latest gap of more than `longest` positions.
+
+        The first row after such a gap gives 0, and rows before any gap give infinity. This is for
+        the gaps that an irregular timeline hides. A regular one shows its gaps as missing values,
+        and gives infinity throughout.
+        """
+        n_rows = len(self.labels)
+        first_rows_after_gap = np.full(n_rows, -np.inf)
+        if not self.is_regular and self.calendar is not None:
+            n_skipped = np.diff(self.calendar.locate(self.labels).positions) - 1
+            rows = np.flatnonzero(n_skipped > longest) + 1
+            first_rows_after_gap[rows] = rows
+        latest_gap_ends: Floats = np.maximum.accumulate(first_rows_after_gap)
+        return np.arange(n_rows) - latest_gap_ends
 
     def labels_at(self, positions: Ints) -> pd.Index:
-        """Label increasing steps: with its own labels, and the calendar's where it has none."""
-        found = np.minimum(np.searchsorted(self.positions, positions), len(self.positions) - 1)
-        own = self.positions[found] == positions
-        if own.all():
-            return self.labels[found]
+        """Return the labels at increasing positions. The calendar supplies those that it lacks."""
+        rows = np.minimum(np.searchsorted(self.positions, positions), len(self.positions) - 1)
+        has_label = self.positions[rows] == positions
+        if has_label.all():
+            return self.labels[rows]
         if self.calendar is None:
             raise ValueError(
                 "The time labels keep to no calendar, so other steps cannot be labelled. Give the "
                 "index a frequency with to_period() or asfreq(), or number the rows with "
                 "reset_index(drop=True)."
             )
-        others = positions[~own] + np.where(positions[~own] < 0, self._shift(0), self._shift(-1))
-        return self.labels[found[own]].append(self.calendar.labels(others)).sort_values()
+        unlabelled = positions[~has_label]
+        lead = np.where(unlabelled < 0, self._calendar_lead(row=0), self._calendar_lead(row=-1))
+        generated = self.calendar.labels(unlabelled + lead)
+        return self.labels[rows[has_label]].append(generated).sort_values()
 
-    def positions_of(self, labels: pd.Index) -> tuple[Ints, Bools]:
-        """Undo `labels_at`: give the steps of increasing labels, and say which have one."""
+    def positions_of(self, labels: pd.Index) -> Located:
+        """Undo `labels_at`: return the positions of increasing labels, and which have one."""
         if time_index.kind_of(labels) != time_index.kind_of(self.labels):
-            return np.zeros(len(labels), dtype=np.int64), np.zeros(len(labels), dtype=bool)
+            return Located(np.zeros(len(labels), dtype=np.int64), np.zeros(len(labels), dtype=bool))
         labels = time_index.conform(labels, self.labels)
-        if self.is_regular and self.calendar:
+        if self.is_regular:
+            assert self.calendar is not None
             return self.calendar.locate(labels)
-        found = self.labels.get_indexer(labels)
-        positions, placed, later = self.positions[found], found >= 0, labels > self.labels[-1]
-        if self.calendar and later.any():
-            positions[later], placed[later] = self.calendar.locate(labels[later])
-            positions[later] -= self._shift(-1)
-        return positions, placed
 
-    def until(self, step: int) -> Self:
-        """Keep the labels before a step."""
-        count = np.searchsorted(self.positions, step)
-        return replace(self, labels=self.labels[:count], positions=self.positions[:count])
+        rows = self.labels.get_indexer(labels)
+        positions = self.positions[rows]
+        has_position = rows >= 0
+        is_future = labels > self.labels[-1]
+        if self.calendar is not None and is_future.any():
+            future = self.calendar.locate(labels[is_future])
+            positions[is_future] = future.positions - self._calendar_lead(row=-1)
+            has_position[is_future] = future.is_on_calendar
+        return Located(positions, has_position)
+
+    def until(self, position: int) -> Self:
+        """Keep the labels before a position."""
+        n_rows = np.searchsorted(self.positions, position)
+        return replace(self, labels=self.labels[:n_rows], positions=self.positions[:n_rows])
 
     def since(self, position: int) -> Self:
         """Keep the labels from the one at `position` on, and count from that one."""
@@ -227,42 +292,70 @@ class Timeline:
         )
 
     def extended(self, labels: pd.Index, positions: Ints) -> Self:
-        """Add labels at their steps. Gaps that were within the slack may widen it."""
-        positions, first = np.unique(np.append(self.positions, positions), return_index=True)
-        if len(positions) == len(self.positions):
+        """Add labels at their positions. A position that has a label already keeps it."""
+        all_positions, rows = np.unique(np.append(self.positions, positions), return_index=True)
+        if len(all_positions) == len(self.positions):
             return self
-        labels, max_gap = self.labels.append(labels)[first], self.max_gap
-        if max_gap is not None and np.diff(time_index.to_array(labels)).max() <= max_gap:
-            max_gap = max(max_gap, _max_gap(labels, None))
-        return replace(self, labels=labels, positions=positions, max_gap=max_gap)
+        all_labels = self.labels.append(labels)[rows]
 
-    def _shift(self, row: int) -> int:
-        """Tell how far the calendar's count is ahead of the rows' at one of them."""
+        # An ordinary gap, such as a first long weekend, teaches what to expect. An outage that
+        # exceeds `max_gap` must not make the next outage acceptable.
+        max_gap = self.max_gap
+        if max_gap is not None and np.diff(time_index.to_array(all_labels)).max() <= max_gap:
+            max_gap = max(max_gap, _max_gap(all_labels, None))
+        return replace(self, labels=all_labels, positions=all_positions, max_gap=max_gap)
+
+    def _calendar_lead(self, row: int) -> int:
+        """Return how far the calendar's position of a row is ahead of its position here.
+
+        If irregular days have skipped 30 days by their last row, the lead there is 30.
+        """
         if self.is_regular or self.calendar is None:
             return 0
-        return int(self.calendar.locate(self.labels[[row]])[0][0] - self.positions[row])
+        on_calendar = self.calendar.locate(self.labels[[row]]).positions[0]
+        return int(on_calendar - self.positions[row])
 
 
-def _steps_on(calendar: Calendar, labels: pd.Index) -> Ints | None:
-    positions, on_grid = calendar.locate(labels)
-    return positions if on_grid.all() and (positions[1:] > positions[:-1]).all() else None
+def _positions_on(calendar: Calendar, labels: pd.Index) -> Ints | None:
+    """Return the labels' positions, or None unless each has a position of its own."""
+    positions, is_on_calendar = calendar.locate(labels)
+    if is_on_calendar.all() and (positions[1:] > positions[:-1]).all():
+        return positions
+    return None
 
 
-def _is_affordable(positions: Ints) -> bool:
-    return bool(positions[-1] - positions[0] < _EMPTIEST * len(positions) + _SPARE_STEPS)
+def _is_credible(calendar: Calendar, positions: Ints) -> bool:
+    """Tell whether labels at these positions, which start at 0, really follow the calendar."""
+    # Periods state their frequency, and dates do not fall on one day of the month by chance.
+    if isinstance(calendar, MonthlyCalendar) or isinstance(calendar.origin, pd.PeriodIndex):
+        return _fits_in_memory(positions)
+    n_positions = positions[-1] + 1
+    return bool(len(positions) >= _MIN_SHARE_FILLED * n_positions)
+
+
+def _fits_in_memory(positions: Ints) -> bool:
+    span = positions[-1] - positions[0]
+    return bool(span < _MAX_POSITIONS_PER_LABEL * len(positions) + _SPARE_POSITIONS)
 
 
 def _max_gap(labels: pd.Index, calendar: Calendar | None) -> Any:
-    """Allow uneven labels, such as trading days, twice their longest gap or five usual ones."""
+    """Return `Timeline.max_gap`. `calendar` is None if the labels are irregular."""
+    if len(labels) < 2:
+        return None
+    # Months differ in length, but that is no sign that rows go missing.
     if isinstance(calendar, MonthlyCalendar) and "business" not in calendar.anchor:
         return None
     gaps = np.diff(time_index.to_array(labels))
-    if not len(gaps):
-        return None
     if isinstance(labels, pd.PeriodIndex):
-        return None if calendar else gaps.min()
+        return gaps.min() if calendar is None else None
     if isinstance(calendar, FixedStepCalendar):
-        wall = np.diff(time_index.wall_clock(labels)) if calendar.wall else gaps
-        if (gaps == gaps[0]).all() or (wall == wall[0]).all():
+        if _are_all_equal(gaps):
             return None
+        if calendar.wall and _are_all_equal(np.diff(time_index.wall_clock(labels))):
+            return None
+    # Trading days that have seen only weekends, which are gaps of 3 days, must accept Easter's 5.
     return max(2 * gaps.max(), 5 * np.median(gaps))
+
+
+def _are_all_equal(gaps: np.ndarray) -> bool:
+    return bool((gaps == gaps[0]).all())
