@@ -1,30 +1,22 @@
 """Fitting and updating the inner forecasters: which clone learns from which instances."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import exogenous
+from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import InnerForecasters, Origin
 from skpp._input.instances import Key
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp._warnings import WarningReport
 from skpp.sktime import _exogenous, _inspection, _panels
 from skpp.sktime._inner import adapter, translator
 from skpp.sktime._request import align_exogenous, make_requests, split_by_instance
-
-_UNEQUAL_ORDERS = WarningTemplate(
-    DataWarning,
-    "The inner forecaster pools its series, but {series} take other differences than the rest, "
-    "so one model learns levels and changes alike. Set shared_order=True in the transformer.",
-)
 
 
 def fit(
@@ -147,7 +139,7 @@ def _check_new_instances(
     """Check that the orders of these instances suit the forecaster, and suit `difference_X`."""
     state = inner.state
     if len(state.keys) > 1 and _inspection.is_pooled(forecaster):
-        report.add(_UNEQUAL_ORDERS, _differenced_unlike_the_rest(state))
+        pooling.report_unequal_orders(state, report)
 
     for key, X in split_by_instance(inner.X).items():
         if key not in instances:
@@ -159,16 +151,3 @@ def _check_new_instances(
         elif inner.difference_X is None:
             numbers = _exogenous.numeric_past(align_exogenous(series, X, None), series.n_past)
             exogenous.check_undifferenced(state.instance(key), numbers, report)
-
-
-def _differenced_unlike_the_rest(state: FittedState) -> list[Hashable]:
-    """Name the series whose differences are not those that most instances take."""
-    orders = state.orders
-    n_instances = len(state.keys)
-    # Shape (n_instances, 2, n_columns): the periods and the orders of each instance.
-    choices = np.stack(
-        [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
-    )
-    distinct, counts = np.unique(choices, axis=0, return_counts=True)
-    is_unusual = (choices != distinct[counts.argmax()]).any(axis=1)
-    return list(compress(state.names, is_unusual.ravel()))

@@ -1,0 +1,27 @@
+"""The warning for one model that is trained on series with unequal differences."""
+
+from itertools import compress
+
+import numpy as np
+
+from skpp._differencing.fitted_state import FittedState
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+
+_UNEQUAL_ORDERS = WarningTemplate(
+    DataWarning,
+    "The inner model pools its series, but {series} take other differences than the rest, so one "
+    "model learns levels and changes alike. Set shared_order=True in the transformer.",
+)
+
+
+def report_unequal_orders(state: FittedState, report: WarningReport) -> None:
+    """Warn of the series whose differences are not those that most instances take."""
+    orders = state.orders
+    n_instances = len(state.keys)
+    # Shape (n_instances, 2, n_columns): the periods and the orders of each instance.
+    choices = np.stack(
+        [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
+    )
+    distinct, counts = np.unique(choices, axis=0, return_counts=True)
+    is_unusual = (choices != distinct[counts.argmax()]).any(axis=1)
+    report.add(_UNEQUAL_ORDERS, compress(state.names, is_unusual.ravel()))
