@@ -6,6 +6,8 @@ import numpy as np
 
 from skpp._differencing.fitted_state import FittedState
 from skpp._orders import data_warnings
+from skpp._orders.hidden_unit_roots import season_hides_unit_root
+from skpp._orders.seasonality import MIN_FULL_PERIODS
 from skpp._orders.verdicts import Note, has_note, is_first, is_last, is_unresolved
 from skpp._statistics.block import MIN_LENGTH, Bools, Ints
 from skpp._timeline.seasons import seasons
@@ -18,6 +20,7 @@ def report_all(state: FittedState, report: WarningReport) -> None:
     _report_short_series(state, n_observations, report)
     _report_time_labels(state, n_observations, report)
     _report_verdicts(state, n_observations, report)
+    _report_hidden_unit_roots(state, n_observations, report)
 
 
 def _report_short_series(state: FittedState, n_observations: Ints, report: WarningReport) -> None:
@@ -68,9 +71,49 @@ def _report_verdicts(state: FittedState, n_observations: Ints, report: WarningRe
     if settings.difference and settings.rule == "test":
         chosen = verdicts.take(np.flatnonzero(is_last(verdicts)))
         is_at_max_order = chosen["order"] >= settings.highest_orders(n_observations)
-        is_still_non_stationary = is_unresolved(chosen) & is_at_max_order
-        report.add(data_warnings.NON_STATIONARY, _names(state, is_still_non_stationary))
+        _report_non_stationary(state, is_unresolved(chosen) & is_at_max_order, report)
         report.add(data_warnings.BENDING, _names(state, has_note(chosen, Note.BENDING)))
+
+
+def _report_non_stationary(state: FittedState, is_selected: Bools, report: WarningReport) -> None:
+    """Report the series that `max_order` stopped, with advice that the user has not yet taken."""
+    if state.settings.sp is None:
+        report.add(data_warnings.NON_STATIONARY_WITHOUT_SP, _names(state, is_selected))
+        return
+    has_few_periods = has_note(state.verdicts, Note.FEW_PERIODS)[is_first(state.verdicts)]
+    report.add(data_warnings.NON_STATIONARY, _names(state, is_selected & ~has_few_periods))
+    report.add(
+        data_warnings.NON_STATIONARY_WITH_FEW_PERIODS, _names(state, is_selected & has_few_periods)
+    )
+
+
+def _report_hidden_unit_roots(
+    state: FittedState, n_observations: Ints, report: WarningReport
+) -> None:
+    """Report the series that pass as stationary only because of a season that `sp` left out."""
+    settings = state.settings
+    if settings.sp is not None or not settings.difference:
+        return
+    is_stationary_as_given = state.verdicts["stationary"][is_first(state.verdicts)]
+    is_suspect = is_stationary_as_given & (state.orders.order == 0)
+
+    # The shortest period whose season hides a unit root in each series, or 1 if none does.
+    hiding_periods = np.ones(len(is_suspect), dtype=np.int64)
+    for group in state.groups:
+        series = group.series
+        if not is_suspect[series].any():
+            continue
+        for period in seasons(group.observations.timeline) or []:
+            is_long_enough = n_observations[series] >= MIN_FULL_PERIODS * period
+            is_unexplained = hiding_periods[series] == 1
+            rows = np.flatnonzero(is_suspect[series] & is_long_enough & is_unexplained)
+            is_hidden = season_hides_unit_root(group.observations.values, rows, period, settings)
+            hiding_periods[series[rows[is_hidden]]] = period
+
+    is_hidden = hiding_periods > 1
+    distinct_periods = np.unique(hiding_periods[is_hidden])
+    advised_sp = str(distinct_periods[0]) if len(distinct_periods) == 1 else '"auto"'
+    report.add(data_warnings.HIDDEN_BY_SEASON, _names(state, is_hidden), advised_sp)
 
 
 def _names(state: FittedState, is_selected: Bools) -> list[Hashable]:

@@ -62,6 +62,22 @@ def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> 
     return part.take(part.numbers(state.keys))
 
 
+def with_seasonal_strengths(state: FittedState) -> FittedState:
+    """Measure the seasonal strengths on the training rows, for a fit that was stored without."""
+    training = [group.observations.until(group.observations.n_training) for group in state.groups]
+    series = np.concatenate([group.series for group in state.groups])
+    strengths = np.empty(len(series))
+    strengths[series] = search.measure_seasonal_strengths(
+        tables=[each.values for each in training],
+        periods=[_candidate_periods(each.timeline, state.settings) for each in training],
+        chosen=state.orders.period[series],
+        settings=state.settings,
+    )
+    verdicts = state.verdicts.copy()
+    verdicts["seasonal_strength"] = strengths[verdicts["series"]]
+    return replace(state, verdicts=verdicts)
+
+
 def _choose_orders(
     keys: list[Key],
     groups: list[InstanceGroup],

@@ -9,15 +9,17 @@ from skpp._differencing.fitted_state import FittedState
 from skpp._display import summary as layout
 from skpp._display.fit_results import note_texts
 from skpp._display.phrases import UNIT_ROOT, hypotheses, stationary_around
+from skpp._display.reasons import explain_differences
 from skpp._display.summary import Grid, Summary
-from skpp._orders.verdicts import Verdicts, is_last
+from skpp._orders.settings import Settings
+from skpp._orders.verdicts import Verdicts, is_first, is_last
 from skpp._statistics.problems import Problem
 
 _MAX_SERIES_SHOWN = 20
 
 
 def summarise(state: FittedState) -> Summary:
-    """State the hypotheses, the tests of the first few series, and the orders of all series."""
+    """State the hypotheses, the evidence on the first few series, and the orders of all."""
     settings = state.settings
     names = state.names
     shown = state.verdicts[state.verdicts["series"] < _MAX_SERIES_SHOWN]
@@ -27,6 +29,9 @@ def summarise(state: FittedState) -> Summary:
         f"   Rule: {settings.rule}",
         _table_of_tests(shown, names),
     ]
+    reasons = _table_of_reasons(shown, names, settings)
+    if reasons.body:
+        parts.append(reasons)
     if len(names) > _MAX_SERIES_SHOWN:
         parts.append(f"The other {len(names) - _MAX_SERIES_SHOWN} series are in results_.")
     parts.append(_count_of_orders(state))
@@ -56,6 +61,16 @@ def _table_of_tests(verdicts: Verdicts, names: Sequence[Hashable]) -> Grid:
         for verdict, note in zip(verdicts, note_texts(verdicts), strict=True)
     ]
     return Grid(header, body, left=(header.index("series"), header.index("verdict")))
+
+
+def _table_of_reasons(verdicts: Verdicts, names: Sequence[Hashable], settings: Settings) -> Grid:
+    first_verdicts = np.flatnonzero(is_first(verdicts))
+    body = [
+        [str(names[of_series["series"][0]]), reason.difference, reason.why]
+        for of_series in np.split(verdicts, first_verdicts[1:])
+        for reason in explain_differences(of_series, settings)
+    ]
+    return Grid(["series", "difference", "reason"], body, left=(0, 1, 2))
 
 
 def _conclusion(verdict: np.void, note: str) -> str:

@@ -27,6 +27,7 @@ class BaseStationarityTest:
     order_: np.ndarray
     seasonal_order_: np.ndarray
     sp_: np.ndarray
+    seasonal_strength_: np.ndarray
     statistic_: np.ndarray
     pvalue_: np.ndarray
     lags_: np.ndarray
@@ -68,7 +69,7 @@ class BaseStationarityTest:
         super().__init__()
 
     def summary(self) -> Summary:
-        """State the hypotheses, the tests and the orders chosen.
+        """State the hypotheses, the tests, the orders chosen, and the reason for each difference.
 
         Returns
         -------

@@ -74,6 +74,10 @@ class PPStationarityTest(
     ----------
     order_, seasonal_order_, sp_ : ndarray of shape (n_series,)
         The differences chosen, and the period: 1 without a seasonal difference.
+    seasonal_strength_ : ndarray of shape (n_series,)
+        From 0 to 1, at the chosen period, or else the highest among the periods tried. Above 0.64
+        a series takes a seasonal difference. NaN where none was measured: without `sp`, on fewer
+        than three full periods, or where `min_seasonal_order=1` left no choice.
     statistic_, pvalue_, lags_, stationary_ : ndarray of shape (n_series,)
         The Phillips-Perron test of each column as given. Its null hypothesis is a unit root.
     results_ : DataFrame

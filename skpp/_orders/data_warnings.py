@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from skpp._orders.seasonality import MIN_FULL_PERIODS
 from skpp._statistics.block import MIN_LENGTH, Bools, Floats
 from skpp._warnings import DataWarning, NonStationaryWarning, WarningTemplate
 
@@ -40,10 +41,29 @@ NO_CALENDAR = WarningTemplate(
     "The dates of {series} do not keep to one calendar, so a seasonal difference may compare "
     "different seasons. Put them on one, for instance with asfreq() or resample().",
 )
-NON_STATIONARY = WarningTemplate(
-    NonStationaryWarning,
+# The three forms of this warning differ in what they can advise about the season.
+_STILL_NON_STATIONARY = (
     "Still no evidence of stationarity at max_order for {series}; that order was kept. See "
-    "results_, and consider a higher max_order, sp, or taking logarithms first.",
+    "results_, and consider a higher max_order"
+)
+NON_STATIONARY = WarningTemplate(
+    NonStationaryWarning, _STILL_NON_STATIONARY + ", or taking logarithms first."
+)
+NON_STATIONARY_WITHOUT_SP = WarningTemplate(
+    NonStationaryWarning, _STILL_NON_STATIONARY + ", sp, or taking logarithms first."
+)
+NON_STATIONARY_WITH_FEW_PERIODS = WarningTemplate(
+    NonStationaryWarning,
+    _STILL_NON_STATIONARY + ", or more data: the series is too short for a seasonal difference. "
+    f"That takes {MIN_FULL_PERIODS} full periods, or with min_seasonal_order=1, one period and two "
+    "more observations.",
+)
+HIDDEN_BY_SEASON = WarningTemplate(
+    DataWarning,
+    "Seasonal swings seem to hide a unit root in {series}: the test rejects one, so no difference "
+    "was taken, but not once the seasonal means are removed. Set sp={detail} to allow a seasonal "
+    "difference, and add min_seasonal_order=1 if the season proves too weak to get one. sp=1 keeps "
+    "this result without the warning.",
 )
 BENDING = WarningTemplate(
     NonStationaryWarning,

@@ -56,7 +56,8 @@ def find_orders(
     tables : list of ndarray of shape (n_series, n_positions)
         The shapes may differ. The series are numbered through all the tables in turn.
     periods : list of list of int
-        For each table, the increasing candidates for its seasonal period.
+        For each table, the increasing candidates for its seasonal period. There are none under
+        `difference=False`.
     settings, n_jobs
         The batches do not depend on `n_jobs`, so neither does any digit of the result.
     imposed : Choice, optional
@@ -66,6 +67,27 @@ def find_orders(
     n_values = sum(table.size for table in tables)
     parts = workers.run(search, split_into_batches(tables, periods), n_values, settings, n_jobs)
     return numbered(parts)
+
+
+def measure_seasonal_strengths(
+    tables: Sequence[Floats], periods: Sequence[Sequence[int]], chosen: Ints, settings: Settings
+) -> Floats:
+    """Return the seasonal strengths that `find_orders` records, without running any test.
+
+    `chosen` has shape (n_series,), and holds the period that each series took, or 1.
+    """
+    strengths = np.empty(len(chosen))
+    start = 0
+    for levels, candidates in split_into_batches(tables, periods):
+        series = slice(start, start + len(levels))
+        seasons = seasonality.find_seasons(
+            levels, Block.pack(levels), candidates, force=settings.min_seasonal_order > 0
+        )
+        strengths[series] = seasonality.strength_to_report(
+            seasons.strengths, candidates, chosen[series]
+        )
+        start = series.stop
+    return strengths
 
 
 def numbered(parts: Sequence[Verdicts]) -> Verdicts:
@@ -98,12 +120,10 @@ def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts
     block = Block.pack(batch.levels)
     series = np.arange(len(batch.levels))
 
-    preferred_periods = np.ones(len(series), dtype=np.int64)
-    if settings.difference and (batch.candidates > 1).any():
-        preferred_periods = seasonality.choose_periods(
-            batch.levels, block, batch.candidates, force=settings.min_seasonal_order > 0
-        )
-    periods = preferred_periods
+    seasons = seasonality.find_seasons(
+        batch.levels, block, batch.candidates, force=settings.min_seasonal_order > 0
+    )
+    periods = seasons.periods
     if settings.difference and imposed.period is not None:
         periods = np.where(block.lengths > imposed.period, imposed.period, 1)
 
@@ -127,7 +147,9 @@ def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts
     by_series = np.lexsort([verdicts["order"], verdicts["period"], verdicts["series"]])
     verdicts = verdicts.take(by_series)
     first = np.flatnonzero(is_first(verdicts))
-    add_note(verdicts, first[periods != preferred_periods], Note.SHARED_ORDER)
+    strengths = seasonality.strength_to_report(seasons.strengths, batch.candidates, periods)
+    verdicts["seasonal_strength"] = strengths[verdicts["series"]]
+    add_note(verdicts, first[periods != seasons.periods], Note.SHARED_ORDER)
     notes.add_final_notes(verdicts, batch.candidates[:, 0], settings)
     return verdicts
 

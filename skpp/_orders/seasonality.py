@@ -5,6 +5,8 @@ as a `Block`. `candidates` has shape (n_series, n_candidates). Each row holds in
 and is then padded with 1.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from skpp._orders.strength import strength
@@ -21,24 +23,50 @@ STRONG_SEASON = 0.64
 _CLEARLY_LESS = 0.95
 
 
-def choose_periods(levels: Floats, block: Block, candidates: Ints, *, force: bool) -> Ints:
-    """Return one of its candidates for each series, or 1 for no seasonal difference.
+class Seasons(NamedTuple):
+    """The outcome of looking for a season.
+
+    Attributes
+    ----------
+    periods : ndarray of shape (n_series,)
+        One of its candidates for each series, or 1 for no seasonal difference.
+    strengths : ndarray of shape (n_series, n_candidates)
+        NaN for a candidate that was not measured.
+    """
+
+    periods: Ints
+    strengths: Floats
+
+
+def find_seasons(levels: Floats, block: Block, candidates: Ints, *, force: bool) -> Seasons:
+    """Measure the strength of every candidate, and choose the period of each series.
 
     With `force`, a series without a strong season takes one of its candidates anyway, if that
-    leaves it two observations.
+    leaves it two observations. An only candidate is then not measured, since nothing depends on it.
     """
-    is_eligible = np.zeros(candidates.shape, dtype=bool)
+    strengths = np.full(candidates.shape, np.nan)
+    if not (candidates > 1).any():
+        return Seasons(np.ones(len(levels), dtype=np.int64), strengths)
+
     has_no_choice = force and candidates.shape[1] == 1
     if not has_no_choice:
-        is_eligible = measure_strengths(levels, block, candidates) > STRONG_SEASON
+        strengths = _measure_strengths(levels, block, candidates)
+    is_eligible = strengths > STRONG_SEASON
     if force:
         has_no_strong_season = ~is_eligible.any(axis=1)
         leaves_two_rows = (candidates > 1) & (block.lengths[:, None] >= candidates + 2)
         is_eligible[has_no_strong_season] = leaves_two_rows[has_no_strong_season]
-    return _steadiest_periods(levels, block.scale, candidates, is_eligible)
+    return Seasons(_steadiest_periods(levels, block.scale, candidates, is_eligible), strengths)
 
 
-def measure_strengths(levels: Floats, block: Block, candidates: Ints) -> Floats:
+def strength_to_report(strengths: Floats, candidates: Ints, periods: Ints) -> Floats:
+    """Return each series' strength at its chosen period, or its highest if that period is 1."""
+    is_chosen = candidates == periods[:, None]
+    took_no_season = periods[:, None] == 1
+    return np.fmax.reduce(np.where(is_chosen | took_no_season, strengths, np.nan), axis=1)
+
+
+def _measure_strengths(levels: Floats, block: Block, candidates: Ints) -> Floats:
     """Return the seasonal strength at each candidate, or NaN if the series is too short for it."""
     is_measurable = (candidates > 1) & (block.lengths[:, None] >= MIN_FULL_PERIODS * candidates)
     strengths = np.full(candidates.shape, np.nan)

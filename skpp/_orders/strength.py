@@ -73,30 +73,40 @@ def _remove_nan(series: Floats, period: int) -> _UnbrokenSeries:
     stops = n_positions - is_observed[:, ::-1].argmax(axis=1)
     lengths = stops - starts
 
-    with_gaps = np.flatnonzero(np.count_nonzero(is_observed, axis=1) < lengths)
-    if len(with_gaps):
+    has_gaps = np.count_nonzero(is_observed, axis=1) < lengths
+    if has_gaps.any():
+        interpolated, n_positions_cut = _interpolate_gaps(series[has_gaps], period)
         series = series.copy()
-    for row in with_gaps:
-        filled = _interpolate_gaps(series[row], period)
-        lengths[row] = len(filled)
-        series[row, starts[row] : starts[row] + len(filled)] = filled
+        series[has_gaps] = interpolated
+        lengths[has_gaps] -= n_positions_cut
     return _UnbrokenSeries(series, starts, lengths)
 
 
-def _interpolate_gaps(series: Floats, period: int) -> Floats:
-    """Return one series from its first observation to its last, with straight lines in its gaps.
+def _interpolate_gaps(series: Floats, period: int) -> tuple[Floats, Ints]:
+    """Return the series with straight lines in their gaps, and how much shorter each has become.
 
     Closing a gap would shift the season. But a line that lasts for years has no season, and would
     make the series look less seasonal than it is. So whole periods are first cut out of each gap:
     of 26 missing months, 24 are cut and 2 are interpolated. The rise of the line over the part
     that is cut goes too, so that no jump is left.
-    """
-    positions = np.flatnonzero(~np.isnan(series))
-    values = series[positions]
-    distances = np.diff(positions)
-    positions_cut = (distances - 1) // period * period
-    rise_cut = np.diff(values) * positions_cut / distances
 
-    positions = positions - positions[0] - np.append(0, np.cumsum(positions_cut))
-    values = values - np.append(0, np.cumsum(rise_cut))
-    return np.interp(np.arange(positions[-1] + 1), positions, values)
+    Each series starts where it did. The values before its start and after its end mean nothing.
+    """
+    n_positions = series.shape[1]
+    is_observed = ~np.isnan(series)
+    # The observations of all series stand in one flat array, so that no loop is needed.
+    flat_positions = np.flatnonzero(is_observed)
+    values = series[is_observed]
+    starts_a_series = np.diff(flat_positions // n_positions, prepend=-1) > 0
+    distances = np.where(starts_a_series, 1, np.diff(flat_positions, prepend=0))
+
+    # Each of these holds, at an observation, what is cut out of the gap before it.
+    positions_cut = np.zeros(series.shape, dtype=np.int64)
+    positions_cut[is_observed] = (distances - 1) // period * period
+    rise_cut = np.zeros(series.shape)
+    rise_cut[is_observed] = np.diff(values, prepend=0) * positions_cut[is_observed] / distances
+
+    flat_positions -= positions_cut.cumsum(axis=1)[is_observed]
+    values -= rise_cut.cumsum(axis=1)[is_observed]
+    interpolated = np.interp(np.arange(series.size), flat_positions, values)
+    return interpolated.reshape(series.shape), positions_cut.sum(axis=1)

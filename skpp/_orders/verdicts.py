@@ -31,6 +31,7 @@ VERDICT = np.dtype(
         ("pvalue", "f8"),  # of Z(t)
         ("rho_statistic", "f8"),  # Z(rho)
         ("rho", "f8"),  # the coefficient of the lagged level
+        ("seasonal_strength", "f8"),  # of the series as given, so all its verdicts have the same
         ("lags", "i8"),
         ("problem", "i1"),  # a `Problem`: why the statistics are NaN
         ("confirmation", "i1"),  # a `Confirmation`
@@ -63,9 +64,6 @@ class Note(IntFlag):
     SHARED_ORDER = 2  # shared_order replaced the choice that the series would have made alone
     FEW_PERIODS = 4  # the series is too short for a seasonal difference
     BENDING = 8  # see BENDING_PVALUE
-
-
-Remark = Note
 
 
 def is_first(verdicts: Verdicts) -> Bools:

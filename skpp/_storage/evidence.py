@@ -40,6 +40,7 @@ _VERDICT_FIELDS = {
     "pvalue": "pvalue",
     "rho_statistic": "rho_statistic",
     "rho": "rho",
+    "seasonal_strength": "seasonal_strength",
     "lags": "lags",
     "flaw": "problem",
     "dispute": "confirmation",

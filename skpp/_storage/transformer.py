@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from skpp._differencing import instance_groups
+from skpp._differencing import fitting, instance_groups
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.instance_groups import InstanceGroup
 from skpp._storage import evidence
@@ -44,7 +44,10 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> FittedState:
         groups = _group_instances(list(stored["memories"].values()), version)
 
     shared = evidence.load_shared_choice(stored.get("shared"))
-    return FittedState(settings, stored["columns"], keys, verdicts, shared, groups)
+    state = FittedState(settings, stored["columns"], keys, verdicts, shared, groups)
+    if "seasonal_strength" not in stored["verdicts"]:
+        state = fitting.with_seasonal_strengths(state)
+    return state
 
 
 def _store_group(group: InstanceGroup) -> dict[str, Any]:

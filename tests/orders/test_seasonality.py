@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from series import TRADING_DAYS, months, noise, patterned, seasonal, undeclared, walk
+from series import TRADING_DAYS, months, noise, panel, patterned, seasonal, undeclared, walk
 from statsmodels.tsa.seasonal import STL
 
-from skpp import DataWarning, PPStationarityTest
-from skpp._orders.strength import strength
+from skpp import DataWarning, NonStationaryWarning, PPStationarityTest
+from skpp._differencing.fitting import with_seasonal_strengths
+from skpp._orders.strength import _remove_nan, strength
 from skpp._statistics.stl import Stl
 from skpp._timeline.seasons import seasons
 from skpp._timeline.timeline import Timeline
@@ -93,3 +94,76 @@ def test_a_hole_of_several_periods_hides_no_season(airline, length):
     rows, starts = np.arange(144)[:, None], np.arange(2, 140 - length)
     holed = np.where((rows >= starts) & (rows < starts + length), np.nan, airline.to_frame())
     assert (PPStationarityTest(sp=12, rule="forecast").fit(holed).sp_ == 12).all()
+
+
+def test_series_with_gaps_get_the_same_strength_together_as_alone():
+    X = np.array([seasonal(90, seed=seed) + walk(90, seed) for seed in range(4)])
+    X[0, :7] = X[0, 30:56] = X[1, 40] = X[1, 85:] = X[3, 1:14] = X[3, 60:72] = np.nan
+    alone = [strength(row[None], 12, np.zeros(1))[0] for row in X]
+    assert_allclose(strength(X, 12, np.zeros(4)), alone, rtol=1e-12)
+
+
+@pytest.mark.parametrize(("n_missing", "n_cut"), [(11, 0), (12, 12), (26, 24)])
+def test_whole_periods_are_cut_from_a_gap_and_the_rest_is_a_line(n_missing, n_cut):
+    line = np.arange(60.0)
+    with_gap = np.where((line >= 10) & (line < 10 + n_missing), np.nan, line)
+    values, _, lengths = _remove_nan(with_gap[None], 12)
+    assert_allclose(values[0, : lengths[0]], line[: 60 - n_cut])
+
+
+def test_the_strength_is_that_of_the_chosen_period_or_else_the_highest(PP):
+    X = pd.DataFrame({"season": seasonal(240, 4), "none": noise(240)})
+    at_4, at_12 = (PP(sp=sp).fit(X).seasonal_strength_ for sp in (4, 12))
+    both = PP(sp=[4, 12]).fit(X)
+    assert both.sp_.tolist() == [4, 1]
+    assert at_4[0] != at_12[0]
+    assert both.seasonal_strength_.tolist() == [at_4[0], max(at_4[1], at_12[1])]
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {},
+        {"sp": 1},
+        {"sp": 41},
+        {"sp": 12, "difference": False},
+        {"sp": 12, "min_seasonal_order": 1},
+    ],
+)
+def test_a_strength_that_was_not_measured_is_nan(PP, parameters):
+    assert np.isnan(PP(**parameters).fit(pd.Series(noise(120))).seasonal_strength_).all()
+
+
+def test_the_strengths_of_a_panel_follow_its_series_and_survive_an_update(PP, airline):
+    parts = {"a": airline[:100], "b": pd.Series(noise(144), airline.index), "c": airline}
+    alone = [PP(sp=12).fit(y).seasonal_strength_[0] for y in parts.values()]
+    assert alone[2] == pytest.approx(0.94067249031)
+    fitted = PP(sp=12).fit(panel(parts)).update(panel({"a": airline[100:]}))
+    assert_allclose(fitted.seasonal_strength_, alone)
+    assert_allclose(
+        with_seasonal_strengths(fitted._fitted_state).verdicts["seasonal_strength"],
+        fitted._fitted_state.verdicts["seasonal_strength"],
+    )
+
+
+def non_stationary_message(y, **parameters):
+    with pytest.warns(NonStationaryWarning) as caught:
+        PPStationarityTest(max_order=0, **parameters).fit(y)
+    return str(caught[0].message)
+
+
+def test_sp_is_advised_only_while_it_is_not_set():
+    y = pd.Series(walk(36, drift=1))
+    assert " sp," in non_stationary_message(y)
+    for sp in (1, 12):
+        assert "max_order, or taking logarithms" in non_stationary_message(y, sp=sp)
+
+
+def test_a_series_that_is_too_short_for_sp_is_told_so_and_the_remedies_work():
+    y = pd.Series(3 * np.arange(36) + np.resize(seasonal(12), 36))
+    message = non_stationary_message(y[:35], sp=12)
+    assert "too short for a seasonal difference" in message
+    assert "sp" not in message
+    with_more_data = PPStationarityTest(sp=12, max_order=0).fit_transform(y)
+    forced = PPStationarityTest(sp=12, max_order=0, min_seasonal_order=1).fit_transform(y[:35])
+    assert_allclose([*with_more_data, *forced], 36)

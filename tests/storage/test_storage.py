@@ -28,6 +28,8 @@ def assert_works_as_a_fresh_fit(opened, name):
         opened, fresh = opened.transformer_, fresh.transformer_
     assert opened.get_params() == fresh.get_params()
     pd.testing.assert_frame_equal(opened.results_, fresh.results_)
+    assert_allclose(opened.seasonal_strength_, fresh.seasonal_strength_)
+    assert opened.summary() == fresh.summary()
     assert_allclose(opened.transform(y), fresh.transform(y))
     unseen = make.part(y, 64, 70)
     assert_allclose(opened.inverse_transform(fresh.transform(unseen)), unseen)
