@@ -16,7 +16,7 @@ import numpy as np
 from skpp._differencing import anchor_checks, anchor_warnings
 from skpp._differencing.anchor_checks import are_equal
 from skpp._differencing.differences import Differences
-from skpp._statistics.block import Bools, Floats
+from skpp._statistics.block import Bools, Floats, Ints
 from skpp._timeline import alignment
 from skpp._timeline.alignment import Alignment
 from skpp._timeline.observations import Observations, from_grid
@@ -31,6 +31,14 @@ _MAX_ROWS_PROBED = 64
 _FLOAT64_TOLERANCE = 1e-9
 _FLOAT32_TOLERANCE = 1e-6
 
+# Rounding may change the hashes of a few rows of a regressor's X. This share of a run must match.
+_MATCHING_SHARE = 0.9
+# If a smaller share of the remembered rows of X is unique, X is of a kind that repeats, such as
+# dummies for the month. A row that equals a remembered one then shows nothing.
+_UNIQUE_SHARE = 0.9
+# So many matching rows of X are no coincidence.
+_ENOUGH_MATCHES = 3
+
 
 class Guess(NamedTuple):
     """An alignment, and the warning to give for the series in which it `is_doubtful`."""
@@ -38,6 +46,13 @@ class Guess(NamedTuple):
     alignment: Alignment
     warning: WarningTemplate | None = None
     is_doubtful: Bools | np.bool_ = np.True_
+
+
+class GuessedRows(NamedTuple):
+    """The number of each row among the remembered rows, counting on past their end."""
+
+    rows: Ints
+    is_doubtful: bool = False
 
 
 def guess_levels(values: Floats, observations: Observations) -> Guess:
@@ -105,6 +120,42 @@ def guess_differences(
     if n_rows >= n_repeated and begins_with(values, values[:, n_repeated:], tolerance):
         return Guess(at_end, anchor_warnings.REPEATS_LAST_DIFFERENCES)
     return Guess(where_found, anchor_warnings.REPEATS_OLD_DIFFERENCES)
+
+
+def guess_rows_of_X(
+    hashes: Floats, remembered: Floats, n_training_rows: int, *, has_many_digits: bool
+) -> GuessedRows:
+    """Find the rows of a regressor's X among the remembered ones, or else take them to follow.
+
+    Both arrays have one hash for each row. If X `has_many_digits`, one match is no coincidence.
+    """
+    row_numbers = np.arange(len(hashes))
+    following = len(remembered) + row_numbers
+
+    training = remembered[:n_training_rows]
+    if np.array_equal(hashes[:n_training_rows], training) and not _is_whole_cycles(training):
+        return GuessedRows(row_numbers)
+
+    distinct, first_rows, counts = np.unique(remembered, return_index=True, return_counts=True)
+    nearest = np.minimum(np.searchsorted(distinct, hashes), len(distinct) - 1)
+    is_found = distinct[nearest] == hashes
+    rows_repeat = np.count_nonzero(counts == 1) < _UNIQUE_SHARE * len(remembered)
+    if rows_repeat or not is_found.any():
+        return GuessedRows(following)
+
+    found_rows = first_rows[nearest]
+    is_found_once = is_found & (counts[nearest] == 1)
+    if np.count_nonzero(is_found_once) >= (1 if has_many_digits else _ENOUGH_MATCHES):
+        # X may be one run of rows, which starts among the remembered ones and may go on past them.
+        first_match = is_found_once.argmax()
+        run = found_rows[first_match] - first_match + row_numbers
+        if run[0] >= 0:
+            overlaps = run < len(remembered)
+            if np.mean(hashes[overlaps] == remembered[run[overlaps]]) >= _MATCHING_SHARE:
+                return GuessedRows(run)
+        if is_found_once.all():
+            return GuessedRows(found_rows)
+    return GuessedRows(following, is_doubtful=bool(is_found.mean() >= 0.5))
 
 
 def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:
@@ -185,6 +236,13 @@ def _is_no_coincidence(match: Floats, remembered: Floats) -> bool:
         if chance < _MAX_CHANCE_OF_COINCIDENCE:
             return True
     return False
+
+
+def _is_whole_cycles(hashes: Floats) -> bool:
+    """Tell whether the rows repeat whole, as dummies for 48 months do: so do the next 48."""
+    recurrences = np.flatnonzero(hashes == hashes[0])[1:]
+    periods = recurrences[len(hashes) % recurrences == 0]
+    return any(np.array_equal(hashes[period:], hashes[:-period]) for period in periods)
 
 
 def _chance_of_tie(values: Floats) -> float:

@@ -1,5 +1,4 @@
 """The scikit-learn estimators, and the base that both transformers share.
 
-May import: `_display`, `_storage`, `_forecasting`, `_differencing`, `_input`,
-`_timeline`, `_statistics`.
+May import: `_display`, `_storage`, `_forecasting`, `_differencing`, `_input`, `_statistics`.
 """

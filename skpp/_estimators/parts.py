@@ -1,4 +1,4 @@
-"""The parts of an estimator that wraps a transformer and a model, either of which may be None."""
+"""The two parts of an estimator that wraps a transformer and a model. Either may be None."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,14 +11,33 @@ Transformer = TypeVar("Transformer", bound=BaseStationarityTest)
 def with_defaults(
     estimator: object, params: dict[str, Any], **defaults: Callable[[], object]
 ) -> dict[str, Any]:
-    """Add to `params` the default of each part that is None but has a parameter among them."""
-    needed = {name.partition("__")[0] for name in params if "__" in name} & defaults.keys()
-    absent = [name for name in needed if params.get(name, getattr(estimator, name)) is None]
-    return params | {name: defaults[name]() for name in absent}
+    """Return the arguments of `set_params`, with a default for each part that they need.
+
+    A grid search may set `transformer__lags` while `transformer` is None. There is then no object
+    to set it on, so the default transformer is added to the arguments.
+
+    Parameters
+    ----------
+    estimator : estimator
+        The one whose parameters are about to be set.
+    params : dict
+        The arguments of `set_params`.
+    **defaults : callable
+        For the name of each part, a function that makes its default.
+    """
+    completed = dict(params)
+    for part, make_default in defaults.items():
+        is_needed = any(name.startswith(f"{part}__") for name in params)
+        if is_needed and params.get(part, getattr(estimator, part)) is None:
+            completed[part] = make_default()
+    return completed
 
 
 def fresh_transformer(given: Any, kind: type[Transformer]) -> Transformer:
-    """Make an unfitted transformer of one class, with the parameters of one of either class."""
+    """Return an unfitted transformer of the class `kind`, with the parameters of `given`.
+
+    Users may pass the scikit-learn class where the sktime class is needed, or the other way round.
+    """
     if given is None:
         return kind()
     if not isinstance(given, BaseStationarityTest):

@@ -2,27 +2,35 @@
 
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.linear_model import LinearRegression
 from sklearn.utils import Tags, get_tags, indexable
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from skpp._differencing.series_group import SeriesGroup
-from skpp._estimators import parts, regressor_input
-from skpp._estimators.regressor_input import take
+from skpp._differencing.fitted_state import FittedState
+from skpp._estimators import parts, regressor_input, regressor_quantiles
+from skpp._estimators.regressor_fit_params import FitParams
+from skpp._estimators.regressor_input import TrainingRows
 from skpp._estimators.transformer import PPStationarityTest
-from skpp._forecasting import exogenous, lag_columns
-from skpp._forecasting.target import Target
+from skpp._forecasting import exogenous, lag_columns, pooling
+from skpp._forecasting.lag_columns import LagColumns
+from skpp._forecasting.lag_target import LagTarget
+from skpp._forecasting.model_errors import note_differences_on_error
+from skpp._forecasting.panel_target import PanelTarget
+from skpp._forecasting.remembered_target import RememberedTarget
+from skpp._forecasting.target import Fitted, RegressorFit, Target
 from skpp._input import features, parameters, tables
-from skpp._input.instances import SINGLE
+from skpp._input.features import LabelledTarget, Names
+from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._storage import version
+from skpp._storage.regressor import STORED_KEYS, load_regressor_fit, store_regressor_fit
 from skpp._warnings import WarningReport
-
-_NO_MEMORY = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
 
 
 class DifferencedRegressor(RegressorMixin, BaseEstimator):
@@ -31,6 +39,10 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
     Use it in place of `TransformedTargetRegressor`, which strips the time labels. Those are X's;
     if X has none, y's only sort the rows and give the calendar. Rows where y or an earlier value
     that its difference needs is missing are left out of training.
+
+    X may be a long table: a frame with a MultiIndex whose last level is time, and whose other
+    levels identify the series. Each series then gets its own orders and scale, and one regressor
+    is trained on them all. The rows may come in any order, and y is matched to them by position.
 
     Parameters
     ----------
@@ -45,6 +57,12 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
     difference_X : bool or None, default=None
         Without `lag_columns`, True gives X the differences of y, so that it acts on the level.
         False passes it as it is. None is False, but warns if the data speak clearly for True.
+    standardize : bool, default=True
+        Whether the series of a long table are put on one scale. The regressor then learns
+        (y - base) / scale, and sees each lag column as (lag - base) / scale. The base is the level
+        that a zero difference would give. For a series that takes no difference it is the mean of
+        the row's lag columns, or without those the training mean. The scale is the root mean
+        square of y - base in training. This has no effect on a table without ids.
 
     Attributes
     ----------
@@ -68,6 +86,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     __module__ = "skpp"  # the path that pickles record
 
+    _fitted: RegressorFit
+
     def __init__(
         self,
         regressor: Any = None,
@@ -75,161 +95,279 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         *,
         lag_columns: Any = None,
         difference_X: bool | None = None,
+        standardize: bool = True,
     ) -> None:
         self.regressor = regressor
         self.transformer = transformer
         self.lag_columns = lag_columns
         self.difference_X = difference_X
+        self.standardize = standardize
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters, also those of a default part, such as `transformer__lags`."""
         defaults = {"regressor": LinearRegression, "transformer": PPStationarityTest}
         return super().set_params(**parts.with_defaults(self, params, **defaults))
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, **fit_params: Any) -> Self:
         """Choose the orders on y, and fit the regressor to its differences.
 
         Parameters
         ----------
         X : array-like of shape (n_rows, n_features)
-        y : array-like of shape (n_rows,), or without `lag_columns` (n_rows, n_series)
+        y : array-like of shape (n_rows,) or (n_rows, n_series)
+            It must be one column with `lag_columns`, and beside a long table.
+        **fit_params
+            Passed to the regressor's `fit`, or routed to it if metadata routing is enabled. One
+            with a value per row, such as `sample_weight`, follows the rows as they are sorted and
+            dropped. A validation set (`eval_set`, `eval_X` and `eval_y`, or `X_val` and `y_val`)
+            is given as levels, and needs `lag_columns`. A starting prediction, such as
+            `init_score`, is refused.
         """
-        difference_X, inner = parameters.difference_X(self.difference_X), self._regressor()
-        if not (hasattr(inner, "fit") and hasattr(inner, "get_params")) or hasattr(inner, "cutoff"):
-            raise ValueError(f"regressor must be a scikit-learn regressor or None; got {inner!r}.")
-        regressor_input.refuse_shapeless(given := X)
-        X, table, by_X = regressor_input.read(X, y)
+        regressor = self._checked_regressor()
+        difference_X = parameters.difference_X(self.difference_X)
+        standardize = parameters.standardize(self.standardize)
+        params = FitParams.read(self, regressor, fit_params)
+        if self.lag_columns is None:
+            params.refuse_validation_sets()
+
+        given_X = X
+        X, y = _paired(X, y)
+        labelled = features.read_target(X, y)
+        table = labelled.y
+        standardize = standardize and table.index.is_panel
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        group = transformer._fit_table(table).instance(SINGLE)
-        lags = remembered = None
+        state = transformer._fit_table(table)
+
         with WarningReport() as report:
-            if self.lag_columns is None:
-                regressor_input.check_order(X, table, report)
-                target = Target.of(group, X, difference_X, report)
-                inner, remembered = _fitted(inner, *target.training_data(X)), target.X
-                if not difference_X:
-                    filled = table.rows.values[:, : group.differences.warmup.max()]
-                    _check_filled_rows(inner, X, filled)
-            else:
-                lag_columns.refuse_unsupported(len(table.columns), difference_X)
-                lags = lag_columns.find(self.lag_columns, X)
-                lag_columns.check(X, lags, group, report)
-                X, base = lag_columns.relative(X, lags, group)
-                inner = _fitted(inner, X, table.rows.values - base)
-        validate_data(self, given, skip_check_array=True)
-        self.regressor_, self.transformer_ = inner, transformer
-        self._lags, self._X, self._labelled_by_X = lags, remembered, by_X
-        self._y_ndim = np.asarray(y).ndim
+            target, rows = self._fit_target(state, X, labelled, difference_X, standardize, report)
+            if not standardize:
+                pooling.report_unequal_orders(state, report)
+            training = regressor_input.usable_rows(rows, regressor_input.time_order(table.index))
+            del rows  # it holds a copy of X, whose memory the regressor may need
+            _require_rows(training, is_standardized=standardize)
+            make_relative = partial(_validation_rows, target, state, X, report)
+            arguments = params.for_regressor(training, make_relative)
+
+            is_differenced = bool(state.orders.is_differenced.any())
+            with note_differences_on_error(
+                is_differenced=is_differenced, is_standardized=standardize
+            ):
+                regressor = clone(regressor).fit(training.X, training.y, **arguments)
+            if isinstance(target, RememberedTarget) and not difference_X:
+                _check_first_rows(regressor, state, X, table)
+
+        n_outputs = len(table.columns)
+        if table.index.is_panel:
+            # A call with only new ids never reaches the regressor, but needs its number of columns.
+            n_outputs = len(_ask(regressor, features.pick_rows(training.X, np.arange(1))))
+
+        # Nothing is set before this line, so that a fit that fails changes nothing.
+        validate_data(self, given_X, skip_check_array=True)
+        self.regressor_ = regressor
+        self.transformer_ = transformer
+        self._fitted = RegressorFit(target, Names.of(X), n_outputs, y_ndim=np.asarray(y).ndim)
         return self
 
     def predict(self, X: Any, history: Any = None) -> np.ndarray:
         """Predict levels.
 
-        Without `lag_columns`, rows in the training period come back one step ahead, later rows
-        accumulate, and a gap raises ValueError.
+        With `lag_columns`, every row is one step ahead of its lags. An id that the fit did not
+        see gets its shortest lag, with a warning.
+
+        Without them, rows in the training period come back one step ahead, and later rows
+        accumulate within each series. A gap, or an id that the fit did not see, raises ValueError.
 
         Parameters
         ----------
         X : array-like of shape (n_rows, n_features)
         history : array-like, default=None
             The observed y directly before X. Not with `lag_columns`.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,) or (n_rows, n_outputs)
+            In the row order of X. A regressor of several quantiles gives a column for each.
         """
         X = self._checked(X)
-        if self._lags is not None:
-            if history is not None:
-                raise ValueError(_NO_MEMORY.format("history="))
-            levels = self._predict_from_lags(X, self._lags)
-        elif self._group.differences.is_differenced.any():
-            levels = self._predict_in_time(X, history)
-        else:
-            levels = self._ask(X)
-        return levels[0] if self._y_ndim == 1 else levels.T
+        state = self._state
+        with WarningReport() as report:
+            request = self._fitted.target.request(state, X, history, report)
+            if features.count(request.X):
+                predicted = _ask(self.regressor_, request.X)
+            else:
+                predicted = np.empty((self._fitted.n_outputs, 0))
+            regressor_quantiles.check_predictions(
+                self.regressor_, len(predicted), state, request.accumulating, report
+            )
+            levels = request.to_levels(predicted)
+        return levels[0] if self._fitted.y_ndim == 1 and len(levels) == 1 else levels.T
 
     def update(self, X: Any, y: Any) -> Self:
-        """Remember newly observed rows, for later predictions to start from, without refitting."""
-        X = self._checked(X)
-        if self._lags is not None:
-            raise ValueError(_NO_MEMORY.format("update()"))
-        X, table, _ = regressor_input.read(X, y, integers=self._labelled_by_X)
-        model = self.transformer_._fitted_state
-        tables.check_columns(table.columns, model.columns, "y")
+        """Take in newly observed rows, without refitting the regressor.
+
+        Without `lag_columns`, later predictions start from these rows. In a long table, an id that
+        the fit did not see is added. Its orders and scale are chosen again whenever it gets rows.
+        """
+        X, y = _paired(self._checked(X), y)
+        old_state = self._state
         with WarningReport() as report:
-            target = self._target().updated(X, table.new_rows, report)
+            target, state = self._fitted.target.updated(old_state, X, y, report)
+            has_new_orders = state.verdicts is not old_state.verdicts
+            if has_new_orders and not target.is_standardized:
+                pooling.report_unequal_orders(state, report)
         transformer = copy(self.transformer_)
-        transformer._fitted_state = model.with_observations(target.group.observations)
-        self.transformer_, self._X = transformer, target.X
+        transformer._adopt(state)
+        self.transformer_ = transformer
+        self._fitted = self._fitted._replace(target=target)
         return self
 
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return the R² of the predicted levels.
+
+        It is near 1 for any model of a series with a trend. To compare models, prefer an error
+        such as `scoring="neg_mean_absolute_error"`.
+        """
+        check_is_fitted(self)
+        features.refuse_other_index(X, y)
+        if hasattr(y, "columns"):
+            tables.check_columns(list(y.columns), self._state.columns, "y")
+        score = super().score(X, y, sample_weight)
+        target = self._fitted.target
+        if isinstance(target, RememberedTarget):
+            X, y = indexable(X, y)
+            with WarningReport() as report:
+                target.check_scored_rows(self._state, X, y, report)
+        return float(score)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Return the routing of metadata: the arguments of `fit` go to the regressor's `fit`."""
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
+        return router.add(regressor=self._regressor(), method_mapping=fit_to_fit)
+
     def __sklearn_tags__(self) -> Tags:
-        tags, inner = super().__sklearn_tags__(), get_tags(self._regressor())
-        as_given = self.lag_columns is None and not self.difference_X
-        tags.input_tags = replace(inner.input_tags, sparse=inner.input_tags.sparse and as_given)
+        tags = super().__sklearn_tags__()
+        inner = get_tags(self._regressor())
+        passes_X_as_given = self.lag_columns is None and not self.difference_X
+        takes_sparse = inner.input_tags.sparse and passes_X_as_given
+        tags.input_tags = replace(inner.input_tags, sparse=takes_sparse)
         tags.target_tags.multi_output = inner.target_tags.multi_output and self.lag_columns is None
         return tags
 
     def __getstate__(self) -> dict[str, Any]:
-        return version.add_version(self.__dict__)
+        stored = dict(vars(self))
+        if "_fitted" in stored:
+            stored |= store_regressor_fit(stored.pop("_fitted"))
+        return version.add_version(stored)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        self.__dict__.update(version.remove_version(stored))
+        stored = version.remove_version(stored)
+        self.standardize = True  # format 2 lacks it
+        for key in stored.keys() - STORED_KEYS:
+            setattr(self, key, stored[key])
+        if "regressor_" in stored:
+            self._fitted = load_regressor_fit(stored, n_targets=len(self._state.columns))
 
     @property
-    def _group(self) -> SeriesGroup:
-        return self.transformer_._fitted_state.instance(SINGLE)
-
-    def _target(self) -> Target:
-        assert self._X is not None
-        return Target(self._group, self._X)
+    def _state(self) -> FittedState:
+        return self.transformer_._fitted_state
 
     def _regressor(self) -> Any:
         return LinearRegression() if self.regressor is None else self.regressor
 
+    def _checked_regressor(self) -> Any:
+        regressor = self._regressor()
+        is_estimator = hasattr(regressor, "fit") and hasattr(regressor, "get_params")
+        is_forecaster = hasattr(regressor, "cutoff")
+        if not is_estimator or is_forecaster:
+            raise ValueError(
+                f"regressor must be a scikit-learn regressor or None; got {regressor!r}."
+            )
+        return regressor
+
+    def _fit_target(
+        self,
+        state: FittedState,
+        X: Any,
+        labelled: LabelledTarget,
+        difference_X: bool | None,
+        standardize: bool,
+        report: WarningReport,
+    ) -> Fitted:
+        """Fit the way of differencing that suits the parameters and the table."""
+        y = labelled.y
+        if self.lag_columns is not None:
+            lag_columns.refuse_unsupported(len(y.columns), difference_X)
+            lags = LagColumns.find(self.lag_columns, X)
+            return LagTarget.fit(state, X, y, lags, report, standardize=standardize)
+        if y.index.is_panel:
+            return PanelTarget.fit(
+                state, X, y, report, difference_X=difference_X, standardize=standardize
+            )
+        return RememberedTarget.fit(state, X, labelled, report, difference_X=difference_X)
+
     def _checked(self, X: Any) -> Any:
+        """Check X against that of the fit, and return it in a form whose rows can be picked."""
         check_is_fitted(self)
         regressor_input.refuse_shapeless(X)
         validate_data(self, X, reset=False, skip_check_array=True)
+        self._fitted.names.refuse_reordered(X)
         return indexable(X)[0]
 
-    def _ask(self, X: Any) -> Floats:
-        """Give the regressor's predictions, a row for each series."""
-        predicted = np.asarray(self.regressor_.predict(X), dtype=float)
-        return predicted.reshape(len(predicted), -1).T
 
-    def _predict_from_lags(self, X: Any, lags: dict[int, int]) -> Floats:
-        X, base = lag_columns.relative(X, lags, self._group)
-        levels, known = base[None].copy(), ~np.isnan(base)
-        if known.any():
-            levels[:, known] += self._ask(take(X, known))
-        return levels
-
-    def _predict_in_time(self, X: Any, history: Any) -> Floats:
-        labels, order = features.time_labels(X, integers=self._labelled_by_X)
-        X, target = take(X, order), self._target()
-        columns = self.transformer_._fitted_state.columns
-        before = None if history is None else tables.read_history(history, columns).rows
-        with WarningReport() as report:
-            placed, back = target.place(X, labels, before, report)
-            differences = np.empty((len(target.group.names), len(placed.positions)))
-            differences[:, back] = self._ask(target.inputs(X, placed, back))
-            levels = target.group.restore(differences, placed, report)[:, back]
-        return levels if order is None else levels[:, np.argsort(order)]
+def _paired(X: Any, y: Any) -> list[Any]:
+    """Check that X and y are equally long, and return them in a form whose rows can be picked."""
+    regressor_input.refuse_shapeless(X)
+    if y is None:
+        raise ValueError("DifferencedRegressor requires y to be passed, but the target y is None.")
+    return list(indexable(X, y))
 
 
-def _fitted(regressor: Any, X: Any, targets: Floats) -> Any:
-    """Fit a clone on the rows that have every target."""
-    usable = ~np.isnan(targets.sum(axis=0))
-    if not usable.any():
-        raise ValueError(
-            "No row is left to train on: each has NaN in y, or in an earlier value that its "
-            "difference needs. Supply more data, or lower min_order."
+def _ask(regressor: Any, X: Any) -> Floats:
+    """Return the regressor's predictions, with shape (n_outputs, n_rows)."""
+    predicted = np.asarray(regressor.predict(X), dtype=float)
+    return predicted.reshape(len(predicted), -1).T
+
+
+def _require_rows(training: TrainingRows, *, is_standardized: bool) -> None:
+    if len(training.y):
+        return
+    message = (
+        "No row is left to train on: each has NaN in y, or in an earlier value that its "
+        "difference needs. Supply more data, or lower min_order."
+    )
+    if is_standardized:
+        message += (
+            " A series whose differences are all 0, such as a constant, is left out too. If all "
+            "series are like that, set standardize=False."
         )
-    y = targets[0, usable] if len(targets) == 1 else targets[:, usable].T
-    return clone(regressor).fit(take(X, usable), y)
+    raise ValueError(message)
 
 
-def _check_filled_rows(regressor: Any, X: Any, y: Floats) -> None:
-    """Let the regressor refuse NaN or infinity beside the first values of y, as at order 0."""
-    observed = np.flatnonzero(~np.isnan(y.sum(axis=0)))
-    first = take(X, observed)
-    if len(observed) and not np.isfinite(exogenous.numeric(features.to_frame(first))).all():
-        regressor.predict(first)
+def _validation_rows(
+    target: Target, state: FittedState, training_X: Any, report: WarningReport, X: Any, y: Any
+) -> TrainingRows:
+    """Make a validation set relative, exactly as the training rows were."""
+    assert isinstance(target, LagTarget)
+    X, y = _paired(X, y)
+    regressor_input.refuse_other_columns(X, training_X)
+    rows = regressor_input.usable_rows(target.validation_rows(state, X, y, report))
+    if not len(rows.y):
+        raise ValueError(
+            "No row of the validation set is left: each lacks y or a lag that its difference "
+            "needs, or belongs to an id that is not trained on. Pass later rows of the same series."
+        )
+    return rows
+
+
+def _check_first_rows(regressor: Any, state: FittedState, X: Any, y: ParsedInput) -> None:
+    """Let the regressor refuse NaN or infinity in the first rows of X, as it would at order 0.
+
+    Those rows have no difference, so the regressor has not seen them.
+    """
+    warmup = state.orders.warmup.max()
+    rows = np.flatnonzero(~np.isnan(y.values[:, :warmup]).any(axis=0))
+    if len(rows):
+        first_X = features.pick_rows(X, rows if y.order is None else y.order[rows])
+        if not np.isfinite(exogenous.numeric(features.to_frame(first_X))).all():
+            regressor.predict(first_X)

@@ -1,40 +1,33 @@
-"""A regressor's X and y together: putting their rows in time order, and picking some."""
+"""Checking a regressor's X against that of the fit, and picking the rows to train on."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
-from sklearn.utils import _safe_indexing, indexable
 
+from skpp._forecasting.target import RelativeRows
 from skpp._input import features, tables
-from skpp._input.parsed_input import ParsedInput
-from skpp._timeline.observations import TimeSeries
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
-
-_SMOOTHER = 2  # times, by the mean absolute step of y
-_FEWEST_ROWS = 30  # that could not be so much smoother by chance
-
-_SHUFFLED = WarningTemplate(
-    DataWarning,
-    "The rows seem to be shuffled, as {series} is far smoother in the order of X's index, but they "
-    "were taken in the order given. Split them with shuffle=False, or index them by date.",
-)
+from skpp._input.features import Names
+from skpp._input.instances import InstanceIndex
+from skpp._statistics.block import Floats, Ints
+from skpp._warnings import first_few
 
 
-def read(X: Any, y: Any, *, integers: bool = True) -> tuple[Any, ParsedInput, bool]:
-    """Give X and y in time order, and whether the labels are X's, be they only row numbers."""
-    if y is None:
-        raise ValueError("DifferencedRegressor requires y to be passed, but the target y is None.")
-    X, y = indexable(X, y)
-    labels, order = features.time_labels(X, integers=integers)
-    if labels is None:
-        table = tables.read(y, allow_1d=True)
-        if table.new_rows.labels is not None:
-            return take(X, table.order), table, False
-        labels = pd.RangeIndex(features.count(X))
-    values, columns = tables.read_values(y, allow_1d=True)
-    rows = TimeSeries(values if order is None else values[:, order], labels)
-    return take(X, order), ParsedInput.from_series(rows, columns, y), True
+class TrainingRows(NamedTuple):
+    """The rows that the regressor is given, for training or for validation.
+
+    Attributes
+    ----------
+    X : array-like of shape (n_rows, n_features)
+    y : ndarray of shape (n_rows,) or (n_rows, n_targets)
+    given_rows : ndarray of shape (n_rows,)
+        Where each row is among the `n_given_rows` that the user passed.
+    n_given_rows : int
+    """
+
+    X: Any
+    y: Floats
+    given_rows: Ints
+    n_given_rows: int
 
 
 def refuse_shapeless(X: Any) -> None:
@@ -47,19 +40,36 @@ def refuse_shapeless(X: Any) -> None:
         tables.refuse_no_rows(features.count(X))
 
 
-def check_order(X: Any, y: ParsedInput, report: WarningReport) -> None:
-    """Warn if integers that do not increase, and so are no labels, hold the true order."""
-    index = X.index if isinstance(X, pd.DataFrame | pd.Series) else pd.Index([])
-    if index.dtype.kind == "i" and index.is_unique and len(index) >= _FEWEST_ROWS:
-        given, by_index = (
-            np.nansum(np.abs(np.diff(y.rows.values[:, rows])), axis=1)
-            for rows in (slice(None), index.argsort())
+def refuse_other_columns(X: Any, training_X: Any) -> None:
+    """Raise unless the X of a validation set has the columns of the training rows."""
+    given = features.names(X)
+    fitted = features.names(training_X)
+    both_have_names = hasattr(X, "columns") and hasattr(training_X, "columns")
+    if len(given) != len(fitted) or (both_have_names and given != fitted):
+        raise ValueError(
+            f"The validation set has the columns {first_few(given)}, but X has "
+            f"{first_few(fitted)}. Pass the same columns in the same order."
         )
-        report.add(_SHUFFLED, (y.columns[i] for i in np.flatnonzero(given > _SMOOTHER * by_index)))
+    Names.of(training_X).refuse_reordered(X)
 
 
-def take(X: Any, rows: np.ndarray | None) -> Any:
-    """Pick rows by a mask or by their positions. None is all of them, as they are."""
-    if rows is None or (rows.dtype == bool and rows.all()):
-        return X
-    return _safe_indexing(X, np.flatnonzero(rows) if rows.dtype == bool else rows)
+def time_order(index: InstanceIndex) -> Ints | None:
+    """Return the order that sorts the user's rows by time, and then by id. None keeps them.
+
+    The result of a fit then does not depend on the order in which the rows were passed, and a
+    regressor that holds out its last rows holds out the latest ones.
+    """
+    if index.time_codes is None:
+        return index.order
+    # NumPy sorts integers of 16 bits in linear time.
+    codes = index.time_codes.astype(np.min_scalar_type(index.time_codes.max()))
+    by_time = np.argsort(codes, kind="stable")
+    return by_time if index.order is None else index.order[by_time]
+
+
+def usable_rows(rows: RelativeRows, order: Ints | None = None) -> TrainingRows:
+    """Put the rows in this order, and keep those that have a value for every target."""
+    is_usable = ~np.isnan(rows.y.sum(axis=0))
+    kept = np.flatnonzero(is_usable) if order is None else order[is_usable[order]]
+    y = rows.y[0, kept] if len(rows.y) == 1 else rows.y[:, kept].T
+    return TrainingRows(features.pick_rows(rows.X, kept), y, kept, len(is_usable))

@@ -36,7 +36,7 @@ _SMALLEST_UNEXPLAINED_SHARE = 1e-20
 # With fewer rows per coefficient than this, a regression can fit well by chance.
 _ROWS_PER_COEFFICIENT = 3
 
-_ACTS_ON_LEVEL = WarningTemplate(
+ACTS_ON_LEVEL = WarningTemplate(
     DataWarning,
     "The differences of X explain those of {series} clearly better than X itself does, but X was "
     "passed as it is, so it acts on the change: a passing event shifts the level for good. Set "
@@ -98,13 +98,28 @@ def difference_aligned_rows(
     -------
     ndarray of shape (n_columns, n_rows)
     """
+    like_y = replace(y, differences=_differences_for(rows, y.differences, y.names))
+    is_y_missing = np.asarray(np.isnan(aligned.observations.values).all(axis=0))
+    return difference_like(like_y, rows, remembered, aligned, is_y_missing, training)
+
+
+def difference_like(
+    y: SeriesGroup,
+    rows: Floats,
+    remembered: Floats,
+    aligned: Alignment,
+    is_y_missing: Bools,
+    training: Floats,
+) -> Floats:
+    """Give each row of the array `rows` the differences of the matching series of `y`.
+
+    `is_y_missing` broadcasts to `remembered`. See `difference_aligned_rows` for the others.
+    """
     n_complete = np.count_nonzero(~np.isnan(training), axis=1)
     drift = np.nansum(training, axis=1) / np.maximum(n_complete, 1)
-    differences = replace(_differences_for(rows, y.differences, y.names), drift=drift)
-    group = replace(y, differences=differences, fill=True)
+    group = replace(y, differences=replace(y.differences, drift=drift), fill=True)
 
     # Where y is missing, its next difference reaches across the gap. So must that of X.
-    is_y_missing = np.isnan(aligned.observations.values).all(axis=0)
     earlier = replace(aligned.observations, values=np.where(is_y_missing, np.nan, remembered))
 
     # An in-sample prediction builds on the observed y before it. So each row is differenced
@@ -140,18 +155,23 @@ def difference_with_imputation(
 
 
 def check_undifferenced(y: SeriesGroup, X: Floats, report: WarningReport) -> None:
-    """Warn if the differences of X explain those of y clearly better than X itself does.
+    """Warn of the series of y on whose level X acts. See `acts_on_level`."""
+    report.add(ACTS_ON_LEVEL, y.named(acts_on_level(y, X)))
+
+
+def acts_on_level(y: SeriesGroup, X: Floats) -> Bools:
+    """Mark the series whose differences those of X explain clearly better than X itself does.
 
     X has a column for each remembered position of y.
     """
     is_mostly_observed = np.isfinite(X).mean(axis=1) > 0.5
     X = X[is_mostly_observed]
+    is_better = np.zeros(len(y.names), dtype=bool)
     if not len(X):
-        return
+        return is_better
 
     is_holiday = y.observations.holidays
     targets = complete_differences(y.observations.values, y.differences, is_holiday)
-    acts_on_level = np.zeros(len(targets), dtype=bool)
     for series in np.flatnonzero(y.differences.is_differenced):
         differences = y.differences.take(np.full(len(X), series))
         with np.errstate(invalid="ignore"):  # X may hold infinities
@@ -164,8 +184,8 @@ def check_undifferenced(y: SeriesGroup, X: Floats, report: WarningReport) -> Non
         left_by_levels = _unexplained_share(target, X[:, is_complete])
         left_by_differences = _unexplained_share(target, differenced_X[:, is_complete])
         log_likelihood_ratio = n_rows * np.log(left_by_levels / left_by_differences)
-        acts_on_level[series] = log_likelihood_ratio > _CLEARLY_BETTER
-    report.add(_ACTS_ON_LEVEL, y.named(acts_on_level))
+        is_better[series] = log_likelihood_ratio > _CLEARLY_BETTER
+    return is_better
 
 
 def _differences_for(X: Floats, of_y: Differences, names: Sequence[Hashable]) -> Differences:

@@ -1,99 +1,156 @@
-"""Differencing a target against the columns of X that hold its past.
+"""The columns of X that hold y's lags, and the base that they give each row.
 
-The *base* of a row is the level that a zero difference would give: lag 1 at order 1, twice lag 1
-less lag 2 at order 2, lag 12 under a seasonal difference of 12.
+The *base* of a row is the level that a zero difference would give. It is lag 1 at order 1, twice
+lag 1 minus lag 2 at order 2, and lag 12 under a seasonal difference of 12.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.series_group import SeriesGroup
+from skpp._differencing.differences import Differences
 from skpp._input import features
-from skpp._statistics.block import Floats
+from skpp._statistics.block import Floats, Ints
 from skpp._statistics.differences import polynomial
-from skpp._timeline import calendar_inference
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
-
-_FLOAT32, _SLIGHT = 1e-7, 0.01  # of a value, and of the usual step: differences that are rounding
-_DISAGREEING = WarningTemplate(
-    DataWarning,
-    "The column {detail} mostly differs from that lag of {series}. Check the order of lag_columns, "
-    "and that no earlier step has scaled them. If the rows were shuffled and have no dates, "
-    "the test cannot give the order either: sort them or index them by date, or else set min_order "
-    "and max_order and ignore this warning.",
-)
+from skpp._warnings import first_few
 
 
-def refuse_unsupported(targets: int, difference_X: bool | None) -> None:
+@dataclass(frozen=True)
+class LagColumns:
+    """The checked `lag_columns`: `lags[i]` is in the column number `columns[i]` of X."""
+
+    lags: list[int]
+    columns: list[int]
+
+    @classmethod
+    def find(cls, lag_columns: Any, X: Any) -> Self:
+        """Check the user's `lag_columns` against X."""
+        if isinstance(lag_columns, Mapping):
+            lags = list(lag_columns.keys())
+            given = list(lag_columns.values())
+        else:
+            is_list = pd.api.types.is_list_like(lag_columns, allow_sets=False)
+            given = list(lag_columns) if is_list else []
+            lags = list(range(1, len(given) + 1))
+        if not lags or not all(isinstance(lag, Integral) and int(lag) > 0 for lag in lags):
+            raise ValueError(
+                "lag_columns must be None, a list of the columns with lags 1, 2, ..., or a mapping "
+                f"from each lag to its column; got {lag_columns!r}."
+            )
+
+        # Names come first, so that in a frame with the columns 1, 2, 3 the value 1 is a name.
+        names = features.names(X)
+        are_names = all(column in names for column in given)
+        choices: Sequence[Hashable] = names if are_names else range(len(names))
+        if not all(column in choices for column in given) or len(set(given)) < len(given):
+            raise ValueError(
+                f"lag_columns must be distinct names or positions among {first_few(names)}; got "
+                f"{given}. In a Pipeline, set_output(transform='pandas') keeps the names."
+            )
+        return cls([int(lag) for lag in lags], [choices.index(column) for column in given])
+
+    @property
+    def shortest(self) -> int:
+        """Where the shortest lag is in `lags`."""
+        return int(np.argmin(self.lags))
+
+    def read(self, X: Any) -> Floats:
+        """Return the values of the lag columns, with shape (n_lags, n_rows)."""
+        return features.columns(X, self.columns)
+
+    def require_needed(self, differences: Differences, names: Sequence[Hashable]) -> None:
+        """Raise unless there is a column for every lag that the series' differences need."""
+        for series, weights in _weights_by_kind(differences):
+            absent = [lag for lag in weights if lag not in self.lags]
+            if not absent:
+                continue
+            remedy = (
+                "Add the column, or limit the differences with the transformer's max_order or sp."
+            )
+            if min(self.lags) > 1:
+                remedy += " " + direct_model_remedy(min(self.lags))
+            raise ValueError(
+                f"The differences chosen for {first_few([names[each] for each in series])} need "
+                f"lag {first_few(absent)}, which lag_columns lacks. {remedy}"
+            )
+
+    def base(
+        self, values: Floats, differences: Differences, series_of_row: Ints, *, standardize: bool
+    ) -> Floats:
+        """Return the base of each row.
+
+        Parameters
+        ----------
+        values : ndarray of shape (n_lags, n_rows)
+            The result of `read`.
+        differences : Differences
+            Those of every series. They have passed `require_needed`.
+        series_of_row : ndarray of shape (n_rows,)
+            The number of each row's series.
+        standardize : bool
+            Whether a series that takes no difference has the mean of the row's lag columns as its
+            base, instead of 0. The training mean would be worse, because a series that is wrongly
+            called stationary drifts away from it.
+        """
+        base = np.zeros(values.shape[1])
+        for series, weights in _weights_by_kind(differences):
+            is_of_kind = np.zeros(len(differences.order), dtype=bool)
+            is_of_kind[series] = True
+            rows = np.flatnonzero(is_of_kind[series_of_row])
+            if weights:
+                terms = (
+                    weight * values[self.lags.index(lag)][rows] for lag, weight in weights.items()
+                )
+                base[rows] = sum(terms)
+            elif standardize:
+                base[rows] = _mean_of_lags(values, rows)
+        return base
+
+
+def refuse_unsupported(n_targets: int, difference_X: bool | None) -> None:
     """Raise for what does not go with `lag_columns`."""
     if difference_X:
         raise ValueError(
             "difference_X=True does not go with lag_columns. Difference X's other columns first."
         )
-    if targets > 1:
+    if n_targets > 1:
         raise ValueError(
-            f"With lag_columns y must be one column, not {targets}. Fit each on its own."
+            f"With lag_columns y must be one column, not {n_targets}. Fit one model for each."
         )
 
 
-def find(lag_columns: Any, X: Any) -> dict[int, int]:
-    """Check `lag_columns`, and give the position in X of each lag."""
-    if isinstance(lag_columns, Mapping):
-        lags, columns = list(lag_columns), list(lag_columns.values())
-    else:
-        is_list = pd.api.types.is_list_like(lag_columns, allow_sets=False)
-        columns = list(lag_columns) if is_list else []
-        lags = list(range(1, len(columns) + 1))
-    if not lags or not all(isinstance(lag, Integral) and int(lag) > 0 for lag in lags):
-        raise ValueError(
-            "lag_columns must be None, a list of the columns with lags 1, 2, ..., or a mapping "
-            f"from each lag to its column; got {lag_columns!r}."
-        )
-    names: list[Hashable] = features.names(X)
-    choices: Any = names if all(column in names for column in columns) else range(len(names))
-    if not all(column in choices for column in columns) or len(set(columns)) < len(columns):
-        raise ValueError(
-            f"lag_columns must be distinct names or positions among {first_few(names)}; got "
-            f"{columns}. In a Pipeline, set_output(transform='pandas') keeps the names."
-        )
-    return {int(lag): choices.index(column) for lag, column in zip(lags, columns, strict=True)}
+def direct_model_remedy(horizon: int) -> str:
+    """Say which transformer takes one difference across `horizon` rows, and no other."""
+    return (
+        f"For a direct model of step {horizon}, use transformer=PPStationarityTest(sp={horizon}, "
+        "min_seasonal_order=1, max_order=0)."
+    )
 
 
-def relative(X: Any, positions: Mapping[int, int], group: SeriesGroup) -> tuple[Any, Floats]:
-    """Give X with the base taken off each lag column, and the base."""
-    weights, lags = polynomial(group.differences.lags(0)), list(positions)
-    needed = np.flatnonzero(weights)[1:].tolist()
-    if absent := [lag for lag in needed if lag not in positions]:
-        raise ValueError(
-            f"The differences chosen for y need lag {first_few(absent)}, which lag_columns lacks. "
-            "Add the column, or limit the differences with the transformer's max_order or sp."
-        )
-    values = features.columns(X, list(positions.values()))
-    base = -weights[needed] @ values[[lags.index(lag) for lag in needed]]
-    return features.with_columns(X, list(positions.values()), values - base) if needed else X, base
+def _mean_of_lags(values: Floats, rows: Ints) -> Floats:
+    """Average the lags that some rows have. A row in which all are NaN has the mean NaN."""
+    total = np.zeros(len(rows))
+    n_present = np.zeros(len(rows))
+    for column in values:
+        lag = column[rows]
+        is_present = ~np.isnan(lag)
+        total += np.where(is_present, lag, 0)
+        n_present += np.where(is_present, 1, 0)
+    return total / np.where(n_present > 0, n_present, np.nan)
 
 
-def check(X: Any, positions: Mapping[int, int], group: SeriesGroup, report: WarningReport) -> None:
-    """Warn unless the shortest lag holds y's earlier rows. X's rows are in time order."""
-    lag, observations = min(positions), group.observations
-    (claimed,), (y,) = features.columns(X, [positions[lag]]), observations.rows.values
-    # A lag may count rows or steps, and a shuffled fold leaves too few rows for a timeline.
-    counts = [np.arange(len(y)), observations.positions]
-    if observations.timeline is not None and not observations.timeline.is_regular:
-        labels = observations.timeline.labels
-        counts += [each.locate(labels)[0] for each in calendar_inference.candidates(labels)]
-    moves = np.abs(np.diff(y[~np.isnan(y)]))
-    shares, slight = [], _SLIGHT * np.median(moves) if len(moves) else 0
-    for steps in counts:
-        earlier = np.minimum(np.searchsorted(steps, steps - lag), len(y) - 1)
-        both = (steps[earlier] == steps - lag) & ~np.isnan(claimed - y[earlier])
-        if both.any():
-            agree = np.isclose(claimed[both], y[earlier[both]], rtol=_FLOAT32, atol=slight)
-            shares.append(agree.mean())
-    if max(shares, default=1) < 0.5:
-        name = features.names(X)[positions[lag]]
-        report.add(_DISAGREEING, group.names, f"{name!r}, lag {lag},")
+def _weights_by_kind(differences: Differences) -> list[tuple[Ints, dict[int, float]]]:
+    """List the sets of series that take the same differences, with each lag's weight in the base.
+
+    At order 2 the weights are {1: 2.0, 2: -1.0}.
+    """
+    kinds = []
+    for series, difference_lags in differences.groups(width=1):
+        weights = -polynomial(difference_lags)
+        needed_lags = np.flatnonzero(weights)[1:].tolist()
+        kinds.append((series, {lag: weights[lag] for lag in needed_lags}))
+    return kinds

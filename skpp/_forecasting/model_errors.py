@@ -13,19 +13,28 @@ _NOTE = (
     "this error, choose a model that accepts them, or set max_order=0 and sp=1 in the transformer "
     "to keep the levels."
 )
+_STANDARDIZED_NOTE = (
+    "skpp standardized the series of this long table, so that even one without differences has "
+    "negative values. To pass the model its levels, set standardize=False too."
+)
 
 
 @contextmanager
-def note_differences_on_error(*, is_differenced: bool) -> Iterator[None]:
+def note_differences_on_error(
+    *, is_differenced: bool, is_standardized: bool = False
+) -> Iterator[None]:
     """Add a note to any error raised in the block. The error keeps its type and its message.
 
-    Wrap only the call to the user's model. If no series `is_differenced`, the model was given
-    levels, and its error is left as it is.
+    Wrap only the call to the user's model. If no series is differenced or standardized, the model
+    was given levels, and its error is left as it is.
     """
     try:
         yield
     except Exception as error:
         # One of skpp's estimators may be nested in another, and one note is enough.
-        if is_differenced and _NOTE not in getattr(error, "__notes__", []):
+        notes = getattr(error, "__notes__", [])
+        if is_differenced and _NOTE not in notes:
             error.add_note(_NOTE)
+        if is_standardized and _STANDARDIZED_NOTE not in notes:
+            error.add_note(_STANDARDIZED_NOTE)
         raise

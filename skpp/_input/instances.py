@@ -79,6 +79,15 @@ class InstanceIndex:
         rows = self.boundaries[instance] + np.arange(int(self.n_rows[instance]))
         return rows if self.order is None else self.order[rows]
 
+    def instance_of_table_row(self) -> Ints:
+        """Return the number of the instance of each row of the user's table."""
+        of_sorted_rows = np.repeat(np.arange(len(self.keys)), self.n_rows)
+        if self.order is None:
+            return of_sorted_rows
+        instances = np.empty_like(of_sorted_rows)
+        instances[self.order] = of_sorted_rows
+        return instances
+
     @cached_property
     def endings(self) -> Ints:
         """A number for each instance, which is equal only for instances whose labels end alike.

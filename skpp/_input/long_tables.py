@@ -41,6 +41,15 @@ def read_index(index: pd.MultiIndex, *, sort_keys: bool) -> InstanceIndex:
     return InstanceIndex(_keys_at(index, first_rows), boundaries, times, time_codes, order)
 
 
+def read_ids(index: pd.MultiIndex) -> tuple[list[Key], Ints]:
+    """Return the sorted keys, and the place of each row's key among them. Rows may repeat."""
+    _read_times(index)  # this raises if the last level is not time
+    instance_of_row = _number_instances(index, sort_keys=True)
+    some_row = np.empty(instance_of_row.max() + 1, dtype=np.int64)
+    some_row[instance_of_row] = np.arange(len(index))
+    return _keys_at(index, some_row), instance_of_row
+
+
 def refuse_missing_ids(index: pd.MultiIndex) -> None:
     """Raise if a row has no id, since it could belong to any instance."""
     for level in range(index.nlevels - 1):

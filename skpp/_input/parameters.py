@@ -81,6 +81,11 @@ def difference_X(value: Any) -> bool | None:
     return None if value is None else bool(value)
 
 
+def standardize(value: Any) -> bool:
+    """Check `standardize`."""
+    return _flag("standardize", value)
+
+
 def settings(given: Mapping[str, Any]) -> Settings:
     """Check a transformer's parameters."""
     lowest, highest = given["min_order"], given["max_order"]

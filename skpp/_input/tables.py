@@ -12,9 +12,9 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from skpp._input import index_levels, labels, layouts, long_tables, values
-from skpp._input.instances import InstanceIndex
+from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Floats
+from skpp._statistics.block import Floats, Ints
 from skpp._timeline.observations import TimeSeries
 from skpp._warnings import first_few
 
@@ -44,10 +44,14 @@ def read(data: Any, *, allow_1d: bool = False, allow_long: bool = False) -> Pars
 
 def read_long_index(index: pd.MultiIndex) -> InstanceIndex:
     """Check that an index is (id, time), and sort its rows by id and then by time."""
-    refuse_no_rows(len(index))
-    long_tables.refuse_missing_ids(index)
-    index_levels.refuse_other_layouts(index)
+    _check_long_index(index)
     return long_tables.read_index(index, sort_keys=True)
+
+
+def read_long_ids(index: pd.MultiIndex) -> tuple[list[Key], Ints]:
+    """Check that an index is (id, time), and read only its ids. See `long_tables.read_ids`."""
+    _check_long_index(index)
+    return long_tables.read_ids(index)
 
 
 def read_history(history: Any, fitted: list[Hashable], *, allow_long: bool = False) -> ParsedInput:
@@ -146,6 +150,12 @@ def as_array(data: Any) -> np.ndarray:
     except ValueError as error:
         raise ValueError("The rows differ in length. Pad the short ones with NaN.") from error
     return np.asarray(data, dtype=object) if array.dtype.kind in "US" else array
+
+
+def _check_long_index(index: pd.MultiIndex) -> None:
+    refuse_no_rows(len(index))
+    long_tables.refuse_missing_ids(index)
+    index_levels.refuse_other_layouts(index)
 
 
 def _as_matrix(data: Any, allow_1d: bool) -> np.ndarray:

@@ -28,7 +28,7 @@ def store_timeline(timeline: Timeline) -> dict[str, Any]:
     """Return a timeline as built-in types and NumPy arrays."""
     calendar = timeline.calendar
     return {
-        "labels": _store_labels(timeline.labels),
+        "labels": store_labels(timeline.labels),
         "steps": timeline.positions,
         "regular": timeline.is_regular,
         "calendar": None if calendar is None else _store_calendar(calendar),
@@ -59,7 +59,8 @@ def load_labels(stored: dict[str, Any]) -> pd.Index:
     return labels.tz_localize("UTC").tz_convert(stored["zone"])
 
 
-def _store_labels(labels: pd.Index) -> dict[str, Any]:
+def store_labels(labels: pd.Index) -> dict[str, Any]:
+    """Return a time index as built-in types and a NumPy array."""
     zone = getattr(labels, "tz", None)
     # Store a time zone by its name if it has one. pandas 2 uses pytz and pandas 3 uses zoneinfo,
     # and the name opens under both.
@@ -77,7 +78,7 @@ def _store_calendar(calendar: Calendar) -> dict[str, Any]:
     frequency = calendar.declared
     return {
         "kind": kind,
-        "origin": _store_labels(calendar.origin),
+        "origin": store_labels(calendar.origin),
         "declared": None if frequency is None else _store_frequency(frequency),
         **{key: getattr(calendar, field) for key, field in fields.items()},
     }

@@ -114,6 +114,7 @@ def test_a_tree_follows_a_trend_and_the_defaults_can_be_tuned():
 
 @pytest.mark.parametrize("wrap", [CONTAINERS["pandas"], CONTAINERS["polars"]])
 @pytest.mark.parametrize("lags", [None, ["lag1"]])
+@pytest.mark.filterwarnings("ignore:The column .lag1. of X holds lag 1")
 def test_text_reaches_the_inner_pipeline(wrap, lags):
     kind = np.where(noise(201, 2) > 0, "up", "down")
     y = pd.Series(np.where(kind == "up", 3.0, -1.0).cumsum(), months(201))
@@ -126,6 +127,7 @@ def test_text_reaches_the_inner_pipeline(wrap, lags):
 
 @pytest.mark.filterwarnings("ignore:Missing values inside")
 @pytest.mark.parametrize("lags", [None, ["lag1"]])
+@pytest.mark.filterwarnings("ignore:The column .lag1. of X holds lag 1")
 def test_rows_that_lack_y_or_a_needed_lag_are_left_out(lags):
     y = Y.mask(Y.index.isin(Y.index[[20, 50, 51]]))
     X = y.shift().to_frame("lag1")

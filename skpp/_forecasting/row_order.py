@@ -1,0 +1,153 @@
+"""Noticing that the rows of a table without ids are not one series in time order.
+
+They may be shuffled. Or they may be several series, one after the other.
+
+A *seam* is a row that does not continue the row before it. It shows where lag 1 is not y's previous
+value, or where an integer index starts again. The jumps at the seams can change the order: thirty
+random walks that all start near zero look stationary together.
+
+One series has seams too, where `KFold` has cut it or rows were dropped, and that is right use. So
+the warning is given only if the order changes, beyond doubt, once the seams are closed.
+"""
+
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from skpp._differencing.series_group import SeriesGroup
+from skpp._orders import search
+from skpp._orders.settings import Settings
+from skpp._orders.verdicts import is_last
+from skpp._statistics.block import MIN_LENGTH, Bools, Floats
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+
+# The jumps at the seams must be this many times as large as the other steps, in root mean square.
+# A dropped row leaves a jump of about one step.
+_LARGE_JUMP = 2
+# A lower order must be found at this significance level. At the usual level, closing the one seam
+# of a fold would lower the order of about 1 random walk in 30.
+_STRICT_ALPHA = 0.001
+# A Dickey-Fuller statistic below this shows some pull towards the mean. It is about the 20% point.
+_MEAN_REVERTING = -2.2
+
+# Rows are taken for shuffled if sorting makes the mean absolute step this many times smaller.
+_SMOOTHER = 2
+# Fewer rows than this could become so much smoother by chance.
+_FEWEST_SHUFFLED_ROWS = 30
+
+_SHUFFLED = WarningTemplate(
+    DataWarning,
+    "The rows seem to be shuffled, as {series} is far smoother in the order of X's index, but they "
+    "were taken in the order given. Split them with shuffle=False, or index them by date.",
+)
+_STACKED = WarningTemplate(
+    DataWarning,
+    "In {series}, some rows do not continue the row before, and the jumps there change the number "
+    "of differences, {detail}. If y holds several series, give X and y a MultiIndex with "
+    "set_index([id, time]). If it is one series with rows left out, as under KFold, give it a date "
+    "index, or set min_order and max_order.",
+)
+
+
+def check_shuffled(y: SeriesGroup, index: pd.Index, report: WarningReport) -> None:
+    """Warn if the rows look shuffled: y is far smoother when it is sorted by X's integer index.
+
+    `train_test_split` leaves such an index. Integers that do not increase are no time labels.
+    """
+    if index.dtype.kind != "i" or not index.is_unique or len(index) < _FEWEST_SHUFFLED_ROWS:
+        return
+    values = y.observations.rows.values
+    steps_as_given = np.nansum(np.abs(np.diff(values)), axis=1)
+    steps_by_index = np.nansum(np.abs(np.diff(values[:, index.argsort()])), axis=1)
+    is_shuffled = steps_as_given > _SMOOTHER * steps_by_index
+    report.add(_SHUFFLED, compress(y.names, is_shuffled))
+
+
+def previous_by_index(y: Floats, index: pd.Index) -> Floats:
+    """Return the value before each row, and NaN where an integer index starts again.
+
+    `pd.concat` of several series leaves such an index: 0, 1, 2, 0, 1, 2.
+    """
+    previous = np.append(np.nan, y[:-1])
+    if index.dtype.kind == "i" and not index.is_unique:
+        labels = index.to_numpy()
+        previous[1:][labels[1:] < labels[:-1]] = np.nan
+    return previous
+
+
+def check_seams(
+    series: SeriesGroup, previous: Floats, settings: Settings, report: WarningReport
+) -> None:
+    """Warn if the seams of one series have changed its order.
+
+    `previous` has the shape (n_rows,). It holds the true value before each row, or NaN if that is
+    not known.
+    """
+    timeline = series.observations.timeline
+    has_dates = timeline is not None and timeline.labels.dtype.kind != "i"
+    if has_dates:
+        return  # dates do not repeat, so this is one series
+    y = series.observations.rows.values[0]
+    is_observed = ~np.isnan(y)
+    y = y[is_observed]
+    previous = previous[is_observed]
+    steps = y - previous
+    is_known = ~np.isnan(steps)
+    if np.count_nonzero(is_known) < MIN_LENGTH:
+        return
+    steps[~is_known] = steps[is_known].mean()
+    if not _has_large_jumps(y, steps):
+        return
+
+    closed = y[0] + np.cumsum(steps) - steps[0]
+    n_chosen = len(series.differences.lags(0))
+    n_closed = _count_differences(closed, settings)
+    if n_closed < n_chosen:
+        strict = replace(settings, alpha=min(settings.alpha, _STRICT_ALPHA))
+        is_beyond_doubt = _count_differences(closed, strict) < n_chosen
+    elif n_chosen == 0:
+        # Closing a seam shifts all later rows, which can make a stationary series look like a walk.
+        is_beyond_doubt = not _reverts_to_mean(previous[is_known], steps[is_known])
+    else:
+        is_beyond_doubt = True
+    if n_closed != n_chosen and is_beyond_doubt:
+        report.add(_STACKED, series.names, f"from {n_closed} to {n_chosen}")
+
+
+def _has_large_jumps(y: Floats, steps: Floats) -> bool:
+    """Tell whether y has seams at which it jumps much further than its true `steps` go."""
+    jumps = np.diff(y) - steps[1:]
+    largest = np.abs(jumps).max()
+    # A lag column in float32, or rounded to a few digits, differs a little in every row.
+    is_seam: Bools = np.abs(jumps) > 0.01 * np.abs(steps).mean()
+    if not is_seam.any():
+        return False
+    mean_squared_jump = np.mean((jumps[is_seam] / largest) ** 2)
+    mean_squared_step = np.mean((steps / largest) ** 2)
+    return bool(mean_squared_jump > _LARGE_JUMP**2 * mean_squared_step)
+
+
+def _count_differences(y: Floats, settings: Settings) -> int:
+    """Return how many differences a fit would take of a series without dates, seasonal included."""
+    periods = [] if settings.sp in (None, "auto") else np.atleast_1d(settings.sp).tolist()
+    periods = [period for period in periods if period > 1 and settings.difference]
+    verdicts = search.find_orders([y[None]], [periods], settings, None, None)
+    (chosen,) = verdicts[is_last(verdicts)]
+    return int(chosen["order"]) + (1 if chosen["period"] > 1 else 0)
+
+
+def _reverts_to_mean(previous: Floats, steps: Floats) -> bool:
+    """Tell whether the steps tend to be negative after high values, and positive after low ones.
+
+    This is the Dickey-Fuller regression. It takes each row on its own, so seams do not disturb it.
+    """
+    previous = previous / np.abs(previous).max(initial=np.finfo(float).tiny)
+    steps = steps / np.abs(steps).max(initial=np.finfo(float).tiny)
+    if np.ptp(previous) == 0 or np.ptp(steps) == 0:
+        return False
+    correlation = np.corrcoef(previous, steps)[0, 1]
+    # The t statistic of the slope is r * sqrt((n - 2) / (1 - r**2)).
+    unexplained = max(1 - correlation**2, 0)
+    return bool(correlation * np.sqrt(len(steps) - 2) < _MEAN_REVERTING * np.sqrt(unexplained))

@@ -1,0 +1,93 @@
+"""The stored form of what a `DifferencedRegressor` remembers besides its two fitted parts.
+
+Format 2 has only the keys "_lags", "_X", "_labelled_by_X" and "_y_ndim".
+"""
+
+from typing import Any
+
+from skpp._forecasting.lag_columns import LagColumns
+from skpp._forecasting.lag_target import LagTarget
+from skpp._forecasting.panel_target import PanelTarget, Standardization
+from skpp._forecasting.remembered_columns import RememberedColumns
+from skpp._forecasting.remembered_target import RememberedTarget
+from skpp._forecasting.target import RegressorFit, Target
+from skpp._input.features import Names
+from skpp._storage.timeline import load_labels, store_labels
+
+_TARGET_KEYS = ("_lags", "_X", "_labelled_by_X", "_long_table")
+STORED_KEYS = {*_TARGET_KEYS, "_column_names", "_level_names", "_n_outputs", "_y_ndim"}
+
+
+def store_regressor_fit(fit: RegressorFit) -> dict[str, Any]:
+    """Return a fit as built-in types and NumPy arrays, under the `STORED_KEYS`."""
+    return {
+        **_store_target(fit.target),
+        "_column_names": fit.names.columns,
+        "_level_names": fit.names.levels,
+        "_n_outputs": fit.n_outputs,
+        "_y_ndim": fit.y_ndim,
+    }
+
+
+def load_regressor_fit(stored: dict[str, Any], n_targets: int) -> RegressorFit:
+    """Undo `store_regressor_fit`, also for format 2."""
+    return RegressorFit(
+        target=_load_target(stored),
+        names=Names(stored.get("_column_names", []), stored.get("_level_names", [])),
+        n_outputs=stored.get("_n_outputs", n_targets),
+        y_ndim=stored["_y_ndim"],
+    )
+
+
+def _store_target(target: Target) -> dict[str, Any]:
+    stored: dict[str, Any] = dict.fromkeys(_TARGET_KEYS)
+    if isinstance(target, RememberedTarget):
+        stored["_X"] = target.stacked
+        stored["_labelled_by_X"] = target.has_labels_of_X
+    elif isinstance(target, LagTarget):
+        lag_columns = target.lag_columns
+        stored["_lags"] = dict(zip(lag_columns.lags, lag_columns.columns, strict=True))
+        stored["_long_table"] = {"scales": target.scales, "added": _store_columns(target.added)}
+    else:
+        assert isinstance(target, PanelTarget)
+        standardization = target.standardization
+        stored["_long_table"] = {
+            "means": None if standardization is None else standardization.means,
+            "scales": None if standardization is None else standardization.scales,
+            "X": _store_columns(target.X_values),
+            "added_keys": target.added_keys,
+        }
+    return stored
+
+
+def _load_target(stored: dict[str, Any]) -> Target:
+    long_table = stored.get("_long_table") or {}
+    if stored["_lags"] is not None:
+        lag_columns = LagColumns(list(stored["_lags"].keys()), list(stored["_lags"].values()))
+        added = _load_columns(long_table.get("added"))
+        return LagTarget(lag_columns, long_table.get("scales"), added)
+    if stored["_X"] is not None:
+        return RememberedTarget.from_stacked(stored["_X"], has_labels_of_X=stored["_labelled_by_X"])
+
+    standardization = None
+    if long_table["scales"] is not None:
+        standardization = Standardization(long_table["means"], long_table["scales"])
+    return PanelTarget(standardization, _load_columns(long_table["X"]), long_table["added_keys"])
+
+
+def _store_columns(columns: RememberedColumns | None) -> dict[str, Any] | None:
+    if columns is None:
+        return None
+    return {
+        "keys": columns.keys,
+        "times": store_labels(columns.times),
+        "cells": columns.cells,
+        "values": columns.values,
+    }
+
+
+def _load_columns(stored: dict[str, Any] | None) -> RememberedColumns | None:
+    if stored is None:
+        return None
+    times = load_labels(stored["times"])
+    return RememberedColumns(stored["keys"], times, stored["cells"], stored["values"])
