@@ -35,12 +35,35 @@ def add_instances(
     state: FittedState, table: ParsedInput, instances: Ints, report: WarningReport
 ) -> FittedState:
     """Choose the orders of some instances of a table, and list them after those of the state."""
-    longest = max((group.observations for group in state.groups), key=len)
-    groups = instance_groups.remember(table, instances, like=longest.timeline)
-    added = _choose_orders(
-        table.index.keys, groups, state.columns, state.settings, state.shared, None, report
-    )
-    return FittedState.concatenate([state, added])
+    return FittedState.concatenate([state, _fit_new_instances(state, table, instances, report)])
+
+
+def remember_instead(state: FittedState, table: ParsedInput, report: WarningReport) -> FittedState:
+    """Return a state that has only the instances and the rows of a table, in the table's order.
+
+    An instance that `state` has keeps its orders and their evidence, however few its rows are.
+    This serves a model that was trained on those differences and is given other rows to forecast
+    from. Any other instance gets orders of its own.
+    """
+    keys = table.index.keys
+    numbers = state.numbers(keys)
+    kept = np.flatnonzero(numbers >= 0)
+    new = np.flatnonzero(numbers < 0)
+
+    parts = []
+    if len(kept):
+        # A few rows with gaps would not show the calendar that their season was measured on.
+        timeline = _longest_timeline(state)
+        has_calendar = timeline is not None and timeline.is_regular
+        groups = instance_groups.remember(table, kept, timeline, infer=not has_calendar)
+        renumbered = [
+            replace(group, instances=np.searchsorted(kept, group.instances)) for group in groups
+        ]
+        parts.append(replace(state.take(numbers[kept]), groups=renumbered))
+    if len(new):
+        parts.append(_fit_new_instances(state, table, new, report))
+    joined = FittedState.concatenate(parts)
+    return joined.take(joined.numbers(keys))
 
 
 def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> FittedState:
@@ -76,6 +99,20 @@ def with_seasonal_strengths(state: FittedState) -> FittedState:
     verdicts = state.verdicts.copy()
     verdicts["seasonal_strength"] = strengths[verdicts["series"]]
     return replace(state, verdicts=verdicts)
+
+
+def _fit_new_instances(
+    state: FittedState, table: ParsedInput, instances: Ints, report: WarningReport
+) -> FittedState:
+    """Return a state of just some instances of a table, chosen with the settings of `state`."""
+    groups = instance_groups.remember(table, instances, _longest_timeline(state))
+    return _choose_orders(
+        table.index.keys, groups, state.columns, state.settings, state.shared, None, report
+    )
+
+
+def _longest_timeline(state: FittedState) -> Timeline | None:
+    return max((group.observations for group in state.groups), key=len).timeline
 
 
 def _choose_orders(

@@ -76,12 +76,13 @@ def series_of(instances: Ints, n_columns: int) -> Ints:
 
 
 def remember(
-    table: ParsedInput, instances: Ints, like: Timeline | None = None
+    table: ParsedInput, instances: Ints, like: Timeline | None = None, *, infer: bool = True
 ) -> list[InstanceGroup]:
     """Find the calendars of some instances of a table, and copy their rows into groups.
 
     Two dates cannot show whether a series is daily or skips weekends. So an instance that is too
     short to be tested takes the calendar of `like`, or else that of the longest instance.
+    With `infer=False`, every instance takes the calendar of `like` if its labels are on it.
     """
     n_rows = table.index.n_rows
     waiting = [instances[each] for each in split_by(table.index.endings[instances])]
@@ -91,7 +92,8 @@ def remember(
     while waiting:
         candidates = waiting.pop()
         longest = candidates[n_rows[candidates].argmax()]
-        timeline = _timeline_of(table, longest, like)
+        infers_calendar = infer and n_rows[longest] >= MIN_LENGTH
+        timeline = _timeline_of(table, longest, None if infers_calendar else like)
         like = like or timeline
 
         joins = n_rows[candidates] >= _shortest_member(timeline, n_rows[longest])
@@ -137,7 +139,7 @@ def _timeline_of(
         return None
     if labels is None:
         labels = pd.RangeIndex(n_rows)
-    return Timeline.from_labels(labels, like if n_rows < MIN_LENGTH else None)
+    return Timeline.from_labels(labels, like)
 
 
 def _shortest_member(timeline: Timeline | None, n_rows: int) -> float:
