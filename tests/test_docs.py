@@ -1,6 +1,7 @@
 """Every example runs: in docstrings, in the docs, and in examples/."""
 
 import doctest
+import importlib
 import inspect
 import re
 import subprocess
@@ -8,15 +9,20 @@ import sys
 from pathlib import Path
 
 import pytest
+from optional_packages import OPTIONAL, is_expected
 
 import skpp
 import skpp.sktime
+
+MODULES = [skpp, skpp.sktime]
+if is_expected("mlforecast"):
+    MODULES.append(importlib.import_module("skpp.mlforecast"))
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (skpp, skpp.sktime)
+    for module in MODULES
     for name in module.__all__
     if not name.endswith(("Warning", "Result"))
 }
@@ -33,9 +39,24 @@ OUTPUTS = {
 }
 
 
+def absent_packages(code):
+    """List the optional packages that some code imports, and that are not installed."""
+    imported = re.findall(r"(?m)^(?:>>> )?(?:from|import) (?:skpp\.)?(\w+)", code)
+    return [name for name in imported if name in OPTIONAL and not is_expected(name)]
+
+
+def runnable_sections(text):
+    """Leave out the sections of a page whose examples need a package that is not installed."""
+    sections = re.split(r"(?m)^(?=#+ )", text)
+    return "".join(section for section in sections if not absent_packages(section))
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_examples_in_text(name):
-    test = doctest.DocTestParser().get_doctest(EXAMPLES[name], {}, name, name, 0)
+    text = runnable_sections(EXAMPLES[name])
+    if ">>>" not in text and (absent := absent_packages(EXAMPLES[name])):
+        pytest.skip(f"{absent[0]} is not installed")
+    test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
     assert attempted
     assert not failed
@@ -46,6 +67,8 @@ def test_example_scripts(script, tmp_path):
     if script.name.startswith("dask"):
         pytest.importorskip("dask.dataframe")
         pytest.importorskip("distributed")
+    if absent := absent_packages(script.read_text(encoding="utf-8")):
+        pytest.skip(f"{absent[0]} is not installed")
     run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert re.search(OUTPUTS[script.name], run.stdout), run.stdout

@@ -12,6 +12,7 @@ import skpp
 ROOT = Path(skpp.__file__).parent
 TOP_DOWN = [
     "sktime",
+    "_mlforecast",
     "_estimators",
     "_unit_root",
     "_display",
@@ -25,7 +26,12 @@ TOP_DOWN = [
     "_statistics",
 ]
 # The lowest package that may use each library.
-LIBRARIES = {"sktime": "sktime", "sklearn": "_estimators", "pandas": "_timeline"}
+LIBRARIES = {
+    "sktime": "sktime",
+    "mlforecast": "_mlforecast",
+    "sklearn": "_estimators",
+    "pandas": "_timeline",
+}
 each_package = pytest.mark.parametrize("package", TOP_DOWN)
 
 

@@ -122,7 +122,8 @@ def test_round_trip_through_a_pipeline():
 
 def test_import_is_light_and_sktime_comes_on_first_use():
     code = (
-        "import sys, skpp; print({'sktime', 'statsmodels', 'matplotlib'} & set(sys.modules));"
+        "import sys, skpp;"
+        "print({'sktime', 'mlforecast', 'statsmodels', 'matplotlib'} & set(sys.modules));"
         "print(skpp.sktime.__name__, hasattr(skpp, 'other'))"
     )
     output = subprocess.check_output([sys.executable, "-c", code], text=True)

@@ -1,0 +1,92 @@
+"""What mlforecast does not tell a target transform, read from the call stack.
+
+mlforecast passes a transform nothing but a table. `fit_transform` looks the same whether or not
+the models will be trained on its result, and `inverse_transform` is not told which steps were
+forecast. Every name of mlforecast that skpp relies on, beyond `BaseTargetTransform`, is in this
+module, and each has a test.
+"""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+from mlforecast.core import TimeSeries
+
+_TRAINS_MODELS = {"MLForecast.fit", "DistributedMLForecast._fit"}
+_REUSES_MODELS = {
+    "MLForecast.predict",  # with new_df
+    "MLForecast.forecast_fitted_values",  # with h above 1
+    "MLForecast.cross_validation",  # in the windows that it does not refit
+    "DistributedMLForecast.predict",
+    "DistributedMLForecast.cross_validation",
+}
+
+
+def reuses_models() -> bool:
+    """Tell whether mlforecast is preparing rows for models that it has trained already.
+
+    The innermost method decides: a backtest that refits calls `fit` from `cross_validation`.
+
+    Being a deep copy would be no sign of this. mlforecast keeps the copy that it makes for
+    `new_df` and may fit it later, and a backtest's fitted values come from the original.
+    """
+    for frame in _mlforecast_frames():
+        method = frame.f_code.co_qualname
+        if method in _TRAINS_MODELS:
+            return False
+        if method in _REUSES_MODELS:
+            return True
+    return False
+
+
+def frequency() -> Any:
+    """Return the `freq` that the user gave mlforecast, or None if mlforecast is not the caller."""
+    return getattr(_calling_series(), "freq", None)
+
+
+def skipped_steps(n_rows: int) -> list[int]:
+    """List the steps that are left out of the forecast being made, which has `n_rows` in all.
+
+    With `horizons=[1, 4]`, two rows for each series leave out the steps 2 and 3. The dates do not
+    always show that: among business days, a skipped day looks like a holiday.
+    """
+    series = _calling_series()
+    horizons = getattr(series, "_horizons", None)
+    if series is None or horizons is None:
+        return []
+    n_steps = n_rows // len(series.uids)
+    steps = [horizon + 1 for horizon in horizons[:n_steps]]  # mlforecast counts them from 0
+    return sorted(set(range(1, max(steps))) - set(steps))
+
+
+def warn_once_per_call(warning: Warning) -> None:
+    """Warn at the line where the user called mlforecast, however often that call leads here.
+
+    Dask pickles a transform several times during one call, from deep inside other libraries.
+    """
+    *_, outermost = _mlforecast_frames()
+    # A mark among the variables of that call lasts exactly as long as the call.
+    if outermost.f_locals.get("_skpp_has_warned"):
+        return
+    outermost.f_locals["_skpp_has_warned"] = True
+    user = outermost.f_back or outermost
+    warnings.warn_explicit(warning, type(warning), user.f_code.co_filename, user.f_lineno)
+
+
+def _calling_series() -> TimeSeries | None:
+    """Return the object in which mlforecast keeps the series and calls their transforms."""
+    for frame in _mlforecast_frames():
+        if frame.f_code.co_qualname.startswith("TimeSeries."):
+            return frame.f_locals["self"]
+    return None
+
+
+def _mlforecast_frames() -> Iterator[FrameType]:
+    """Yield the calls of mlforecast's functions that led here, innermost first."""
+    frame = inspect.currentframe()
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").startswith("mlforecast."):
+            yield frame
+        frame = frame.f_back

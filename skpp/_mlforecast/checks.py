@@ -1,0 +1,73 @@
+"""What cannot be integrated in mlforecast, with the remedies in mlforecast's terms."""
+
+from typing import Any
+
+import numpy as np
+
+from skpp._differencing.fitted_state import FittedState
+from skpp._estimators.transformer import PPStationarityTest
+from skpp._input.instances import Key
+from skpp._input.parsed_input import ParsedInput
+from skpp._mlforecast import callers
+from skpp._warnings import DataWarning, first_few
+
+_ORDERS_NOT_KEPT = (
+    "DistributedMLForecast does not pass the fitted PPDifferences on to new_df, or to the windows "
+    "of a backtest with refit=False. The orders are chosen again from those rows, and may differ "
+    "from the ones that the models were trained on. Use update(), to_local().predict(new_df=...), "
+    "or refit=True instead."
+)
+FORECAST_NOTE = (
+    "PPDifferences was restoring the levels of mlforecast's forecasts, whose times come from "
+    "`freq`. Check that `freq` is the frequency of the time column."
+)
+
+
+def refuse_short_series(state: FittedState, table: ParsedInput) -> None:
+    """Raise if a series has too few rows for its differences to be undone.
+
+    The state must list the instances of the table, in the table's order.
+    """
+    warmup = state.orders.warmup
+    too_short = np.flatnonzero(table.index.n_rows < warmup)
+    if len(too_short):
+        names = [state.names[series] for series in too_short]
+        raise ValueError(
+            f"The series {first_few(names)} are too short for their differences, which can only "
+            f"be undone from at least {warmup[too_short].max()} rows. Pass more rows, or leave "
+            "these series out."
+        )
+
+
+def refuse_skipped_steps(state: FittedState, ids: Any) -> None:
+    """Raise if a forecast leaves out steps of a differenced series. `ids` is its id column."""
+    skipped_steps = callers.skipped_steps(n_rows=len(ids))
+    if not skipped_steps:
+        return
+    keys: list[Key] = [(each,) for each in dict.fromkeys(ids.to_list())]
+    instances = state.known_numbers(keys)
+    differenced = instances[state.orders.is_differenced[instances]]
+    if len(differenced):
+        names = [state.names[instance] for instance in differenced]
+        raise ValueError(
+            f"The forecasts of {first_few(names)} are differences, which are summed over all "
+            "earlier steps to give levels, but `horizons` leaves out the step(s) "
+            f"{first_few(skipped_steps)}. Train a model for every step with `max_horizon`."
+        )
+
+
+def warn_if_orders_are_not_kept(transformer: PPStationarityTest) -> None:
+    """Warn that trained models get new orders, unless the parameters allow no other orders."""
+    if _orders_depend_on_data(transformer):
+        callers.warn_once_per_call(DataWarning(_ORDERS_NOT_KEPT))
+
+
+def _orders_depend_on_data(transformer: PPStationarityTest) -> bool:
+    """Tell whether the parameters leave the transformer any choice of differences."""
+    if not transformer.difference:
+        return False
+    has_fixed_order = transformer.min_order == transformer.max_order
+    has_one_period = isinstance(transformer.sp, int | np.integer)
+    has_no_season = transformer.sp is None or (has_one_period and transformer.sp == 1)
+    has_fixed_season = has_one_period and transformer.min_seasonal_order == 1
+    return not (has_fixed_order and (has_no_season or has_fixed_season))

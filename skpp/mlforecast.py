@@ -1,0 +1,220 @@
+"""skpp as a target transform of mlforecast. It needs the extra `mlforecast`."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+try:
+    from mlforecast.target_transforms import BaseTargetTransform
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "skpp.mlforecast needs the package mlforecast. Install it with `pip install mlforecast`, "
+        "or install skpp with its extra: `pip install 'skpp[mlforecast]'`.",
+        name=error.name,
+    ) from error
+
+from skpp._differencing import fitting, operations
+from skpp._differencing.blocks import split_into_blocks
+from skpp._differencing.fitted_state import FittedState
+from skpp._estimators.base import BaseStationarityTest
+from skpp._estimators.parts import fresh_transformer
+from skpp._estimators.transformer import PPStationarityTest
+from skpp._input.instances import InstanceIndex
+from skpp._input.parsed_input import ParsedInput
+from skpp._mlforecast import callers, checks, fitted_values, frames
+from skpp._statistics.block import Floats
+from skpp._storage.target_transform import load_attributes, store_attributes
+from skpp._warnings import WarningReport
+
+__all__ = ["PPDifferences"]
+
+
+class PPDifferences(BaseTargetTransform):
+    """Give each series in mlforecast the differences that a `PPStationarityTest` chooses.
+
+    Pass it in `target_transforms`, where `Differences` would stand. Every `fit` chooses the orders
+    again. Where mlforecast gives other rows to models that it has trained already, as for `new_df`
+    and in a backtest with `refit=False`, each id keeps the orders that the models were trained on.
+
+    Parameters
+    ----------
+    transformer : PPStationarityTest or None, default=None
+        How to choose the orders. None means `PPStationarityTest(rule="forecast", sp="auto")`;
+        with integer times, pass one whose `sp` is the period. The first rows of a differenced
+        series become NaN whatever `fill` says, so that mlforecast drops them.
+
+    Attributes
+    ----------
+    transformer_ : PPStationarityTest
+        The fitted clone, with the orders and their evidence. It lists the series in mlforecast's
+        order. A fitted `MLForecast` has the transform in `ts.target_transforms`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from mlforecast import MLForecast
+    >>> from sklearn.linear_model import LinearRegression
+    >>> from skpp.mlforecast import PPDifferences
+    >>> months = pd.date_range("2020-01-01", periods=48, freq="MS")
+    >>> sales = pd.DataFrame({"unique_id": "shop", "ds": months, "y": 100 + 2.0 * np.arange(48)})
+    >>> model = MLForecast(
+    ...     LinearRegression(), freq="MS", lags=[1], target_transforms=[PPDifferences()]
+    ... )
+    >>> model.fit(sales).predict(3)["LinearRegression"].round().tolist()
+    [196.0, 198.0, 200.0]
+    >>> model.ts.target_transforms[0].transformer_.order_
+    array([1])
+    """
+
+    transformer_: PPStationarityTest
+    # The fit whose differences the models were trained on. It is `transformer_` itself, until
+    # `new_df` replaces the series in that one.
+    _trained_transformer: PPStationarityTest
+    # Later transforms expect the type of the fit, even if an update brings integers.
+    _dtype: str
+
+    def __init__(self, transformer: BaseStationarityTest | None = None) -> None:
+        self.transformer = transformer
+
+    def __repr__(self) -> str:
+        arguments = "" if self.transformer is None else repr(self.transformer)
+        return f"{type(self).__name__}({arguments})"
+
+    def fit_transform(self, df: Any) -> Any:
+        """Choose or keep the orders, remember the rows, and difference the target column."""
+        table = frames.read_column(df[self.target_col], self._read_index(df))
+        if self._is_fitted and callers.reuses_models():
+            trained = self._trained_transformer
+            with WarningReport() as report:
+                state = fitting.remember_instead(trained._checked_state(), table, report)
+            transformer = _with_state(trained, state)
+        else:
+            self._warn_if_orders_are_not_kept()
+            transformer = trained = self._unfitted_transformer()
+            state = transformer._fit_table(table)
+        checks.refuse_short_series(state, table)
+
+        self.transformer_ = transformer
+        self._trained_transformer = trained
+        self._dtype = frames.feature_dtype(df[self.target_col])
+        return self._with_target(df, table, operations.transform_training(state, table))
+
+    def inverse_transform(self, df: Any) -> Any:
+        """Restore the levels of forecasts or fitted values, in every column but id and time."""
+        state = self.transformer_._checked_state()
+        checks.refuse_skipped_steps(state, df[self.id_col])
+        index = frames.with_time_zone(self._read_index(df), state)
+        names = [name for name in df.columns if name not in (self.id_col, self.time_col)]
+        tables = {name: frames.read_column(df[name], index) for name in names}
+
+        bases = None
+        if self.target_col in tables:
+            bases = fitted_values.find_bases(state, tables[self.target_col])
+
+        levels = {}
+        with WarningReport() as report:
+            for name, table in tables.items():
+                if bases is None:
+                    restored = _integrate_forecast(state, table, report)
+                else:
+                    restored = bases + table.values
+                levels[name] = table.in_table_order(restored)[0]
+        return frames.with_columns(df, levels)
+
+    def update(self, df: Any) -> Any:
+        """Remember newly observed rows, and difference them. The orders stay as they are."""
+        if len(df) == 0:
+            return df  # a Dask partition that has none of the updated ids
+        table = frames.read_column(df[self.target_col], self._read_index(df))
+        state = self.transformer_._checked_state()
+        with WarningReport() as report:
+            blocks = split_into_blocks(state, table, skip_unknown=True)
+            state = operations.update(state, table, blocks, report)
+            differences = operations.transform(table, split_into_blocks(state, table), report)
+
+        updated = _with_state(self.transformer_, state)
+        if self._trained_transformer is self.transformer_:
+            self._trained_transformer = updated
+        self.transformer_ = updated
+        return self._with_target(df, table, differences)
+
+    def take(self, idxs: np.ndarray) -> Self:
+        """Return a transform that has only the series with these numbers, in this order."""
+        return self._of_state(self.transformer_._checked_state().take(np.asarray(idxs)))
+
+    @staticmethod
+    def stack(transforms: Sequence["PPDifferences"]) -> "PPDifferences":
+        """Join the transforms that `DistributedMLForecast` has fitted on its partitions."""
+        states = [transform.transformer_._checked_state() for transform in transforms]
+        return transforms[0]._of_state(FittedState.concatenate(states))
+
+    def __copy__(self) -> Self:
+        duplicate = object.__new__(type(self))
+        duplicate.__dict__.update(self.__dict__)
+        return duplicate
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        # mlforecast makes a deep copy for every series of multi-step fitted values. The fitted
+        # state is immutable, so the copies can share it instead of copying the whole panel.
+        if self._is_fitted:
+            for transformer in (self.transformer_, self._trained_transformer):
+                memo.setdefault(id(transformer), copy.copy(transformer))
+        duplicate = copy.copy(self)
+        duplicate.__dict__.update(copy.deepcopy(self.__dict__, memo))
+        return duplicate
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Dask pickles the transform for its workers, where a warning would not reach the user.
+        self._warn_if_orders_are_not_kept()
+        return store_attributes(self.__dict__)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        self.__dict__.update(load_attributes(stored))
+
+    @property
+    def _is_fitted(self) -> bool:
+        return hasattr(self, "transformer_")
+
+    def _unfitted_transformer(self) -> PPStationarityTest:
+        if self.transformer is None:
+            return PPStationarityTest(rule="forecast", sp="auto", fill="nan")
+        return fresh_transformer(self.transformer, PPStationarityTest).set_params(fill="nan")
+
+    def _warn_if_orders_are_not_kept(self) -> None:
+        """Warn if trained models are about to be served by a transform that was never fitted."""
+        if not self._is_fitted and callers.reuses_models():
+            checks.warn_if_orders_are_not_kept(self._unfitted_transformer())
+
+    def _read_index(self, df: Any) -> InstanceIndex:
+        return frames.read_index(df[self.id_col], df[self.time_col], callers.frequency())
+
+    def _with_target(self, df: Any, table: ParsedInput, differences: Floats) -> Any:
+        """Return the table with differences of shape (1, n_rows) as its target column."""
+        column = table.in_table_order(differences)[0].astype(self._dtype, copy=False)
+        return frames.with_columns(df, {self.target_col: column})
+
+    def _of_state(self, state: FittedState) -> Self:
+        """Return a transform like this one, as if a fit had given it this state."""
+        transform = copy.copy(self)
+        transform.transformer_ = _with_state(self.transformer_, state)
+        transform._trained_transformer = transform.transformer_
+        return transform
+
+
+def _with_state(transformer: PPStationarityTest, state: FittedState) -> PPStationarityTest:
+    """Return a copy of a fitted transformer that has another state."""
+    changed = copy.copy(transformer)
+    changed._adopt(state)
+    return changed
+
+
+def _integrate_forecast(state: FittedState, table: ParsedInput, report: WarningReport) -> Floats:
+    """Restore the levels of one model's forecasts, for all series at once."""
+    try:
+        return operations.inverse_transform(table, split_into_blocks(state, table), report)
+    except ValueError as error:
+        error.add_note(checks.FORECAST_NOTE)
+        raise
