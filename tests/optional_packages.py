@@ -20,7 +20,8 @@ def is_expected(name):
 
 
 def import_or_skip(name):
-    """Import an optional package, or skip the calling test or test file."""
-    if not is_expected(name):
-        pytest.skip(f"{name} is not installed", allow_module_level=True)
+    """Import a module of an optional package, or skip the calling test or test file."""
+    package = name.partition(".")[0]
+    if not is_expected(package):
+        pytest.skip(f"{package} is not installed", allow_module_level=True)
     return importlib.import_module(name)
