@@ -8,11 +8,15 @@ import importlib as _importlib
 from skpp import _format1_paths  # noqa: F401
 from skpp._estimators.regressor import DifferencedRegressor
 from skpp._estimators.transformer import PPStationarityTest
-from skpp._unit_root.functions import adf, kpss, phillips_perron
-from skpp._unit_root.related import dfgls, ng_perron, zivot_andrews
-from skpp._unit_root.related_results import DfglsResult, NgPerronResult, ZivotAndrewsResult
-from skpp._unit_root.results import AdfResult, KpssResult, PhillipsPerronResult
+from skpp._unit_root.adf import AdfResult, adf
+from skpp._unit_root.dfgls import DfglsResult, dfgls
+from skpp._unit_root.fisher import FisherResult, fisher_phillips_perron
+from skpp._unit_root.kpss import KpssResult, kpss
+from skpp._unit_root.ng_perron import NgPerronResult, ng_perron
+from skpp._unit_root.phillips_ouliaris import PhillipsOuliarisResult, phillips_ouliaris
+from skpp._unit_root.phillips_perron import PhillipsPerronResult, phillips_perron
 from skpp._unit_root.table import stationarity_table
+from skpp._unit_root.zivot_andrews import ZivotAndrewsResult, zivot_andrews
 from skpp._warnings import AnchorWarning, DataWarning, NonStationaryWarning
 
 __version__ = "0.1.0"
@@ -23,16 +27,20 @@ __all__ = [
     "DataWarning",
     "DfglsResult",
     "DifferencedRegressor",
+    "FisherResult",
     "KpssResult",
     "NgPerronResult",
     "NonStationaryWarning",
     "PPStationarityTest",
+    "PhillipsOuliarisResult",
     "PhillipsPerronResult",
     "ZivotAndrewsResult",
     "adf",
     "dfgls",
+    "fisher_phillips_perron",
     "kpss",
     "ng_perron",
+    "phillips_ouliaris",
     "phillips_perron",
     "stationarity_table",
     "zivot_andrews",

@@ -6,8 +6,12 @@ This module stands in for `skpp._interface.results`. Phillips-Perron results als
 
 import sys
 
-from skpp._unit_root.results import AdfResult, KpssResult, PhillipsPerronResult
+from skpp._unit_root.adf import AdfResult
+from skpp._unit_root.kpss import KpssResult
+from skpp._unit_root.phillips_perron import PhillipsPerronResult
 
 __all__ = ["AdfResult", "KpssResult", "PhillipsPerronResult"]
 
-sys.modules["skpp._interface"] = sys.modules["skpp._interface.results"] = sys.modules[__name__]
+# Importing a module imports its package first, so both names must lead somewhere.
+sys.modules["skpp._interface"] = sys.modules[__name__]
+sys.modules["skpp._interface.results"] = sys.modules[__name__]

@@ -4,6 +4,7 @@ from skpp._statistics.block import MIN_LENGTH
 from skpp._statistics.problems import Problem
 
 UNIT_ROOT = "the series has a unit root"
+# Each of these follows "The series" in a sentence.
 PROBLEMS = {
     Problem.TOO_SHORT: f"has fewer than {MIN_LENGTH} observations",
     Problem.CONSTANT: "is constant",
@@ -15,9 +16,9 @@ PROBLEMS = {
 _CENTRES = {"n": "zero", "c": "a constant", "ct": "a linear trend", "drift": "a constant"}
 
 
-def stationary_around(trend: str) -> str:
-    """State the hypothesis of stationarity."""
-    return f"the series is stationary around {_CENTRES[trend]}"
+def stationary_around(trend: str, subject: str = "the series") -> str:
+    """State the hypothesis of stationarity, in words that can follow "The evidence is that"."""
+    return f"{subject} is stationary around {_CENTRES[trend]}"
 
 
 def hypotheses(null: str, alternative: str) -> str:

@@ -1,5 +1,6 @@
 """Summaries that print as text and show as HTML in a notebook."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from html import escape
@@ -17,21 +18,25 @@ class Grid(NamedTuple):
 
 
 class Summary(str):
-    """Text with an HTML twin."""
+    """A string of plain text, which a notebook shows as HTML instead."""
 
     _html: str
 
     @classmethod
     def of(cls, title: str, *parts: str | Grid) -> Self:
         """Lay out a title, and then paragraphs and tables."""
-        text = [_paragraph(p) if isinstance(p, str) else _text_grid(p) for p in parts]
-        html = [_html_paragraph(p) if isinstance(p, str) else _html_grid(p) for p in parts]
-        summary = cls("\n\n".join([f"{title}\n{'=' * len(title)}", *text]))
+        text = [f"{title}\n{'=' * len(title)}"]
+        html = [f"<h4>{escape(title)}</h4>"]
+        for part in parts:
+            if isinstance(part, str):
+                text.append(_text_paragraph(part))
+                html.append(_html_paragraph(part))
+            else:
+                text.append(_text_grid(part))
+                html.append(_html_grid(part))
+        summary = cls("\n\n".join(text))
         # The classes stop a notebook from reading dollar signs in a column's name as TeX.
-        summary._html = (
-            f'<div class="tex2jax_ignore mathjax_ignore"><h4>{escape(title)}</h4>'
-            f"{''.join(html)}</div>"
-        )
+        summary._html = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(html)}</div>'
         return summary
 
     def __repr__(self) -> str:
@@ -42,31 +47,33 @@ class Summary(str):
 
 
 def statistic(value: float) -> str:
-    """Format a test statistic or critical value."""
-    return "-" if value != value else f"{value:.3f}"
+    """Format a test statistic or a critical value. NaN becomes a dash."""
+    return "-" if math.isnan(value) else f"{value:.3f}"
 
 
 def probability(value: float) -> str:
-    """Format a p-value."""
-    return "-" if value != value else f"{value:.4f}"
+    """Format a p-value. NaN becomes a dash."""
+    return "-" if math.isnan(value) else f"{value:.4f}"
 
 
-def _paragraph(text: str) -> str:
-    return "\n".join(
-        textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in text.split("\n")
-    )
+def _text_paragraph(text: str) -> str:
+    """Wrap each line of a paragraph separately, so that its line breaks are kept."""
+    lines = [textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in text.split("\n")]
+    return "\n".join(lines)
 
 
 def _text_grid(grid: Grid) -> str:
+    # A line break in the name of a series would tear its row apart.
     rows = [[" ".join(cell.splitlines()) for cell in row] for row in (grid.header, *grid.body)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(widths[i]) if i in grid.left else cell.rjust(widths[i])
-            for i, cell in enumerate(row)
-        ).rstrip()
-        for row in rows
-    )
+    lines = []
+    for row in rows:
+        cells = [
+            cell.ljust(widths[column]) if column in grid.left else cell.rjust(widths[column])
+            for column, cell in enumerate(row)
+        ]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
 
 
 def _html_paragraph(text: str) -> str:
@@ -74,13 +81,14 @@ def _html_paragraph(text: str) -> str:
 
 
 def _html_grid(grid: Grid) -> str:
-    def line(row: Sequence[str], tag: str) -> str:
-        sides = ["left" if i in grid.left else "right" for i in range(len(row))]
-        cells = (
-            f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
-            for cell, side in zip(row, sides, strict=True)
-        )
-        return f"<tr>{''.join(cells)}</tr>"
+    header = _html_row(grid.header, "th", grid.left)
+    body = "".join(_html_row(row, "td", grid.left) for row in grid.body)
+    return f"<table><thead>{header}</thead><tbody>{body}</tbody></table>"
 
-    body = "".join(line(row, "td") for row in grid.body)
-    return f"<table><thead>{line(grid.header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+def _html_row(row: Sequence[str], tag: str, left_columns: Sequence[int]) -> str:
+    cells = []
+    for column, cell in enumerate(row):
+        side = "left" if column in left_columns else "right"
+        cells.append(f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>')
+    return f"<tr>{''.join(cells)}</tr>"

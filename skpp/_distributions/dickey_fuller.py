@@ -1,6 +1,7 @@
-"""P-values and critical values of tau and rho, by either method.
+"""P-values and critical values of the Dickey-Fuller statistics, whose names are "tau" and "rho".
 
-Z(t) and Z(rho) share the limiting distributions of the Dickey-Fuller tau and rho.
+Phillips and Perron's Z(t) and Z(rho) have the same limiting distributions. The `method` is
+"asymptotic", for the published approximations, or "finite_sample", for the simulated table.
 """
 
 import numpy as np
@@ -11,27 +12,33 @@ from skpp._statistics.block import Floats, Ints
 
 
 def pvalue(name: str, statistic: Floats, trend: str, nobs: Ints, method: str) -> Floats:
-    """Give the probability of a smaller statistic under a unit root."""
+    """Return the probability of a smaller statistic under a unit root, with shape (n_series,)."""
     if method == "finite_sample":
         return ndtr(finite_sample.normal_score(name, statistic, trend, nobs))
-    return _mackinnon(name, statistic, trend)
+    return _mackinnon_pvalue(name, statistic, trend)
 
 
 def critical_values(name: str, trend: str, nobs: int, method: str) -> dict[str, float]:
-    """Give the quantiles at the six usual probabilities, keyed "1%" to "99%"."""
+    """Return the quantiles at the six usual probabilities, keyed "1%" to "99%"."""
     probabilities = published.FULLER_PROBABILITIES
     if method == "finite_sample":
         values = finite_sample.quantiles(name, probabilities, trend, nobs)
     else:
-        values = _fuller(name, trend, nobs)
+        values = _fuller_quantiles(name, trend, nobs)
     return {f"{p:.0%}": float(value) for p, value in zip(probabilities, values, strict=True)}
 
 
-@np.errstate(all="ignore")  # both branches are evaluated, each outside its domain too
-def _mackinnon(name: str, statistic: Floats, trend: str) -> Floats:
-    switch, lower, upper = published.MACKINNON[name, trend]
-    argument = statistic if name == "tau" else np.log(-statistic)
-    score = np.where(statistic <= switch, _horner(lower, argument), _horner(upper, statistic))
+@np.errstate(all="ignore")  # both polynomials are evaluated everywhere, also outside their ranges
+def _mackinnon_pvalue(name: str, statistic: Floats, trend: str) -> Floats:
+    """Evaluate MacKinnon's two polynomials, which give the p-value's standard normal quantile."""
+    switch_point, lower_polynomial, upper_polynomial = published.MACKINNON[name, trend]
+    # The lower tail of rho is so long that its polynomial is in the logarithm.
+    lower_argument = statistic if name == "tau" else np.log(-statistic)
+    score = np.where(
+        statistic <= switch_point,
+        _evaluate_polynomial(lower_polynomial, lower_argument),
+        _evaluate_polynomial(upper_polynomial, statistic),
+    )
     if name == "tau":
         lowest, highest = published.MACKINNON_TAU_RANGE[trend]
         score[statistic < lowest] = -np.inf
@@ -39,17 +46,19 @@ def _mackinnon(name: str, statistic: Floats, trend: str) -> Floats:
     return ndtr(score)
 
 
-def _horner(coefficients: tuple[float, ...], x: Floats) -> Floats:
-    """Evaluate a polynomial; NumPy's `polyval` would add a tenth to the time of a short test."""
-    total = coefficients[-1] * x
-    for coefficient in coefficients[-2:0:-1]:
+def _evaluate_polynomial(coefficients: tuple[float, ...], x: Floats) -> Floats:
+    """Apply Horner's rule. NumPy's `polyval` would add a tenth to the time of a short test."""
+    constant, *middle, highest = coefficients
+    total = highest * x
+    for coefficient in reversed(middle):
         total = (total + coefficient) * x
-    return total + coefficients[0]
+    return total + constant
 
 
-def _fuller(name: str, trend: str, nobs: int) -> Floats:
+def _fuller_quantiles(name: str, trend: str, nobs: int) -> Floats:
     """Interpolate as Stata does: linearly from 25 to 500 rows, and the limit from there on."""
-    table, sizes = np.array(published.FULLER[name, trend]), published.FULLER_SIZES[:-1]
-    if nobs > sizes[-1]:
+    table = np.array(published.FULLER[name, trend])
+    finite_sizes = published.FULLER_SIZES[:-1]
+    if nobs > finite_sizes[-1]:
         return table[-1]
-    return np.array([np.interp(nobs, sizes, column) for column in table[:-1].T])
+    return np.array([np.interp(nobs, finite_sizes, column) for column in table[:-1].T])

@@ -1,92 +1,65 @@
 """Remake the finite-sample table: ``python -m skpp._distributions.simulation``.
 
-The null is a Gaussian random walk whose first observation is one innovation. Each size has its
-own seeded stream, so the table is the same on every run.
+The statistics are computed with no lags on seeded Gaussian random walks, so the table is the same
+on every run. A size is a number of regression rows, which is one less than the length of a walk.
 """
 
-import argparse
-import json
 import sys
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from skpp._distributions.finite_sample import EXACT_SIZES, TABLE_PATH
-from skpp._distributions.quantile_curve import knots_of
+from skpp._distributions.monte_carlo import simulate_knots, write_table
 from skpp._statistics.block import Block, Floats
 from skpp._statistics.regression import detrended, joint_f, regress
 
 SEED = 19880601
-WALKS = 4_000_000
+N_WALKS = 4_000_000
 SURFACE_SIZES = (16, 18, 20, 22, 25, 30, 35, 40, 50, 65, 80, 100, 150, 200, 300, 500, 1000, 2000)
 SURFACE_DEGREE = 3
 
+# The trend terms that remain under the null hypothesis of the F statistic, Phi.
 _RESTRICTED_TREND = {"c": "n", "ct": "c"}
-_VALUES_AT_ONCE = 100_000
 
 
 def null_statistics(walks: Floats) -> dict[str, Floats]:
-    """Compute tau, rho and Phi, with no lags, for each walk and trend."""
-    block, statistics = Block.pack(walks), {}
-    steps = block.difference()
+    """Compute tau, rho and Phi under each trend, for walks of shape (n_walks, length)."""
+    block = Block.pack(walks)
+    differences = block.difference()
+    statistics = {}
     for trend in ("n", "c", "ct"):
         fit = regress(block, trend)
         statistics[f"tau {trend}"] = fit.slope.gamma / fit.slope.std_err
         statistics[f"rho {trend}"] = fit.nobs * fit.slope.gamma
         if trend in _RESTRICTED_TREND:
-            restricted = detrended(steps, _RESTRICTED_TREND[trend])
-            statistics[f"phi {trend}"] = joint_f(np.vecdot(restricted, restricted), fit.slope)
+            residuals = detrended(differences, _RESTRICTED_TREND[trend])
+            statistics[f"phi {trend}"] = joint_f(np.vecdot(residuals, residuals), fit.slope)
     return statistics
 
 
-def simulate(
-    nobs: int,
-    walks: int,
-    statistics: Callable[[Floats], dict[str, Floats]] = null_statistics,
-    seed: int = SEED,
-) -> dict[str, Floats]:
-    """Estimate the knots of every statistic's curve, for one number of rows."""
-    random, batch = np.random.default_rng([seed, nobs]), _VALUES_AT_ONCE // (nobs + 1)
-    draws = [
-        statistics(random.standard_normal((min(batch, walks - done), nobs + 1)).cumsum(axis=1))
-        for done in range(0, walks, batch)
-    ]
-    pooled = {key: np.concatenate([draw[key] for draw in draws]) for key in draws[0]}
-    return {key: knots_of(key.split()[0], values) for key, values in pooled.items()}
-
-
-def make_table(walks: int) -> dict[str, dict[str, list[list[float]]]]:
+def make_table(n_walks: int) -> dict[str, dict[str, list[list[float]]]]:
     """Simulate every size, and smooth the larger ones by a polynomial in 1/n."""
-    sizes, found = sorted({*EXACT_SIZES, *SURFACE_SIZES}), {}
-    for done, nobs in enumerate(sizes, start=1):
-        print(f"size {done} of {len(sizes)}: {walks:,} walks, {nobs} rows", file=sys.stderr)
-        found[nobs] = simulate(nobs, walks)
+    sizes = sorted({*EXACT_SIZES, *SURFACE_SIZES})
+    knots_by_size = {}
+    for number, nobs in enumerate(sizes, start=1):
+        print(f"size {number} of {len(sizes)}: {n_walks:,} walks, {nobs} rows", file=sys.stderr)
+        knots_by_size[nobs] = simulate_knots(
+            null_statistics, length=nobs + 1, n_draws=n_walks, seed=SEED
+        )
+
+    inverse_sizes = 1 / np.array(SURFACE_SIZES)
     table = {}
-    for key in found[sizes[0]]:
-        exact, larger = ([found[n][key] for n in part] for part in (EXACT_SIZES, SURFACE_SIZES))
-        inverse_sizes = 1 / np.array(SURFACE_SIZES)
+    for key in knots_by_size[sizes[0]]:
+        exact = np.array([knots_by_size[nobs][key] for nobs in EXACT_SIZES])
+        larger = np.array([knots_by_size[nobs][key] for nobs in SURFACE_SIZES])
         surface = np.polynomial.polynomial.polyfit(inverse_sizes, larger, SURFACE_DEGREE)
-        table[key] = {"exact": np.round(exact, 5).tolist(), "surface": surface.round(5).tolist()}
+        table[key] = {"exact": exact.round(5).tolist(), "surface": surface.round(5).tolist()}
     return table
-
-
-def write_table(
-    make: Callable[[int], Any], walks: int, path: Path, description: str | None
-) -> None:
-    """Make a table and write it, with the number of walks and the path from the command line."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--walks", type=int, default=walks, help="walks per size")
-    parser.add_argument("--output", type=Path, default=path)
-    arguments = parser.parse_args()
-    text = json.dumps(make(arguments.walks), separators=(",", ":"))
-    arguments.output.write_text(text.replace("],", "],\n") + "\n", encoding="ascii")
 
 
 def main() -> None:
     """Write the table."""
-    write_table(make_table, WALKS, TABLE_PATH, __doc__)
+    write_table(make_table, N_WALKS, TABLE_PATH, __doc__)
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def _score_block(block: InputBlock, weights: Floats, report: WarningReport) -> _
     # A flat series has no slope, and gamma = -1 predicts its mean.
     is_flat = (problems == Problem.CONSTANT) | (problems == Problem.COLLINEAR)
     gamma = np.where(is_flat, -1, fit.slope.gamma)
-    expected_change = fit.step_line.mean + gamma * (previous.T - fit.level_line.mean)
+    expected_change = fit.difference_line.mean + gamma * (previous.T - fit.level_line.mean)
     errors = current - previous - expected_change.T
 
     std = np.fmax(np.sqrt(fit.slope.residual_squares / fit.nobs), training.noise)

@@ -1,154 +1,108 @@
-"""The augmented Dickey-Fuller statistics.
-
-All work is done on the triangular factor R of the columns
-
-    [trend terms, previous level, step 1 back, ..., step p back, step]
-
-because R keeps every inner product of those columns, and is small however long the series.
-"""
+"""The augmented Dickey-Fuller statistics. `adf_factor.py` describes the regression."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from skpp._statistics import lag_rules
-from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
-from skpp._statistics.problems import Problem, is_noise, regression_problems
-from skpp._statistics.regression import TREND_TERMS, Slope, detrended, joint_f, remove_slope
-
-MAX_LAGS = 250  # time grows with the square of the lags
-
-_ROWS_AT_ONCE = 8192
+from skpp._statistics.adf_factor import factorise, is_redundant, max_lags, triangulate
+from skpp._statistics.block import Block, Floats, Ints
+from skpp._statistics.lag_criteria import Criterion, best_lags
+from skpp._statistics.problems import Problem, regression_problems
+from skpp._statistics.regression import TREND_TERMS, Slope, joint_f, remove_slope
 
 
 class Adf(NamedTuple):
-    """The test of each series in a block. Where `problems` is set, the figures mean nothing."""
+    """The test of each series in a block. Where `problems` is set, the figures mean nothing.
+
+    Every field has shape (n_series,). `long_run_variance` is that of the differences, as the
+    fitted autoregression implies it.
+    """
 
     tau: Floats
     rho_statistic: Floats
     f_statistic: Floats
-    long_run_variance: Floats  # of the steps, as the autoregression implies it
+    long_run_variance: Floats
     lags: Ints
     nobs: Ints
     dof: Ints
     problems: Ints
 
 
-def most_lags(lengths: Ints, trend: str, dummies: int = 0) -> Ints:
-    """Find the most lags that leave a degree of freedom, and the rows of the shortest series."""
-    most = np.minimum((lengths - 3 - TREND_TERMS[trend] - dummies) // 2, lengths - MIN_LENGTH)
-    return np.minimum(most, MAX_LAGS)
+def choose_lags(block: Block, trend: str, criterion: Criterion = "aic") -> Ints:
+    """Choose each series' lags from the same range as statsmodels' `adfuller`."""
+    lengths = block.lengths
+    largest = np.minimum(lag_rules.schwert(lengths), lengths // 2 - TREND_TERMS[trend] - 1)
+    return best_lags(block, trend, np.clip(largest, 0, max_lags(lengths, trend)), criterion)
 
 
 @np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
 def adf(block: Block, trend: str, lags: Ints | None = None, dummies: Floats | None = None) -> Adf:
-    """Test each series with its `lags`, at most `most_lags`, or else with those AIC chooses.
+    """Test each series with its `lags`, which are at most `max_lags`, or with those AIC chooses.
 
-    `dummies` are further terms, with a row for each row of the regression.
+    `dummies`, of shape (n_series, nobs, n_dummies), are further regressors. With them, all series
+    must have the same lags.
     """
-    lags = aic_lags(block, trend) if lags is None else lags
-    figures, problems = np.empty((4, len(lags))), np.empty_like(lags)
+    if lags is None:
+        lags = choose_lags(block, trend)
+    distinct_lags = np.unique(lags).tolist()
+    if len(distinct_lags) == 1:
+        return _test_with_equal_lags(block, trend, distinct_lags[0], dummies)
+
+    groups = [
+        _test_with_equal_lags(block.take(lags == each), trend, each) for each in distinct_lags
+    ]
+    # Joined, the groups list the series sorted by their lags. This puts them back in order.
+    place_when_sorted = np.argsort(np.argsort(lags, kind="stable"))
+    return Adf(*(np.concatenate(field)[place_when_sorted] for field in zip(*groups, strict=True)))
+
+
+def _test_with_equal_lags(
+    block: Block, trend: str, lags: int, dummies: Floats | None = None
+) -> Adf:
+    factor = factorise(block, trend, lags, dummies)
+    n_series, _, n_columns = factor.shape
+    level_column = n_columns - lags - 2
+    trend_columns = list(range(level_column))
+    lag_columns = list(range(level_column + 1, level_column + 1 + lags))
+    dependent_column = n_columns - 1
     nobs = block.lengths - 1 - lags
-    terms = TREND_TERMS[trend] + (0 if dummies is None else dummies.shape[1])
-    dof = nobs - terms - 1 - lags
-    for p in np.unique(lags):
-        same = lags == p
-        group = block.take(same)
-        factor = _factorise(group, trend, p, dummies)
-        figures[:, same], problems[same] = _test(factor, group, trend, p, nobs[same], dof[same])
-    return Adf(figures[0], figures[1], figures[2], figures[3], lags, nobs, dof, problems)
+    dof = nobs - (n_columns - 1)
 
+    # With the level as the last regressor, the 2 x 2 corner of R holds the level and the dependent
+    # variable net of all other regressors. That leaves a regression on one variable.
+    level_last = [*trend_columns, *lag_columns, level_column, dependent_column]
+    reordered = triangulate(factor[..., level_last])
+    levels = reordered[:, -2:, -2].copy()
+    residuals = reordered[:, -2:, -1].copy()
+    gamma, level_squares = remove_slope(residuals, levels)
+    slope = Slope(gamma, level_squares, np.vecdot(residuals, residuals), dof)
 
-def _test(
-    factor: Floats, block: Block, trend: str, p: int, nobs: Ints, dof: Ints
-) -> tuple[Floats, Ints]:
-    level = factor.shape[2] - p - 2
-    terms, lagged, step = list(range(level)), list(range(level + 1, level + 1 + p)), -1
-
-    # With the level placed last, the corner of R is the level and the step net of all else.
-    reordered = _triangle(factor[..., [*terms, *lagged, level, step]])
-    levels, steps = np.moveaxis(reordered[:, -2:, -2:], -1, 0).copy()
-    slope = Slope(*remove_slope(steps, levels), np.vecdot(steps, steps), dof)
     problems = regression_problems(block, slope, trend)
-    redundant = _redundant(reordered, block)[:, level:-2].any(axis=1)
-    problems[redundant & (problems == Problem.NONE)] = Problem.COLLINEAR
+    has_redundant_lag = is_redundant(reordered, block)[:, len(trend_columns) : -2].any(axis=1)
+    problems[has_redundant_lag & (problems == Problem.NONE)] = Problem.COLLINEAR
 
-    sound = problems == Problem.NONE
-    fitted = np.zeros((len(factor), factor.shape[1] - 1, 1))
-    fitted[sound] = np.linalg.solve(factor[sound, :-1, :-1], factor[sound, :-1, -1:])
-    damping = 1 - fitted[:, lagged, 0].sum(axis=1)
-    rho_statistic = nobs * slope.gamma / damping
-    variance = slope.residual_squares / nobs / damping**2
+    # One singular matrix would make `solve` fail for all, so series with a problem are left out.
+    is_testable = problems == Problem.NONE
+    coefficients = np.zeros((n_series, n_columns - 1, 1))
+    coefficients[is_testable] = np.linalg.solve(
+        factor[is_testable, :-1, :-1], factor[is_testable, :-1, -1:]
+    )
+    one_minus_lag_sum = 1 - coefficients[:, lag_columns, 0].sum(axis=1)
 
-    f_statistic = np.full(len(factor), np.nan)
-    if terms:
-        restricted = _triangle(factor[..., [*terms[:-1], *lagged, step]])
+    f_statistic = np.full(n_series, np.nan)
+    if trend_columns:
+        # The null hypothesis of F drops the level and the highest trend term.
+        restricted = triangulate(factor[..., [*trend_columns[:-1], *lag_columns, dependent_column]])
         f_statistic = joint_f(restricted[:, -1, -1] ** 2, slope)
-    return np.array([slope.gamma / slope.std_err, rho_statistic, f_statistic, variance]), problems
 
-
-@np.errstate(all="ignore")
-def aic_lags(block: Block, trend: str) -> Ints:
-    """Compare 0 to Schwert's number of lags on one common sample, as statsmodels does."""
-    terms = TREND_TERMS[trend]
-    ceilings = np.minimum(lag_rules.schwert(block.lengths), block.lengths // 2 - terms - 1)
-    return choose_lags(block, trend, np.clip(ceilings, 0, most_lags(block.lengths, trend)))
-
-
-def choose_lags(block: Block, trend: str, ceilings: Ints, *, modified: bool = False) -> Ints:
-    """Choose up to each series' ceiling by AIC, or by Ng and Perron's `modified` AIC."""
-    terms, lags = TREND_TERMS[trend], np.empty_like(ceilings)
-    for ceiling in np.unique(ceilings):
-        same = ceilings == ceiling
-        group = block.take(same)
-        factor = _factorise(group, trend, ceiling)
-        nobs = (group.lengths - 1 - ceiling)[:, None]
-        # Leaving out a tail of regressors adds their squares in R's last column to the residual.
-        squares = np.cumsum(factor[:, :terms:-1, -1] ** 2, axis=1)[:, ::-1]
-        squares = np.maximum(squares, nobs * group.noise[:, None] ** 2)
-        aic = nobs * np.log(squares) + 2 * np.arange(ceiling + 1)
-        redundant = np.logical_or.accumulate(_redundant(factor, group)[:, terms:-1], axis=1)
-        if modified:
-            aic += 2 * nobs * _explained_by_level(factor[:, terms:, terms:], redundant) / squares
-        aic[redundant] = np.inf
-        lags[same] = aic.argmin(axis=1)
-    return lags
-
-
-def _explained_by_level(factor: Floats, redundant: Bools) -> Floats:
-    """Give the level's squared coefficient times its sum of squares, for each number of lags."""
-    regressors = np.where(redundant[:, None], np.eye(redundant.shape[1]), factor[:, :-1, :-1])
-    gamma = np.cumsum(np.linalg.inv(regressors)[:, 0] * factor[:, :-1, -1], axis=1)
-    return (gamma * factor[:, :1, 0]) ** 2
-
-
-def _factorise(block: Block, trend: str, p: int, dummies: Floats | None = None) -> Floats:
-    """Compute R, a stretch of rows at a time to bound the memory."""
-    powers, nobs = TREND_TERMS[trend], block.lengths - 1 - p
-    dummies = np.empty((nobs.max(), 0)) if dummies is None else dummies
-    terms = powers + dummies.shape[1]
-    levels = detrended(block, trend)
-    steps = sliding_window_view(block.difference().values, p + 1, axis=1)
-    factor: Floats = np.empty((len(levels), 0, terms + p + 2))
-    for start in range(0, nobs.max(), _ROWS_AT_ONCE):
-        time = np.arange(start, min(start + _ROWS_AT_ONCE, nobs.max()))
-        columns = np.empty((len(levels), len(time), terms + p + 2))
-        columns[..., :powers] = time[:, None] ** np.arange(powers)
-        columns[..., powers:terms] = dummies[time]
-        columns[..., terms] = levels[:, p + time]
-        columns[..., terms + 1 : -1] = steps[:, time, :p][..., ::-1]
-        columns[..., -1] = steps[:, time, p]
-        columns[time >= nobs[:, None]] = 0
-        factor = _triangle(np.concatenate([factor, columns], axis=1))
-    return factor
-
-
-def _redundant(factor: Floats, block: Block) -> Bools:
-    """Mark the columns that the columns before them explain exactly."""
-    squares = np.diagonal(factor, axis1=1, axis2=2) ** 2
-    return is_noise(squares, block.lengths[:, None], 2 * block.noise[:, None])
-
-
-def _triangle(columns: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(columns, mode="r"))
+    return Adf(
+        tau=gamma / slope.std_err,
+        rho_statistic=nobs * gamma / one_minus_lag_sum,
+        f_statistic=f_statistic,
+        long_run_variance=slope.residual_squares / nobs / one_minus_lag_sum**2,
+        lags=np.full(n_series, lags),
+        nobs=nobs,
+        dof=dof,
+        problems=problems,
+    )

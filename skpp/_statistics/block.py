@@ -10,28 +10,37 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 
-MIN_LENGTH = 5  # leaves the regression with a trend one degree of freedom
+# Five observations leave the regression with a constant and a trend one degree of freedom.
+MIN_LENGTH = 5
 
-_ROUNDING = 4 * np.finfo(float).eps
-_SAFE_EXPONENT = 200  # no product of sums of squares within 2 ** +-200 leaves float64
+# The share of a value that a few arithmetic operations may have lost to rounding.
+RELATIVE_ROUNDING = 4 * np.finfo(float).eps
+
+# The statistics multiply sums of squares. If each lies between 2 ** -200 and 2 ** 200, no such
+# product overflows or underflows. Series outside that range are rescaled.
+_SAFE_EXPONENT = 200
 
 
 @dataclass(frozen=True)
 class Block:
     """Series of any lengths, one per row, each starting in column 0 and padded with zeros.
 
+    The padding is zero so that a sum over a whole row is the sum over the series.
+
     Attributes
     ----------
     values : ndarray of shape (n_series, width)
-        The observations divided by `scale`. May be the caller's array: never write to it.
+        The observations divided by `scale`. This may be the caller's array, so never write to it.
     lengths : ndarray of shape (n_series,)
-        Observations in each row.
+        The number of observations in each row.
     totals : ndarray of shape (n_series,)
         The sum of each row.
     scale : ndarray of shape (n_series,)
-        A power of two, so that dividing by it changes no digit; 1 at ordinary magnitudes.
+        A power of two, so that dividing by it changes no digit. It is 1 at ordinary magnitudes.
     noise : ndarray of shape (n_series,)
-        How much of a typical value may be rounding error. Smaller variation counts as none.
+        How much of a typical entry of `values` may be rounding error. Variation that is smaller
+        counts as none: 0.1, 0.2, 0.3, ... is an exact line, although its differences are unequal
+        in the last digit.
     """
 
     values: Floats
@@ -41,72 +50,103 @@ class Block:
     noise: Floats
 
     @classmethod
-    @np.errstate(all="ignore")  # squares may overflow or vanish, which is what is looked for
+    @np.errstate(all="ignore")  # squares may overflow or vanish, and are then computed again
     def pack(cls, series: Floats, noise: Floats | float = 0.0) -> Self:
-        """Close up the NaN in each row. `noise` is rounding error inherited from earlier steps."""
-        lengths, scale = np.full(len(series), series.shape[1]), np.ones(len(series))
+        """Make a block from an array of shape (n_series, n_times), leaving out its NaN.
+
+        `noise` is the rounding error that the values inherit from earlier arithmetic, in their own
+        units. A difference of two values near 1e12 is small, but as inexact as those values.
+        """
+        n_series, n_times = series.shape
+        lengths = np.full(n_series, n_times)
+        scale = np.ones(n_series)
+
+        # The sums of squares are needed anyway, and they reveal NaN without another pass.
         squares = np.vecdot(series, series)
         if np.isnan(squares).any():
-            series, lengths = _close_up(series)
+            is_observed = ~np.isnan(series)
+            lengths = np.count_nonzero(is_observed, axis=1)
+            series = _move_to_front(series[is_observed], lengths)
             squares = np.vecdot(series, series)
-        if (np.abs(np.log2(squares)) > _SAFE_EXPONENT).any():
-            size = np.maximum(np.abs(series).max(axis=1, initial=0), noise)
-            scale = np.ldexp(1.0, np.frexp(size)[1])
+
+        is_extreme = np.abs(np.log2(squares)) > _SAFE_EXPONENT
+        if is_extreme.any():
+            magnitude = np.maximum(np.abs(series).max(axis=1, initial=0), noise)
+            _, exponent = np.frexp(magnitude)
+            scale = np.ldexp(1.0, exponent)
             series = series / scale[:, None]
             squares = np.vecdot(series, series)
-        rounding = _ROUNDING * np.sqrt(squares / np.maximum(lengths, 1))
+
+        rounding = RELATIVE_ROUNDING * np.sqrt(squares / np.maximum(lengths, 1))
         return cls(series, lengths, _row_sums(series), scale, rounding + noise / scale)
 
     def take(self, chosen: Bools) -> Self:
-        """Keep the chosen series."""
+        """Keep the series that a mask of shape (n_series,) marks."""
         if chosen.all():
             return self
-        return type(self)(*(field[chosen] for field in vars(self).values()))
+        return type(self)(
+            values=self.values[chosen],
+            lengths=self.lengths[chosen],
+            totals=self.totals[chosen],
+            scale=self.scale[chosen],
+            noise=self.noise[chosen],
+        )
 
-    def ends(self) -> tuple[Floats, Floats]:
-        """Give each series' first and last value, or 0 if it has none."""
+    def first_values(self) -> Floats:
+        """Return each series' first value, or 0 if it has none."""
         if not self.values.size:
-            return np.zeros(len(self.values)), np.zeros(len(self.values))
-        return self.values[:, 0], self.values[np.arange(len(self.values)), self.lengths - 1]
+            return np.zeros(len(self.values))
+        return self.values[:, 0]
+
+    def last_values(self) -> Floats:
+        """Return each series' last value, or 0 if it has none."""
+        if not self.values.size:
+            return np.zeros(len(self.values))
+        return self.values[np.arange(len(self.values)), self.lengths - 1]
 
     def difference(self) -> Self:
-        """Take first differences. Their sum telescopes, and the rounding error doubles."""
-        lengths, (first, last) = np.maximum(self.lengths - 1, 0), self.ends()
-        steps = self.values[:, 1:] - self.values[:, :-1]
-        clear_padding(steps, lengths)
-        return type(self)(steps, lengths, last - first, self.scale, 2 * self.noise)
+        """Return the first differences, each of which has the rounding error of two values."""
+        lengths = np.maximum(self.lengths - 1, 0)
+        differences = self.values[:, 1:] - self.values[:, :-1]
+        clear_padding(differences, lengths)
+        totals = self.last_values() - self.first_values()
+        return type(self)(differences, lengths, totals, self.scale, 2 * self.noise)
 
-    def holding(self, values: Floats) -> Self:
-        """Put other values of the same lengths, scale and rounding error in its place."""
+    def with_values(self, values: Floats) -> Self:
+        """Return a block of other values, with the same lengths, scale and rounding error."""
         return replace(self, values=values, totals=_row_sums(values))
 
     def from_first_value(self) -> Self:
-        """Subtract each series' first value. That is exact, whereas a mean near 1e12 is rounded."""
+        """Subtract each series' first value.
+
+        For a series that varies little around 1e12 this subtraction is exact, whereas its mean
+        would be rounded before it was subtracted.
+        """
         values = self.values - self.values[:, :1]
         clear_padding(values, self.lengths)
-        return self.holding(values)
+        return self.with_values(values)
 
     def mean(self) -> Floats:
-        """Average each series, in the data's units. An empty series gives 0."""
+        """Return each series' mean, in the data's units. An empty series gives 0."""
         return self.totals / np.maximum(self.lengths, 1) * self.scale
 
 
-def _row_sums(values: Floats) -> Floats:
-    """Sum each row, in half the time of `sum`."""
-    return np.einsum("ij->i", values)
-
-
 def clear_padding(values: Floats, lengths: Ints) -> None:
-    """Zero each row past its length, in place, so that sums over the whole row are right."""
+    """Set each row of an array of shape (..., n_series, width) to 0 past its length, in place."""
     width = values.shape[-1]
     shortest = lengths.min(initial=width)
     if shortest < width:
-        np.copyto(values[..., shortest:], 0, where=np.arange(shortest, width) >= lengths[:, None])
+        is_padding = np.arange(shortest, width) >= lengths[:, None]
+        np.copyto(values[..., shortest:], 0, where=is_padding)
 
 
-def _close_up(series: Floats) -> tuple[Floats, Ints]:
-    observed = ~np.isnan(series)
-    lengths = np.count_nonzero(observed, axis=1)
-    packed = np.zeros((len(series), lengths.max()))
-    packed[np.arange(packed.shape[1]) < lengths[:, None]] = series[observed]
-    return packed, lengths
+def _row_sums(values: Floats) -> Floats:
+    """Sum each row. `einsum` takes half the time of `sum`."""
+    return np.einsum("ij->i", values)
+
+
+def _move_to_front(observations: Floats, lengths: Ints) -> Floats:
+    """Deal a flat array of observations out to rows of these lengths, padded with zeros."""
+    packed = np.zeros((len(lengths), lengths.max()))
+    packed[np.arange(packed.shape[1]) < lengths[:, None]] = observations
+    return packed

@@ -1,7 +1,8 @@
 """Differencing and its inverse, for series that share the same lags.
 
-A difference is taken against the last observed value at its lag, so NaN stays where it is and
-no observation is lost.
+Arrays have shape (n_series, n_times). A difference is taken against the last observed value at
+its lag: 1, NaN, 4 has the differences NaN, NaN, 3. So NaN stays where it is, and it costs no other
+observation.
 """
 
 from collections.abc import Sequence
@@ -12,40 +13,57 @@ from skpp._statistics.block import Bools, Floats
 
 
 def difference(series: Floats, lags: Sequence[int]) -> Floats:
-    """Difference at each lag in turn. Rows that lack a predecessor become NaN."""
+    """Difference at each lag in turn. A value that has no predecessor becomes NaN."""
     for lag in lags:
-        before = predecessors(series, lag)
-        series = np.subtract(series, before, out=before)
+        earlier = predecessors(series, lag)
+        series = np.subtract(series, earlier, out=earlier)
     return series
 
 
 def integrate(differences: Floats, observed: Floats, start: int, lags: Sequence[int]) -> Floats:
-    """Undo `difference` for rows that begin at position `start` of the observed series.
+    """Undo `difference`, and return levels of the same shape as `differences`.
 
-    Up to its last observation a series builds on observed values, one step at a time. After
-    that the differences accumulate. Rows with nothing to build on are NaN.
+    `differences` has shape (n_series, n_rows), and its first column stands at position `start` of
+    `observed`. `observed` holds the known levels, in at most start + n_rows columns.
+
+    Up to a series' last observation, each difference is added to observed values, as in a one-step
+    forecast. After it the differences accumulate. A level with nothing to build on is NaN.
     """
-    stage = np.full((len(observed), start + differences.shape[1]), np.nan)
-    stage[:, : observed.shape[1]] = observed
-    actual, ahead = stage[:, start:], after_last_observation(stage)[:, start:]
-    bases = []
+    n_series, n_rows = differences.shape
+    known = np.full((n_series, start + n_rows), np.nan)
+    known[:, : observed.shape[1]] = observed
+    known_levels = known[:, start:]
+    is_future = after_last_observation(known)[:, start:]
+
+    # Difference the known values, and keep what was subtracted at each lag.
+    subtracted = []
     for lag in lags:
-        before = predecessors(stage, lag)
-        bases.append((lag, before[:, start:]))
-        stage = stage - before
+        earlier = predecessors(known, lag)
+        subtracted.append(earlier[:, start:])
+        known = known - earlier
+    known_differences = known[:, start:]
 
+    # Add it back, the last lag first. In the future the predecessor remains the last observation,
+    # so the differences since then are summed.
     levels = differences
-    for lag, base in reversed(bases):
-        sums = _in_time_order(np.nancumsum(_by_phase(levels * ahead, lag), axis=1), levels.shape)
-        levels = base + np.where(ahead & ~np.isnan(levels), sums, levels)
+    for lag, earlier in zip(reversed(lags), reversed(subtracted), strict=True):
+        sums_by_phase = np.nancumsum(_fold_by_phase(levels * is_future, lag), axis=1)
+        sums = _unfold(sums_by_phase, n_rows)
+        accumulates = is_future & ~np.isnan(levels)
+        levels = earlier + np.where(accumulates, sums, levels)
 
-    # Filled rows, and rows whose difference is the observed one, come back bit for bit.
-    known = stage[:, start:]
-    return np.where(~np.isnan(actual) & (np.isnan(known) | (known == differences)), actual, levels)
+    # A round trip must be exact, but (a - b) + b may differ from a in the last digit. So the
+    # observed level is returned where the difference is the observed one. It is also returned where
+    # no difference exists, as in the first row, which the caller may have filled with any value.
+    is_unchanged = np.isnan(known_differences) | (known_differences == differences)
+    return np.where(~np.isnan(known_levels) & is_unchanged, known_levels, levels)
 
 
 def polynomial(lags: Sequence[int]) -> Floats:
-    """Give the weights of y[t], y[t-1], ... in the difference at t, if no value is missing."""
+    """Return the weights of y[t], y[t-1], ... in the difference at t, if no value is missing.
+
+    The lags [1, 1] give [1, -2, 1].
+    """
     weights = np.ones(1)
     for lag in lags:
         weights = np.pad(weights, (0, lag)) - np.pad(weights, (lag, 0))
@@ -57,26 +75,36 @@ def predecessors(series: Floats, lag: int) -> Floats:
     shifted = np.empty(series.shape)
     shifted[:, :lag] = np.nan
     shifted[:, lag:] = series[:, :-lag]
-    missing = np.isnan(shifted)
-    gapped = (missing[:, lag:] > missing[:, :-lag]).any(axis=1)
-    if gapped.any():
-        phases = _by_phase(shifted[gapped], lag)
-        cycle = np.arange(phases.shape[1])[:, None]
-        latest = np.maximum.accumulate(cycle * ~np.isnan(phases), axis=1)
-        shifted[gapped] = _in_time_order(np.take_along_axis(phases, latest, axis=1), series.shape)
+
+    # Only a series in which NaN follows an observation needs the slower search.
+    is_missing = np.isnan(shifted)
+    has_gap = (is_missing[:, lag:] & ~is_missing[:, :-lag]).any(axis=1)
+    if has_gap.any():
+        by_phase = _fold_by_phase(shifted[has_gap], lag)
+        cycles = np.arange(by_phase.shape[1])[:, None]
+        last_observed_cycle = np.maximum.accumulate(np.where(np.isnan(by_phase), 0, cycles), axis=1)
+        carried_forward = np.take_along_axis(by_phase, last_observed_cycle, axis=1)
+        shifted[has_gap] = _unfold(carried_forward, series.shape[1])
     return shifted
 
 
 def after_last_observation(series: Floats) -> Bools:
     """Mark the NaN that end each series."""
-    return np.logical_and.accumulate(np.isnan(series[:, ::-1]), axis=1)[:, ::-1]
+    is_missing_backwards = np.isnan(series[:, ::-1])
+    return np.logical_and.accumulate(is_missing_backwards, axis=1)[:, ::-1]
 
 
-def _by_phase(series: Floats, lag: int) -> Floats:
-    """Fold time into (cycle, phase), so that axis 1 moves one lag at a time."""
-    padding = np.full((len(series), -series.shape[1] % lag), np.nan)
-    return np.concatenate([series, padding], axis=1).reshape(len(series), -1, lag)
+def _fold_by_phase(series: Floats, lag: int) -> Floats:
+    """Reshape to (n_series, n_cycles, lag), so that a move along axis 1 is one lag in time.
+
+    With monthly data and a lag of 12, a cycle is a year and a phase is a month. The last cycle is
+    padded with NaN.
+    """
+    n_series, n_times = series.shape
+    padding = np.full((n_series, -n_times % lag), np.nan)
+    return np.concatenate([series, padding], axis=1).reshape(n_series, -1, lag)
 
 
-def _in_time_order(phases: Floats, shape: tuple[int, ...]) -> Floats:
-    return phases.reshape(len(phases), -1)[:, : shape[1]]
+def _unfold(by_phase: Floats, n_times: int) -> Floats:
+    """Undo `_fold_by_phase`."""
+    return by_phase.reshape(len(by_phase), -1)[:, :n_times]

@@ -4,14 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._statistics import adf, lag_rules
+from skpp._statistics import lag_rules
+from skpp._statistics.adf import adf
+from skpp._statistics.adf_factor import MAX_LAGS
 from skpp._statistics.block import Block, Floats, Ints
-from skpp._statistics.problems import shape_problems
+from skpp._statistics.lag_criteria import Criterion, best_lags
+from skpp._statistics.problems import first_problem, shape_problems
 from skpp._statistics.regression import TREND_TERMS, detrended
 
 STATISTICS = ("dfgls", "mza", "mzt", "msb", "mpt")
 
-_ALTERNATIVE = {"c": -7.0, "ct": -13.5}  # rho is 1 + this / T where the tests have half their power
+# GLS assumes the root 1 + c / T, with this c. Against that root the tests have a power of one half.
+_LOCAL_ALTERNATIVE = {"c": -7.0, "ct": -13.5}
 
 
 class Gls(NamedTuple):
@@ -28,37 +32,64 @@ class Gls(NamedTuple):
     problems: Ints
 
 
+def largest_lags(lengths: Ints, rounding: np.ufunc) -> Ints:
+    """Return the most lags that a criterion may choose: Schwert's rule, if the series can bear it.
+
+    `rounding` is `np.ceil` for DF-GLS, as in arch, and `np.floor` for Ng and Perron's tests.
+    """
+    leaving_one_dof = (lengths - 3) // 2
+    return np.minimum(np.minimum(lag_rules.schwert(lengths, rounding), leaving_one_dof), MAX_LAGS)
+
+
+def choose_lags(block: Block, trend: str, criterion: Criterion, rounding: np.ufunc) -> Ints:
+    """Choose the lags on the series detrended by OLS, not GLS, as Perron and Qu (2007) advise."""
+    ols_residuals = block.with_values(detrended(block, trend))
+    return best_lags(ols_residuals, "n", largest_lags(block.lengths, rounding), criterion)
+
+
 @np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`
-def choose_lags(block: Block, trend: str, *, modified: bool) -> Ints:
-    """Choose by AIC or the `modified` AIC, on OLS residuals as Perron and Qu (2007) advise."""
-    ceilings = lag_rules.schwert(block.lengths, np.floor if modified else np.ceil)
-    ceilings = np.minimum(np.minimum(ceilings, (block.lengths - 3) // 2), adf.MAX_LAGS)
-    return adf.choose_lags(block.holding(detrended(block, trend)), "n", ceilings, modified=modified)
-
-
-@np.errstate(all="ignore")
 def gls_tests(block: Block, trend: str, lags: Ints) -> Gls:
-    """Test series that all have one length."""
-    c, length = _ALTERNATIVE[trend], block.values.shape[1]
-    w = _detrended_by_gls(block, trend)
-    fit = adf.adf(block.holding(w), "n", lags)
+    """Test series that all have one length, each with its own lags."""
+    length = block.values.shape[1]
+    residuals = _detrended_by_gls(block, trend)
+    fit = adf(block.with_values(residuals), "n", lags)
     variance = fit.long_run_variance
-    area, end = np.vecdot(w[:, :-1], w[:, :-1]) / length**2, w[:, -1] ** 2 / length
-    mza, msb = (end - variance) / (2 * area), np.sqrt(area / variance)
-    mpt = (c * c * area + ((trend == "ct") - c) * end) / variance
-    shapes = shape_problems(block)
-    problems = np.where(shapes, shapes, fit.problems)
-    return Gls(fit.tau, mza, mza * msb, msb, mpt, variance, lags, fit.nobs, problems)
+
+    # Ng and Perron's statistics are built from these two, each scaled so that it has a limit.
+    level_squares = np.vecdot(residuals[:, :-1], residuals[:, :-1]) / length**2
+    last_square = residuals[:, -1] ** 2 / length
+
+    mza = (last_square - variance) / (2 * level_squares)
+    msb = np.sqrt(level_squares / variance)
+    c = _LOCAL_ALTERNATIVE[trend]
+    weight_of_last = 1 - c if trend == "ct" else -c
+    mpt = (c * c * level_squares + weight_of_last * last_square) / variance
+    return Gls(
+        dfgls=fit.tau,
+        mza=mza,
+        mzt=mza * msb,
+        msb=msb,
+        mpt=mpt,
+        long_run_variance=variance,
+        lags=lags,
+        nobs=fit.nobs,
+        problems=first_problem(shape_problems(block), fit.problems),
+    )
 
 
 def _detrended_by_gls(block: Block, trend: str) -> Floats:
-    """Fit the trend terms to quasi-differences. Taking out their OLS fit first saves digits."""
-    values, length = detrended(block, trend), block.values.shape[1]
+    """Fit the trend terms to the quasi-differences, and subtract that fit from the levels."""
+    length = block.values.shape[1]
+    root = 1 + _LOCAL_ALTERNATIVE[trend] / length
+    # Removing the OLS fit first does not change the result, but it saves digits.
+    values = detrended(block, trend)
+    # Shape (n_terms, length): a constant, and under "ct" also time.
     terms = np.linspace(0, 1, length) ** np.arange(TREND_TERMS[trend])[:, None]
+    least_squares = np.linalg.pinv(_quasi_differences(terms, root))
+    coefficients = _quasi_differences(values, root) @ least_squares
+    return values - coefficients @ terms
 
-    def quasi(rows: Floats) -> Floats:
-        return np.hstack(
-            [rows[:, :1], rows[:, 1:] - (1 + _ALTERNATIVE[trend] / length) * rows[:, :-1]]
-        )
 
-    return values - quasi(values) @ np.linalg.pinv(quasi(terms)) @ terms
+def _quasi_differences(rows: Floats, root: float) -> Floats:
+    """Return y[t] - root y[t-1] for each row. The first value stays as it is."""
+    return np.hstack([rows[:, :1], rows[:, 1:] - root * rows[:, :-1]])

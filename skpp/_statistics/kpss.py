@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skpp._statistics import lag_rules
-from skpp._statistics.block import Block, Bools, Floats, Ints, clear_padding
+from skpp._statistics.block import Block, Floats, Ints, clear_padding
 from skpp._statistics.long_run_variance import lagged_products, long_run_variance
 from skpp._statistics.problems import shape_problems
 from skpp._statistics.regression import detrended
@@ -17,7 +17,6 @@ class Kpss(NamedTuple):
 
     statistic: Floats
     lags: Ints
-    too_many_lags: Bools
     problems: Ints
 
 
@@ -27,9 +26,10 @@ def kpss(block: Block, trend: str, rule: lag_rules.Lags) -> Kpss:
     n = block.lengths
     residuals = detrended(block, trend)
     products_up_to = partial(lagged_products, residuals)
-    lags, too_many = lag_rules.bartlett(rule, lag_rules.ndiffs(n), products_up_to, n, n)
+    lags = lag_rules.bartlett(rule, lag_rules.ndiffs(n), products_up_to, nobs=n, lengths=n).lags
     variance = long_run_variance(products_up_to(int(lags.max())), n, lags)
-    sums = residuals.cumsum(axis=1)
-    clear_padding(sums, n)
-    statistic = np.vecdot(sums, sums) / n**2 / variance
-    return Kpss(statistic, lags, too_many, shape_problems(block))
+
+    partial_sums = residuals.cumsum(axis=1)
+    clear_padding(partial_sums, n)
+    statistic = np.vecdot(partial_sums, partial_sums) / n**2 / variance
+    return Kpss(statistic, lags, shape_problems(block))

@@ -1,54 +1,70 @@
-"""How many lags a test takes."""
+"""The rules for a number of lags. Each takes and returns arrays of shape (n_series,).
+
+`lengths` counts a series' observations, and `nobs` counts the rows of its regression. The choice
+of lags by an information criterion needs the regression itself, so it is in `lag_criteria.py`.
+"""
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from skpp._statistics.block import Bools, Floats, Ints
 
 Lags: TypeAlias = int | Literal["schwert", "auto"] | None
-# Gives the residuals' `lagged_products` up to a lag.
-Products: TypeAlias = Callable[[int], Floats]
+# A function that returns the residuals' `lagged_products` up to a given lag.
+ProductsUpTo: TypeAlias = Callable[[int], Floats]
+
+
+class BartlettLags(NamedTuple):
+    """The lags of each series' long-run variance, and where the rule asked for too many."""
+
+    lags: Ints
+    too_many: Bools
 
 
 def stata(nobs: Ints) -> Ints:
-    """Stata's default for `pperron`, from the number of regression rows."""
+    """Return the default lags of Stata's `pperron`."""
     return (4 * (nobs / 100) ** (2 / 9)).astype(np.int64)
 
 
 def schwert(lengths: Ints, rounding: np.ufunc = np.ceil) -> Ints:
-    """Schwert's (1989) rule, by default rounded up as in arch and statsmodels."""
+    """Apply Schwert's (1989) rule. By default it is rounded up, as in arch and statsmodels."""
     return rounding(12 * (lengths / 100) ** 0.25).astype(np.int64)
 
 
 def ndiffs(lengths: Ints) -> Ints:
-    """Give the lags that R's `forecast::ndiffs` uses for KPSS."""
+    """Return the lags that R's `forecast::ndiffs` uses for KPSS."""
     return (3 * np.sqrt(lengths) / 13).astype(np.int64)
 
 
-def newey_west(products_up_to: Products, nobs: Ints) -> Ints:
-    """Newey and West's (1994) data-driven bandwidth for the Bartlett kernel."""
-    pilot = stata(nobs)  # Stata's rule is their pilot bandwidth
-    products = products_up_to(int(pilot.max()))
+def newey_west(products_up_to: ProductsUpTo, nobs: Ints) -> Ints:
+    """Return Newey and West's (1994) data-driven bandwidth for the Bartlett kernel."""
+    # Their first guess at the bandwidth is the rule that Stata uses as its default.
+    pilot_lags = stata(nobs)
+    products = products_up_to(int(pilot_lags.max()))
     lag = np.arange(products.shape[1])
-    products *= lag <= pilot[:, None]
-    ratio = 2 * np.vecdot(products, lag) / (2 * products.sum(axis=1) - products[:, 0])
-    bandwidth = 1.1447 * np.cbrt(ratio**2 * nobs)
+    products = np.where(lag <= pilot_lags[:, None], products, 0)
+
+    # The paper calls these s0 and s1. Both sum over the lags in both directions.
+    plain_sum = 2 * products.sum(axis=1) - products[:, 0]
+    lag_weighted_sum = 2 * np.vecdot(products, lag)
+    bandwidth = 1.1447 * np.cbrt((lag_weighted_sum / plain_sum) ** 2 * nobs)
     return np.minimum(np.nan_to_num(bandwidth), nobs - 1).astype(np.int64)
 
 
 def fixed(rule: int | Literal["schwert"], lengths: Ints) -> Ints:
-    """Apply a rule that needs no residuals. No series can use more lags than it has values."""
+    """Apply a rule that does not depend on the values."""
     if rule == "schwert":
         return schwert(lengths)
+    # No series can use more lags than it has values, and lags=10**30 would not fit in the array.
     return np.full(len(lengths), min(rule, int(lengths.max())))
 
 
 def bartlett(
-    rule: Lags, default: Ints, products_up_to: Products, nobs: Ints, lengths: Ints
-) -> tuple[Ints, Bools]:
-    """Give each series its lags, and mark those that were too short and got `default`."""
+    rule: Lags, default: Ints, products_up_to: ProductsUpTo, nobs: Ints, lengths: Ints
+) -> BartlettLags:
+    """Apply a rule to a long-run variance. A series that is too short for it gets `default`."""
     if rule is None:
         lags = default
     elif rule == "auto":
@@ -56,4 +72,4 @@ def bartlett(
     else:
         lags = fixed(rule, lengths)
     too_many = lags >= nobs
-    return np.where(too_many, default, lags), too_many
+    return BartlettLags(np.where(too_many, default, lags), too_many)

@@ -4,23 +4,32 @@ import numpy as np
 
 from skpp._statistics.block import Floats, Ints
 
-_MOST_DIRECT_LAGS = 128  # past this, one Fourier transform is cheaper than a product per lag
+# With more lags than this, one Fourier transform is cheaper than a product for each lag.
+_MAX_DIRECT_LAGS = 128
 
 
 def long_run_variance(products: Floats, nobs: Ints, lags: Ints) -> Floats:
-    """Sum each row's autocovariances, with weights that fall linearly to 0 after its `lags`."""
+    """Sum each series' autocovariances, with weights that fall linearly to 0 after its `lags`.
+
+    `products` comes from `lagged_products`. `nobs`, `lags` and the result have shape (n_series,).
+    """
     weights = np.maximum(1 - np.arange(products.shape[1]) / (lags[:, None] + 1), 0)
+    # Every lag counts twice, once in each direction, except lag 0.
     return (2 * np.vecdot(products, weights) - products[:, 0]) / nobs
 
 
-def lagged_products(residuals: Floats, most: int) -> Floats:
-    """Sum u[t] u[t - j] over t, for each row and j = 0, ..., `most`."""
-    width = residuals.shape[1]
-    if most > _MOST_DIRECT_LAGS:
-        size = 1 << (width + most).bit_length()
-        power = np.abs(np.fft.rfft(residuals, size)) ** 2
-        return np.fft.irfft(power, size)[:, : most + 1]
-    products = np.empty((len(residuals), most + 1))
-    for lag in range(most + 1):
-        products[:, lag] = np.vecdot(residuals[:, lag:], residuals[:, : width - lag])
+def lagged_products(residuals: Floats, max_lag: int) -> Floats:
+    """Sum u[t] u[t - j] over t, for j = 0, ..., `max_lag`.
+
+    `residuals` has shape (n_series, n_times), and the result has shape (n_series, max_lag + 1).
+    """
+    n_series, n_times = residuals.shape
+    if max_lag > _MAX_DIRECT_LAGS:
+        # Padding to a power of two above n_times + max_lag keeps the end from wrapping around.
+        padded_length = 2 ** (n_times + max_lag).bit_length()
+        power = np.abs(np.fft.rfft(residuals, padded_length)) ** 2
+        return np.fft.irfft(power, padded_length)[:, : max_lag + 1]
+    products = np.empty((n_series, max_lag + 1))
+    for lag in range(max_lag + 1):
+        products[:, lag] = np.vecdot(residuals[:, lag:], residuals[:, : n_times - lag])
     return products

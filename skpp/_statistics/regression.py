@@ -1,4 +1,13 @@
-"""The Dickey-Fuller regression: each step of a series on its previous level and trend terms."""
+"""The Dickey-Fuller regression: each difference of a series on its previous level and trend terms.
+
+    y[t] - y[t-1] = gamma y[t-1] + const + trend t + u[t]
+
+By the Frisch-Waugh theorem, removing the trend terms from both sides leaves a regression on one
+variable. So no matrix is formed, and all the series of a block are fitted at once.
+
+Pickles of format 1 name `Line`, `Slope` and `Regression` in this module, and hold their fields by
+position. They must stay here, with their fields in this order.
+"""
 
 from typing import NamedTuple
 
@@ -8,9 +17,11 @@ from skpp._statistics.batches import slices
 from skpp._statistics.block import Block, Floats, Ints, clear_padding
 from skpp._statistics.long_run_variance import lagged_products
 
+# The number of terms in each trend: none, a constant, or a constant and time.
 TREND_TERMS = {"n": 0, "c": 1, "ct": 2}
 
-_FAR_FROM_ZERO = 1e5  # a mean this many times the variation is too rounded to centre on
+# A mean that is this many times the series' variation is too rounded to centre the series on.
+_FAR_FROM_ZERO = 1e5
 
 
 class Line(NamedTuple):
@@ -21,7 +32,11 @@ class Line(NamedTuple):
 
 
 class Slope(NamedTuple):
-    """The coefficient of the previous level, gamma = rho - 1, and the sums behind it."""
+    """The coefficient of the previous level, gamma = rho - 1, and the sums behind it.
+
+    Every field has shape (n_series,). `level_squares` is the sum of squares of the previous level,
+    once the other regressors have been removed from it. `dof` is the degrees of freedom.
+    """
 
     gamma: Floats
     level_squares: Floats
@@ -35,58 +50,67 @@ class Slope(NamedTuple):
 
 
 class Regression(NamedTuple):
-    """A fitted regression. Of the residuals it keeps their `lagged_products`."""
+    """A fitted regression. Of the residuals it keeps only their `lagged_products`."""
 
     slope: Slope
     level_line: Line
-    step_line: Line
+    difference_line: Line
     products: Floats
     nobs: Ints
 
 
+class Coefficient(NamedTuple):
+    """One term's estimate and standard error, each of shape (n_series,)."""
+
+    estimate: Floats
+    std_err: Floats
+
+
 def regress(block: Block, trend: str, lags: int = 0) -> Regression:
     """Fit every series, and sum the products of its residuals up to `lags` apart."""
+    n_series, width = block.values.shape
     nobs = block.lengths - 1
-    origin = level_mean = step_mean = np.zeros(len(nobs))
+    origin = np.zeros(n_series)
+    level_mean = np.zeros(n_series)
+    difference_mean = np.zeros(n_series)
     if trend != "n":
-        mean = block.totals / block.lengths
-        if (np.abs(mean) > _FAR_FROM_ZERO * np.abs(mean - block.values[:, 0])).any():
-            origin, block = block.values[:, 0], block.from_first_value()
-        first, last = block.ends()
-        level_mean, step_mean = (block.totals - last) / nobs, (last - first) / nobs
-    values = block.values
-    pieces = [
-        _kernel(values[rows], level_mean[rows], step_mean[rows], nobs[rows], trend, lags)
-        for rows in slices(len(nobs), values.shape[1])
-    ]
-    gamma, squares, level_slope, step_slope, products = map(
-        np.concatenate, zip(*pieces, strict=True)
+        if _is_far_from_zero(block):
+            origin = block.first_values()
+            block = block.from_first_value()
+        last = block.last_values()
+        level_mean = (block.totals - last) / nobs
+        difference_mean = (last - block.first_values()) / nobs
+
+    gamma = np.empty(n_series)
+    level_squares = np.empty(n_series)
+    time_slopes = np.zeros((2, n_series))
+    products = np.empty((n_series, lags + 1))
+    # The data are passed over many times, so take a few series at a time, which stay in the cache.
+    for rows in slices(n_series, width):
+        values = block.values[rows]
+        both_sides = np.empty((2, len(values), width - 1))
+        levels, differences = both_sides
+        np.subtract(values[:, :-1], level_mean[rows, None], out=levels)
+        np.subtract(values[:, 1:], values[:, :-1], out=differences)
+        differences -= difference_mean[rows, None]
+        clear_padding(both_sides, nobs[rows])
+        if trend == "ct":
+            time_slopes[:, rows] = _remove_time(both_sides, nobs[rows])
+        gamma[rows], level_squares[rows] = remove_slope(differences, levels)
+        products[rows] = lagged_products(differences, lags)
+
+    dof = nobs - 1 - TREND_TERMS[trend]
+    return Regression(
+        slope=Slope(gamma, level_squares, residual_squares=products[:, 0], dof=dof),
+        level_line=Line(origin + level_mean, time_slopes[0]),
+        difference_line=Line(difference_mean, time_slopes[1]),
+        products=products,
+        nobs=nobs,
     )
-    slope = Slope(gamma, squares, products[:, 0], dof=nobs - 1 - TREND_TERMS[trend])
-    level_line, step_line = Line(origin + level_mean, level_slope), Line(step_mean, step_slope)
-    return Regression(slope, level_line, step_line, products, nobs)
-
-
-def _kernel(
-    values: Floats, level_mean: Floats, step_mean: Floats, nobs: Ints, trend: str, lags: int
-) -> tuple[Floats, ...]:
-    """Make the passes over the data, on two arrays small enough to stay in the cache.
-
-    By the Frisch-Waugh theorem, removing the trend terms from both sides leaves a regression
-    on one variable, so no matrix is formed.
-    """
-    sides = levels, steps = np.empty((2, len(values), values.shape[1] - 1))
-    np.subtract(values[:, :-1], level_mean[:, None], out=levels)
-    np.subtract(values[:, 1:], values[:, :-1], out=steps)
-    steps -= step_mean[:, None]
-    clear_padding(sides, nobs)
-    time_slopes = _remove_time(sides, nobs) if trend == "ct" else np.zeros((2, len(values)))
-    gamma, level_squares = remove_slope(steps, levels)
-    return gamma, level_squares, *time_slopes, lagged_products(steps, lags)
 
 
 def detrended(block: Block, trend: str) -> Floats:
-    """Give the block's values without their trend terms."""
+    """Return the block's values less the least-squares fit of their trend terms."""
     if trend == "n":
         return block.values
     shifted = block.from_first_value()
@@ -98,49 +122,76 @@ def detrended(block: Block, trend: str) -> Floats:
     return values
 
 
-def remove_slope(steps: Floats, levels: Floats) -> tuple[Floats, Floats]:
-    """Turn `steps` into residuals, using up `levels`; give the slope and the levels' squares."""
+def remove_slope(differences: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """Regress each row of `differences` on that of `levels`; return gamma and `level_squares`.
+
+    To save memory both arrays are overwritten, `differences` with the residuals.
+    """
     level_squares = np.vecdot(levels, levels)
-    gamma = np.vecdot(levels, steps) / level_squares
+    gamma = np.vecdot(levels, differences) / level_squares
     levels *= gamma[:, None]
-    steps -= levels
+    differences -= levels
     return gamma, level_squares
 
 
 def joint_f(restricted_squares: Floats, slope: Slope) -> Floats:
-    """Dickey and Fuller's Phi: the F statistic for a unit root and no highest trend term."""
+    """Return Dickey and Fuller's Phi: the F statistic for a unit root and no highest trend term.
+
+    `restricted_squares` is the residual sum of squares without those two regressors.
+    """
     return (restricted_squares / slope.residual_squares - 1) * slope.dof / 2
 
 
-def coefficients(fit: Regression, trend: str, scale: Floats) -> dict[str, tuple[Floats, Floats]]:
-    """Give each coefficient and its standard error, with y[t] on the left and time from 1."""
-    gamma, _, residual_squares, dof = fit.slope
-    std_err = fit.slope.std_err
-    levels, steps, variance = fit.level_line, fit.step_line, residual_squares / dof
+def coefficients(fit: Regression, trend: str, scale: Floats) -> dict[str, Coefficient]:
+    """Recover the terms "lag", "trend" and "const", with y[t] on the left and time from 1.
 
-    def term(step_part: Floats, level_part: Floats, weight: Floats) -> Floats:
-        error = np.sqrt(variance * weight + (level_part * std_err) ** 2)
-        return np.array([step_part - gamma * level_part, error]) * scale
+    `scale` is the block's, and brings the trend terms back to the data's units.
+    """
+    slope = fit.slope
+    levels = fit.level_line
+    differences = fit.difference_line
+    error_variance = slope.residual_squares / slope.dof
 
-    table = {"lag": (1 + gamma, std_err)}
-    middle, weight = (fit.nobs + 1) / 2, 1 / fit.nobs
+    def trend_term(in_differences: Floats, in_levels: Floats, unit_variance: Floats) -> Coefficient:
+        # The term was fitted to both sides separately. `unit_variance` is the variance of such an
+        # estimate when the errors have variance 1. The uncertainty of gamma adds to it.
+        estimate = in_differences - slope.gamma * in_levels
+        std_err = np.sqrt(error_variance * unit_variance + (in_levels * slope.std_err) ** 2)
+        return Coefficient(estimate * scale, std_err * scale)
+
+    terms = {"lag": Coefficient(1 + slope.gamma, slope.std_err)}
+    middle_time = (fit.nobs + 1) / 2
+    intercept_variance = 1 / fit.nobs
     if trend == "ct":
-        table["trend"] = tuple(term(steps.slope, levels.slope, 1 / _time_squares(fit.nobs)))
-        weight = weight + middle**2 / _time_squares(fit.nobs)
+        time_squares = _time_squares(fit.nobs)
+        terms["trend"] = trend_term(differences.slope, levels.slope, 1 / time_squares)
+        intercept_variance = intercept_variance + middle_time**2 / time_squares
     if trend != "n":
-        at_zero = [line.mean - line.slope * middle for line in (steps, levels)]
-        table["const"] = tuple(term(at_zero[0], at_zero[1], weight))
-    return table
+        difference_intercept = differences.mean - differences.slope * middle_time
+        level_intercept = levels.mean - levels.slope * middle_time
+        terms["const"] = trend_term(difference_intercept, level_intercept, intercept_variance)
+    return terms
+
+
+def _is_far_from_zero(block: Block) -> bool:
+    """Tell whether any series is like 1e12 plus noise, judging by its mean and its first value."""
+    mean = block.totals / block.lengths
+    variation = np.abs(mean - block.values[:, 0])
+    return bool((np.abs(mean) > _FAR_FROM_ZERO * variation).any())
 
 
 def _remove_time(centred: Floats, lengths: Ints) -> Floats:
-    """Subtract each row's linear trend, in place, and give its slope."""
-    time = np.arange(centred.shape[-1]) - (lengths[:, None] - 1) / 2
-    clear_padding(time, lengths)
-    slope = np.vecdot(centred, time) / _time_squares(lengths)
-    centred -= slope[..., None] * time
+    """Subtract the linear trend from rows of mean 0, in place, and return its slopes.
+
+    `centred` has shape (..., n_series, width), and the slopes have shape (..., n_series).
+    """
+    centred_time = np.arange(centred.shape[-1]) - (lengths[:, None] - 1) / 2
+    clear_padding(centred_time, lengths)
+    slope = np.vecdot(centred, centred_time) / _time_squares(lengths)
+    centred -= slope[..., None] * centred_time
     return slope
 
 
 def _time_squares(lengths: Ints) -> Floats:
+    """Return the sum of squares of 1, ..., n about their mean. Integers would overflow."""
     return lengths * (lengths.astype(float) ** 2 - 1) / 12

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 from series import months, noise, short_is_fine, walk
 
 from skpp import adf, dfgls, ng_perron, zivot_andrews
-from skpp._distributions import related, related_simulation
+from skpp._distributions import simulated_limits, unit_root_simulation
 
 SERIES = {
     "I0": noise(120),
@@ -185,13 +185,13 @@ def test_the_null_of_zivot_andrews_moves_with_the_trim():
     trims = (0.01, 0.12, 0.15, 1 / 3)
     limits = [zivot_andrews(walk(), trim=trim).critical_values["5%"] for trim in trims]
     assert (np.diff(limits) > 0).all()
-    assert related.pvalue("break", limits[1], "c", 0.12) == pytest.approx(0.05)
+    assert simulated_limits.zivot_andrews("c", 0.12).pvalue(limits[1]) == pytest.approx(0.05)
 
 
 def test_the_shipped_table_is_what_the_generator_makes():
     shipped, remade = (
-        json.loads(related.TABLE_PATH.read_text()),
-        related_simulation.make_table(1000),
+        json.loads(simulated_limits.UNIT_ROOT_TABLE_PATH.read_text()),
+        unit_root_simulation.make_table(1000),
     )
     assert remade.keys() == shipped.keys()
     assert_allclose(

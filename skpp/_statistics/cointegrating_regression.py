@@ -1,0 +1,73 @@
+"""The least-squares regression of one series on several others and on trend terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from skpp._statistics.block import Block, Floats
+from skpp._statistics.problems import is_noise
+from skpp._statistics.regression import detrended
+
+# The decomposition adds rounding error of its own to that of the data. This margin covers it.
+_ROUNDING_MARGIN = 4
+
+
+class CollinearError(ValueError):
+    """A variable is an exact combination of the trend terms and the variables before it."""
+
+    def __init__(self, variable: int) -> None:
+        super().__init__(variable)
+        self.variable = variable
+
+
+class CointegratingRegression(NamedTuple):
+    """A fitted regression.
+
+    `coefficients` are in the data's units: one for each regressor, then the trend's if there is
+    one, and then the constant. `residuals` is a block of one series.
+    """
+
+    coefficients: Floats
+    residuals: Block
+
+
+def regress_last_on_others(variables: Block, trend: str) -> CointegratingRegression:
+    """Regress the last series of a block on the others. All have one length, and time runs from 1.
+
+    Raises `CollinearError` for the first variable that those before it explain exactly. If that is
+    the last one, the fit is exact.
+    """
+    n_variables = len(variables.values)
+    # By the Frisch-Waugh theorem the trend terms can be removed from every variable first.
+    net_of_trend = detrended(variables, trend)
+    factor = np.asarray(np.linalg.qr(net_of_trend.T, mode="r"))
+
+    # Regress each variable on those before it. The last of these regressions is the one wanted.
+    for variable in range(n_variables):
+        slopes = np.empty(0)
+        if variable > 0:
+            slopes = solve_triangular(factor[:variable, :variable], factor[:variable, variable])
+        # Residuals carry the rounding error of every term. If x3 = x1 - x2, and both of those are
+        # near 1e9, then x3 is small, but its residuals are as large as the rounding of 1e9.
+        noise = variables.noise[variable] + np.abs(slopes) @ variables.noise[:variable]
+        residual_squares = factor[variable, variable] ** 2
+        if is_noise(residual_squares, variables.lengths[variable], _ROUNDING_MARGIN * noise):
+            raise CollinearError(variable)
+
+    y_scale = variables.scale[-1]
+    residuals = net_of_trend[-1] - slopes @ net_of_trend[:-1]
+    trend_part = variables.values[-1] - slopes @ variables.values[:-1]
+    coefficients = np.concatenate(
+        [slopes * (y_scale / variables.scale[:-1]), _fit_trend_terms(trend_part, trend) * y_scale]
+    )
+    residual_block = Block.pack(residuals[None] * y_scale, noise * y_scale)
+    return CointegratingRegression(coefficients, residual_block)
+
+
+def _fit_trend_terms(values: Floats, trend: str) -> Floats:
+    """Return the coefficients of time and of the constant, as far as `trend` has them."""
+    if trend == "n":
+        return np.empty(0)
+    time = np.arange(1, len(values) + 1)
+    return np.polyfit(time, values, deg=1 if trend == "ct" else 0)

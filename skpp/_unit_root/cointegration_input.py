@@ -1,0 +1,138 @@
+"""Reading y and x for a cointegration test, and refusing those that cannot be regressed."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skpp._display.phrases import PROBLEMS
+from skpp._distributions.simulated_limits import MAX_REGRESSORS
+from skpp._input import labels, tables
+from skpp._orders import data_warnings
+from skpp._statistics.block import MIN_LENGTH, Block
+from skpp._statistics.cointegrating_regression import (
+    CointegratingRegression,
+    CollinearError,
+    regress_last_on_others,
+)
+from skpp._statistics.problems import Problem, shape_problems
+from skpp._unit_root.sample import name_of_only_series
+
+# What `coefficients` calls the trend terms, in the order in which the regression returns them.
+TREND_TERM_NAMES = {"n": (), "c": ("const",), "ct": ("trend", "const")}
+
+
+class Variables(NamedTuple):
+    """The rows of x and y that have no NaN, as a block of the columns of x and then y."""
+
+    block: Block
+    x_names: list[Hashable]
+    y_name: Hashable
+    has_gaps: bool
+
+
+def read_variables(y: Any, x: Any) -> Variables:
+    """Pair the rows of y and x by position, put them in time order, and drop those with NaN."""
+    y_values, y_columns = tables.read_values(y, allow_1d=True)
+    x_values, x_names = tables.read_values(x, allow_1d=True)
+    _check_shapes(y_values.shape, x_values.shape)
+
+    # Shape (n_regressors + 1, n_rows).
+    values = np.vstack([x_values, y_values])
+    index = _shared_index(y, x)
+    if index is not None:
+        _, time_order = labels.read(index)
+        if time_order is not None:
+            values = values[:, time_order]
+
+    is_incomplete = np.isnan(values).any(axis=0)
+    has_gaps = False
+    if is_incomplete.any():
+        has_gaps = bool(data_warnings.has_gaps(np.where(is_incomplete, np.nan, 0.0)[None])[0])
+        values = values[:, ~is_incomplete]
+
+    # Each regressor uses up one observation.
+    n_needed = MIN_LENGTH + len(x_names)
+    if values.shape[1] < n_needed:
+        raise ValueError(
+            f"The series are too short: y and x have {values.shape[1]} rows without NaN, and with "
+            f"{len(x_names)} column(s) in x the test needs at least {n_needed}. Supply more data."
+        )
+    block = Block.pack(np.ascontiguousarray(values))
+    return Variables(block, x_names, name_of_only_series(y_columns), has_gaps)
+
+
+def regress(variables: Variables, trend: str) -> CointegratingRegression:
+    """Regress y on x and the trend terms. Raise if the p-value would mean nothing."""
+    _refuse_constants_and_lines(variables)
+    for name in variables.x_names:
+        if name in TREND_TERM_NAMES[trend]:
+            raise ValueError(
+                f"x has a column called {name!r}, which is also the name of a term that "
+                f"trend={trend!r} adds to the coefficients. Rename the column."
+            )
+    try:
+        return regress_last_on_others(variables.block, trend)
+    except CollinearError as error:
+        raise ValueError(_explain_collinearity(variables, error.variable)) from None
+
+
+def _check_shapes(y_shape: tuple[int, ...], x_shape: tuple[int, ...]) -> None:
+    """Raise unless the shapes, which are (n_columns, n_rows), suit the test."""
+    if y_shape[0] > 1:
+        raise ValueError(
+            f"y must be one series, but it has {y_shape[0]} columns. Pass one of them as y, and "
+            "the others as x."
+        )
+    if x_shape[1] != y_shape[1]:
+        raise ValueError(
+            f"y has {y_shape[1]} rows, but x has {x_shape[1]}. Pass both for the same times, with "
+            "a column of x for each series. For pandas, use y.align(x, join='inner', axis=0)."
+        )
+    if x_shape[0] > MAX_REGRESSORS:
+        raise ValueError(
+            f"x has {x_shape[0]} columns, but the p-values cover at most {MAX_REGRESSORS}. Pass "
+            "fewer series."
+        )
+
+
+def _shared_index(y: Any, x: Any) -> pd.Index | None:
+    """Return the index of whichever argument has one. Raise if both do and they differ."""
+    indexes = [data.index for data in (y, x) if isinstance(data, pd.Series | pd.DataFrame)]
+    if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
+        raise ValueError(
+            "y and x must have equal indexes, so that each row pairs values of the same time. "
+            "Align them with y.align(x, join='inner', axis=0), or pass arrays to pair the rows by "
+            "position."
+        )
+    return indexes[0] if indexes else None
+
+
+def _refuse_constants_and_lines(variables: Variables) -> None:
+    """Raise if a variable is deterministic, since the p-values take each for a random walk."""
+    *x_problems, y_problem = map(Problem, shape_problems(variables.block))
+    if y_problem != Problem.NONE:
+        raise ValueError(
+            f"The series {variables.y_name!r} {PROBLEMS[y_problem]}, so the test is undefined. "
+            "Test a series with random variation."
+        )
+    for name, problem in zip(variables.x_names, x_problems, strict=True):
+        if problem != Problem.NONE:
+            raise ValueError(
+                f"The column {name!r} of x {PROBLEMS[problem]}. Drop it: trend='c' adds a "
+                "constant, and trend='ct' adds a line too, each with the right p-values."
+            )
+
+
+def _explain_collinearity(variables: Variables, variable: int) -> str:
+    if variable == len(variables.x_names):
+        return (
+            f"The series {variables.y_name!r} is fitted exactly by x and the trend terms (they are "
+            "collinear), so there are no residuals to test. If y is among the columns of x, or is "
+            "their sum, drop a column."
+        )
+    return (
+        f"The columns of x are collinear: {variables.x_names[variable]!r} is an exact combination "
+        "of the columns before it and the trend terms. Drop it."
+    )

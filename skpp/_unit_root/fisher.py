@@ -1,0 +1,216 @@
+"""The Fisher-type panel test, which combines the Phillips-Perron p-values of many series."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from skpp._display import summary as layout
+from skpp._display.phrases import hypotheses, stationary_around
+from skpp._display.summary import Grid
+from skpp._input import parameters, tables
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.fisher import combine_pvalues, subtract_time_means
+from skpp._statistics.lag_rules import Lags
+from skpp._statistics.problems import Problem
+from skpp._storage import results as storage
+from skpp._unit_root import messages
+from skpp._unit_root.base_result import LEVELS, Result, verdict
+from skpp._unit_root.options import Options
+from skpp._unit_root.panel import Panel, PanelOutcome
+from skpp._unit_root.phillips_perron import PhillipsPerronDefinition
+from skpp._warnings import WarningReport, first_few
+
+
+class _SingleTest(PhillipsPerronDefinition):
+    # The bootstrap's p-values stop at 1 / (n_resamples + 1), which would distort their logarithms.
+    pvalue_methods = ("asymptotic", "finite_sample")
+
+
+_SINGLE_TEST = _SingleTest()
+_COMBINATION_NAMES = {
+    "P": "inverse chi-squared",
+    "Z": "inverse normal",
+    "L*": "inverse logit",
+    "Pm": "modified inverse chi-squared",
+}
+
+
+def fisher_phillips_perron(
+    X: Any,
+    *,
+    trend: str = "c",
+    lags: Lags = None,
+    demean: bool = False,
+    alpha: float = 0.05,
+    pvalue_method: str = "asymptotic",
+) -> "FisherResult":
+    """Test a whole panel for unit roots by Choi (2001), like Stata's ``xtunitroot fisher``.
+
+    Each series gets a Phillips-Perron test, and the p-values are combined. The null hypothesis is
+    that every series has a unit root. So a small p-value is evidence that at least one series is
+    stationary. It does not say that all are, or which.
+
+    The test assumes that the series are independent and long. It rejects too often if they share
+    shocks, which `demean` can mend, or if there are many short ones.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_columns)
+        Two or more series, which may start and end at different times. A wide table has a column
+        for each. A long table has a MultiIndex of ids and time, and its rows may come in any order.
+    trend, lags
+        As for `phillips_perron`.
+    demean : bool, default=False
+        Whether to subtract, at each time, the mean of the series that are observed then. This
+        removes a shock that they all share. It needs more than a handful of series: two series
+        become mirror images of each other.
+    alpha : float, default=0.05
+        The significance level behind `any_stationary`.
+    pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
+        Where the p-value of each series comes from. Prefer "finite_sample" for short series.
+
+    Returns
+    -------
+    FisherResult
+        A frozen result, which prints as a summary. The inverse normal Z is in `statistic`, with
+        its `pvalue` and `critical_values`, and the verdict is `any_stationary`. `combinations` has
+        the statistic and p-value of P, Z, L* and Pm. `results` has the `statistic`, `pvalue`,
+        `lags` and `nobs` of each series. It also has `n_series`, `trend`, `demean` and `alpha`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skpp import fisher_phillips_perron
+    >>> shocks = np.random.default_rng(0).normal(size=(200, 10))
+    >>> fisher_phillips_perron(shocks.cumsum(axis=0)).any_stationary
+    False
+    >>> fisher_phillips_perron(shocks).any_stationary
+    True
+    """
+    options = _SINGLE_TEST.check_options(trend, lags, alpha, pvalue_method)
+    demean = parameters.demean(demean)
+
+    table = tables.read(X, allow_1d=True, allow_long=True)
+    if len(table.index.keys) * len(table.columns) < 2:
+        raise ValueError(
+            "The panel test needs at least 2 series, but X has 1. Give each series a column, or "
+            "pass a long table with set_index([id, time]). For one series, use phillips_perron."
+        )
+    panel = _demeaned_panel(table) if demean else Panel.from_table(table)
+    with WarningReport() as report:
+        outcome = panel.run(_SINGLE_TEST, options, report)
+        _refuse_problems(panel, outcome, options, demean=demean)
+
+    pvalues = outcome.pvalues["statistic"]
+    combinations = combine_pvalues(pvalues)
+    return FisherResult(
+        statistic=combinations["Z"].statistic,
+        pvalue=combinations["Z"].pvalue,
+        n_series=len(panel.names),
+        trend=options.trend,
+        demean=demean,
+        alpha=options.alpha,
+        _combinations={name: tuple(figures) for name, figures in combinations.items()},
+        _series_names=panel.names,
+        _series_figures={
+            "statistic": outcome.values["statistic"].tolist(),
+            "pvalue": pvalues.tolist(),
+            "lags": outcome.lags.tolist(),
+            "nobs": outcome.nobs.tolist(),
+        },
+    )
+
+
+def _demeaned_panel(table: ParsedInput) -> Panel:
+    times = table.index.time_codes
+    if times is None:
+        times = np.arange(table.values.shape[1])
+    demeaned = subtract_time_means(table.values, times)
+    return Panel.from_table(replace(table, values=demeaned.values), demeaned.noise)
+
+
+def _refuse_problems(
+    panel: Panel, outcome: PanelOutcome, options: Options, *, demean: bool
+) -> None:
+    """Raise if any series has no p-value. Leaving it out would change the null hypothesis."""
+    is_untestable = outcome.problems != Problem.NONE
+    if not is_untestable.any():
+        return
+    first = int(is_untestable.argmax())
+    explanation = panel.explain_problem(first, outcome.problems[first], _SINGLE_TEST, options)
+    names = first_few(messages.select(panel.names, is_untestable))
+    when = " once the mean of all series is subtracted" if demean else ""
+    raise ValueError(
+        f"The panel test needs a p-value for every series, but {names} cannot be tested{when}. "
+        f"Drop such series from X, or mend the cause. {explanation}"
+    )
+
+
+@dataclass(frozen=True)
+class FisherResult(Result):
+    """The outcome of `skpp.fisher_phillips_perron`, which documents the fields."""
+
+    __module__ = "skpp"
+    _title = "Fisher-type panel test, from Phillips-Perron p-values"
+    _stored_keys = storage.FISHER
+
+    n_series: int
+    trend: str
+    demean: bool
+    alpha: float
+    _combinations: dict[str, tuple[float, ...]] = field(repr=False, hash=False)
+    _series_names: list[Hashable] = field(repr=False, hash=False)
+    _series_figures: dict[str, list[float]] = field(repr=False, hash=False)
+
+    @property
+    def any_stationary(self) -> bool:
+        """Whether at least one series is found stationary: ``pvalue < alpha``."""
+        return self.pvalue < self.alpha
+
+    @property
+    def critical_values(self) -> dict[str, float]:
+        """The values of Z below which the test rejects, keyed by significance level."""
+        return {level: float(ndtri(probability)) for level, probability in LEVELS.items()}
+
+    @property
+    def combinations(self) -> pd.DataFrame:
+        """The `statistic` and `pvalue` of each way to combine the tests: P, Z, L* and Pm."""
+        return pd.DataFrame.from_dict(
+            self._combinations, orient="index", columns=["statistic", "pvalue"]
+        )
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """The Phillips-Perron test of each series, indexed by the name of the series."""
+        index = pd.Index(self._series_names, name="series", tupleize_cols=False)
+        return pd.DataFrame(self._series_figures, index=index)
+
+    def _summary_parts(self) -> list[str | Grid]:
+        null = "every series has a unit root"
+        alternative = stationary_around(self.trend, subject="at least one series")
+        rows = [
+            [name, _COMBINATION_NAMES[name], layout.statistic(value), layout.probability(pvalue)]
+            for name, (value, pvalue) in self._combinations.items()
+        ]
+        observations = _describe_range(self._series_figures["nobs"])
+        lags = _describe_range(self._series_figures["lags"])
+        means = "were subtracted" if self.demean else "were not subtracted (see demean)"
+        return [
+            hypotheses(null, alternative),
+            f"Series: {self.n_series}   Observations: {observations}   Lags: {lags}   "
+            f"Trend: {self.trend}",
+            Grid(["", "", "statistic", "p-value"], rows, left=(0, 1)),
+            "Z decides. The test assumes that the series are independent and long. The means at "
+            f"each time {means}.",
+            verdict(self.pvalue, self.alpha, null, alternative),
+        ]
+
+
+def _describe_range(values: list[float]) -> str:
+    lowest = min(values)
+    highest = max(values)
+    return f"{lowest}" if lowest == highest else f"{lowest} to {highest}"

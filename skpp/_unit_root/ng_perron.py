@@ -1,0 +1,150 @@
+"""Ng and Perron's four tests, on a series that was detrended by generalised least squares."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from skpp._display.phrases import UNIT_ROOT, stationary_around
+from skpp._display.summary import Grid
+from skpp._distributions import simulated_limits
+from skpp._statistics import gls
+from skpp._statistics.block import Block, Floats
+from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._storage import results as storage
+from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
+from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
+from skpp._unit_root.options import Options
+from skpp._unit_root.sample import Sample
+
+# Each field of the result, and the paper's name for the statistic that it holds.
+_NAME_IN_PAPER = {
+    "statistic": "mzt",
+    "rho_statistic": "mza",
+    "msb_statistic": "msb",
+    "mpt_statistic": "mpt",
+}
+
+
+def ng_perron(
+    y: Any,
+    *,
+    trend: str = "c",
+    lags: LagsOrCriterion = None,
+    alpha: float = 0.05,
+    pvalue_method: str = "asymptotic",
+    n_resamples: int = 999,
+    random_state: Any = 0,
+) -> "NgPerronResult":
+    """Test for a unit root by Ng and Perron (2001), robustly to a negative moving average.
+
+    The null hypothesis is a unit root, so a small p-value is evidence of stationarity. Long lags
+    keep the test's size but cost power, as does a series that starts far from its mean.
+
+    Parameters
+    ----------
+    y, trend, alpha, pvalue_method, n_resamples, random_state
+        As for `dfgls`.
+    lags : int, "maic", "aic", "bic", "schwert", "auto" or None, default=None
+        As for `dfgls`, except that None and "auto" mean "maic", the modified AIC.
+
+    Returns
+    -------
+    NgPerronResult
+        It has the fields of `dfgls`, which describe MZt, and `long_run_variance`. MZa is in
+        `rho_statistic`, with `rho_pvalue` and `rho_critical_values`. MSB and MPT have the same
+        three fields, beginning with `msb_` and `mpt_`.
+
+    Examples
+    --------
+    >>> from sktime.datasets import load_airline
+    >>> from skpp import ng_perron
+    >>> result = ng_perron(load_airline(), lags=4)
+    >>> print(f"{result.statistic:.3f} {result.rho_statistic:.3f} {result.stationary}")
+    -0.144 -0.256 False
+    """
+    options = NG_PERRON.check_options(trend, lags, alpha, pvalue_method, n_resamples, random_state)
+    sample = Sample.read(y)
+    outcome = sample.run(NG_PERRON, options)
+    scaled_variance = float(outcome.statistics.details.long_run_variance[0])
+    return NgPerronResult(
+        **common_fields(outcome, options),
+        long_run_variance=scaled_variance * sample.scale * sample.scale,
+    )
+
+
+class _NgPerron(Definition):
+    trends = ("c", "ct")
+    pvalue_methods = ("asymptotic", "bootstrap")
+    criteria = ("maic", "aic", "bic")
+
+    def max_lags(self, length: int, trend: str) -> int:
+        # The series is detrended beforehand, so the regression has no trend terms.
+        return max_regression_lags(length, "n")
+
+    def compute(self, block: Block, options: Options) -> Statistics:
+        choose = partial(gls.choose_lags, block, options.trend, rounding=np.floor)
+        lags = self.regression_lags(block, options.lags, choose)
+        test = gls.gls_tests(block, options.trend, lags)
+        values = {name: getattr(test, in_paper) for name, in_paper in _NAME_IN_PAPER.items()}
+        return Statistics(values, test.lags, test.nobs, test.problems, details=test)
+
+    def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
+        return {
+            name: simulated_limits.gls(_NAME_IN_PAPER[name], options.trend).pvalue(values)
+            for name, values in statistics.values.items()
+        }
+
+
+NG_PERRON = _NgPerron()
+
+
+@dataclass(frozen=True)
+class NgPerronResult(UnitRootResult):
+    """The outcome of `skpp.ng_perron`, which documents the fields."""
+
+    __module__ = "skpp"
+    _title = "Ng-Perron test"
+    _stored_keys = storage.NG_PERRON
+
+    rho_statistic: float
+    rho_pvalue: float
+    msb_statistic: float
+    msb_pvalue: float
+    mpt_statistic: float
+    mpt_pvalue: float
+    long_run_variance: float
+
+    @property
+    def critical_values(self) -> dict[str, float]:
+        """The values of MZt below which the unit root is rejected, keyed by significance level."""
+        return self._critical_values_of("statistic")
+
+    @property
+    def rho_critical_values(self) -> dict[str, float]:
+        """The values of MZa below which the unit root is rejected."""
+        return self._critical_values_of("rho_statistic")
+
+    @property
+    def msb_critical_values(self) -> dict[str, float]:
+        """The values of MSB below which the unit root is rejected."""
+        return self._critical_values_of("msb_statistic")
+
+    @property
+    def mpt_critical_values(self) -> dict[str, float]:
+        """The values of MPT below which the unit root is rejected."""
+        return self._critical_values_of("mpt_statistic")
+
+    def _critical_values_of(self, name: str) -> dict[str, float]:
+        return self._critical_values(name, simulated_limits.gls(_NAME_IN_PAPER[name], self.trend))
+
+    def _summary_parts(self) -> list[str | Grid]:
+        rows = [
+            summary_row("MZa", self.rho_statistic, self.rho_pvalue, self.rho_critical_values),
+            summary_row("MZt", self.statistic, self.pvalue, self.critical_values),
+            summary_row("MSB", self.msb_statistic, self.msb_pvalue, self.msb_critical_values),
+            summary_row("MPT", self.mpt_statistic, self.mpt_pvalue, self.mpt_critical_values),
+        ]
+        source = f"{self._source()} MZt decides."
+        return self._standard_parts(UNIT_ROOT, stationary_around(self.trend), rows, source)
