@@ -48,7 +48,8 @@ def _scores(block: Block, trend: str, largest: int, criterion: Criterion) -> Flo
     residual_squares = np.maximum(residual_squares, nobs * block.noise[:, None] ** 2)
 
     penalty_per_lag = np.log(nobs) if criterion == "bic" else 2
-    scores: Floats = np.log(residual_squares) * nobs + penalty_per_lag * np.arange(largest + 1)
+    penalty = penalty_per_lag * np.arange(largest + 1)
+    scores = np.asarray(nobs * np.log(residual_squares) + penalty, dtype=float)
 
     # Once a regressor is redundant, every candidate that includes it is collinear.
     is_redundant_regressor = is_redundant(factor, block)[:, level_column:-1]

@@ -47,8 +47,10 @@ def test_results_of_every_format_open_whole(path):
     assert type(opened) is type(fresh)
     assert str(opened) == str(fresh)
     for name in (name for name in dir(fresh) if not name.startswith(("_", "summary"))):
-        if name == "regression":
-            pd.testing.assert_frame_equal(opened.regression, fresh.regression)
+        if name in ("regression", "combinations", "results"):
+            pd.testing.assert_frame_equal(getattr(opened, name), getattr(fresh, name))
+        elif name == "coefficients":
+            pd.testing.assert_series_equal(opened.coefficients, fresh.coefficients)
         else:
             assert getattr(opened, name) == pytest.approx(getattr(fresh, name), nan_ok=True)
 

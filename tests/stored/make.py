@@ -90,6 +90,10 @@ def results():
         "dfgls": skpp.dfgls(y),
         "ngperron": skpp.ng_perron(y, trend="ct"),
         "zivotandrews": skpp.zivot_andrews(y.to_numpy(), trend="ct", trim=0.12),
+        "ppbootstrap": skpp.phillips_perron(y, pvalue_method="bootstrap", n_resamples=199),
+        "ngperronbootstrap": skpp.ng_perron(y, pvalue_method="bootstrap", n_resamples=199),
+        "phillipsouliaris": skpp.phillips_ouliaris(y, np.sqrt(y.abs()).rename("root"), trend="ct"),
+        "fisher": skpp.fisher_phillips_perron(data()["sktime"][["walk"]], demean=True),
     }
 
 

@@ -1,24 +1,18 @@
-import warnings
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from least_squares import SERIES, each_series, quietly
 from scipy import stats
 from series import noise, short_is_fine, walk
 from statsmodels.tsa import stattools
 
-from skpp import adf, kpss, phillips_perron, stationarity_table
+from skpp import adf
 
-SERIES = {"I0": noise(), "I1": walk(90) + 50, "I2": walk().cumsum(), "long": walk(9000)}
-each_series = pytest.mark.parametrize("y", SERIES.values(), ids=SERIES)
-
-
-def quietly(oracle, *args, **kwargs):
-    with warnings.catch_warnings(action="ignore"):
-        return oracle(*args, **kwargs)
+WITH_LONG = {**SERIES, "I0": noise(), "long": walk(9000)}
+each_length = pytest.mark.parametrize("y", WITH_LONG.values(), ids=WITH_LONG)
 
 
-@each_series
+@each_length
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 @pytest.mark.parametrize("lags", [None, 0, 3])
 def test_adf_matches_statsmodels(y, trend, lags):
@@ -59,29 +53,9 @@ def test_adf_chooses_lags_that_a_short_series_can_bear(length, trend):
 
 
 @each_series
-@pytest.mark.parametrize("trend", ["c", "ct"])
-@pytest.mark.parametrize("lags", [None, 0, 12])
-def test_kpss_matches_statsmodels(y, trend, lags):
-    ours = kpss(y, trend=trend, lags=lags)
-    assert ours.lags == (int(3 * np.sqrt(len(y)) / 13) if lags is None else lags)
-    assert ours.statistic == pytest.approx(quietly(stattools.kpss, y, trend, ours.lags)[0], 1e-9)
-
-
-@pytest.mark.parametrize("test", [phillips_perron, adf, kpss])
-def test_stationary_means_the_same_in_every_test(test):
-    assert test(noise()).stationary is True
-    assert test(walk(drift=0.3)).stationary is False
-    assert "stationary around a constant" in test(noise()).summary()
-
-
-def test_table_has_a_row_per_test_trend_and_lag(airline):
-    table = stationarity_table(airline, lags=[0, 1, 2])
-    assert list(table.columns) == [
-        *("test", "trend", "lags", "nobs", "statistic", "pvalue", "rho_statistic", "rho_pvalue"),
-        *("f_statistic", "f_pvalue", "stationary"),
-    ]
-    assert table["test"].value_counts().to_dict() == {"pp": 9, "adf": 9, "kpss": 6}
-    for row in table.itertuples():
-        test = {"pp": phillips_perron, "adf": adf, "kpss": kpss}[row.test]
-        assert row.pvalue == test(airline, trend=row.trend, lags=row.lags).pvalue
-    assert stationarity_table(airline, trends="c")["lags"].tolist() == [4, 13, 2]
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_criteria_match_statsmodels(y, trend, criterion):
+    theirs = quietly(stattools.adfuller, y, None, trend, criterion.upper())
+    ours = adf(y, trend=trend, lags=criterion)
+    assert (ours.statistic, ours.lags) == pytest.approx((theirs[0], theirs[2]))

@@ -1,0 +1,58 @@
+"""Warnings are errors in these tests, so a call without `pytest.warns` asserts silence."""
+
+import pandas as pd
+import pytest
+from series import noise, walk
+
+import skpp
+from skpp import DataWarning, adf, dfgls, kpss, phillips_perron, zivot_andrews
+
+CHOSEN_FROM_DATA = [
+    (adf, None),
+    (adf, "bic"),
+    (dfgls, "auto"),
+    (skpp.ng_perron, "bic"),
+    (zivot_andrews, None),
+    (phillips_perron, "auto"),
+]
+NOISE = noise(50, seed=2)
+
+
+@pytest.mark.parametrize(("test", "lags"), CHOSEN_FROM_DATA)
+def test_a_rejection_warns_on_49_observations_and_not_on_50(test, lags):
+    assert test(NOISE, lags=lags).stationary
+    with pytest.warns(DataWarning, match='Fewer than 50.*pvalue_method="bootstrap"') as caught:
+        assert test(NOISE[:49], lags=lags).stationary
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(("test", "lags"), CHOSEN_FROM_DATA)
+def test_both_remedies_silence_the_warning(test, lags):
+    assert test(NOISE[:49], lags=lags, pvalue_method="bootstrap", n_resamples=99).stationary
+    assert test(NOISE[:49], lags=0).stationary
+
+
+def test_other_verdicts_on_short_series_are_quiet():
+    assert not adf(walk(30)).stationary
+    assert phillips_perron(NOISE[:30]).stationary
+    assert phillips_perron(NOISE[:30], lags="schwert").stationary
+    assert not kpss(walk(49, drift=1), lags="auto").stationary
+
+
+@pytest.mark.parametrize(("length", "start"), [(19, "Fewer than 20"), (20, "Fewer than 50")])
+def test_a_very_short_series_gets_one_warning(length, start):
+    with pytest.warns(DataWarning, match=f"{start}.*bootstrap") as caught:
+        phillips_perron(NOISE[:length], lags="auto")
+    assert len(caught) == 1
+
+
+def test_under_drift_the_remedy_is_one_that_is_allowed():
+    with pytest.warns(DataWarning, match='trend="ct" with pvalue_method="bootstrap"'):
+        adf(NOISE[:30], trend="drift")
+
+
+def test_the_table_warns_once_and_names_only_the_rejected_series():
+    frame = pd.DataFrame({"noise": NOISE[:40], "walk": walk(40, drift=1)})
+    with pytest.warns(DataWarning, match="observations in 'noise': the unit root") as caught:
+        skpp.stationarity_table(frame, tests=["adf", "dfgls"], trends="c")
+    assert len(caught) == 1
