@@ -1,11 +1,21 @@
 """Letting the scikit-learn class stand in an sktime pipeline.
 
-sktime would wrap it in an adaptor that strips the index, and forecasts would come back at wrong
-levels. These are the calls that sktime makes on a step; each answers with the native class.
-Inheriting from both frameworks instead would read scikit-learn's test folds as labelled.
+sktime wraps a scikit-learn transformer in an adaptor that removes the time index, so forecasts
+would come back at wrong levels. Before it does, it calls `clone` and `get_tag` on the step, or one
+of the operators below. Each of them answers with the native sktime class, which then takes the
+step's place.
+
+One class cannot simply inherit from both frameworks. In sktime every pandas index holds time
+labels, while in scikit-learn an index of 0, 1, 2, ... does not.
+
+This module belongs with `skpp.sktime._compat`. It is apart so that `import skpp` loads no sktime.
 """
 
+import sys
 from typing import TYPE_CHECKING, Any, NoReturn
+
+from skpp._differencing.blocks import InputBlock
+from skpp._warnings import WarningReport
 
 if TYPE_CHECKING:
     import skpp.sktime
@@ -55,6 +65,22 @@ class SktimeMixin:
 
     def __pow__(self, other: Any) -> Any:
         return self.to_sktime() ** other
+
+
+def report_sktime_adaptor(
+    blocks: list[InputBlock], report: WarningReport, *, inverse: bool
+) -> None:
+    """Warn of wrong results where sktime has wrapped the scikit-learn class all the same.
+
+    That happens inside a scikit-learn `Pipeline`, and in `forecaster * transformer`.
+    """
+    if "sktime.transformations.adapt" not in sys.modules:
+        return
+    from skpp.sktime import _pipelines
+
+    _pipelines.report_removed_index(blocks, report)
+    if inverse:
+        _pipelines.report_summed_quantiles(blocks, report)
 
 
 def _native(step: Any) -> Any:

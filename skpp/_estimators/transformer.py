@@ -13,7 +13,7 @@ from skpp._differencing import operations
 from skpp._differencing.blocks import InputBlock, split_into_blocks
 from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
-from skpp._estimators.sktime_mixin import SktimeMixin
+from skpp._estimators.sktime_mixin import SktimeMixin, report_sktime_adaptor
 from skpp._forecasting import likelihood
 from skpp._input import tables
 from skpp._input.parsed_input import ParsedInput
@@ -148,7 +148,9 @@ class PPStationarityTest(
         table = self._read(X)
         state = self._fitted_state
         with WarningReport() as report:
-            differences = operations.transform(table, _blocks(state, table, history), report)
+            blocks = _blocks(state, table, history)
+            differences = operations.transform(table, blocks, report)
+            report_sktime_adaptor(blocks, report, inverse=False)
         result = table.restore(differences)
         was_fitted_without_names = state.columns == tables.default_names(len(state.columns))
         if isinstance(result, pd.DataFrame) and was_fitted_without_names:
@@ -167,6 +169,7 @@ class PPStationarityTest(
         with WarningReport() as report:
             blocks = _blocks(self._fitted_state, table, history)
             levels = operations.inverse_transform(table, blocks, report)
+            report_sktime_adaptor(blocks, report, inverse=True)
         return table.restore(levels)
 
     def update(self, X: Any) -> Self:

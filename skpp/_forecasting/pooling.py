@@ -1,4 +1,4 @@
-"""The warning for one model that is trained on series with unequal differences."""
+"""The warning for a model that pools or adds up series with unequal differences."""
 
 from itertools import compress
 
@@ -9,8 +9,8 @@ from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _UNEQUAL_ORDERS = WarningTemplate(
     DataWarning,
-    "The inner model pools its series, but {series} take other differences than the rest, so one "
-    "model learns levels and changes alike. Set shared_order=True in the transformer.",
+    "The inner model pools or adds up its series, but {series} take other differences than the "
+    "rest, so it mixes levels with changes. Set shared_order=True in the transformer.",
 )
 
 

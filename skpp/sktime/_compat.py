@@ -5,20 +5,27 @@ holds. When a release of sktime breaks skpp, look here first.
 
 The hooks that sktime documents for extensions, such as `_tags`, `_fit` and `_predict`, are not
 private in this sense, and the estimators implement them directly.
+
+One workaround cannot live here. `skpp._estimators.sktime_mixin` answers the calls that sktime
+makes on the scikit-learn class, and `import skpp` must not load sktime.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import inspect
+from collections.abc import Callable, Sequence
 from copy import deepcopy
-from typing import Any, Self
+from functools import wraps
+from types import FrameType
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
+from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime.forecasting.compose import (
     DirectTabularRegressionForecaster,
     RecursiveTabularRegressionForecaster,
     RecursiveTimeSeriesRegressionForecaster,
+    TransformedTargetForecaster,
 )
 from sktime.transformations.base import BaseTransformer
 from sktime.utils.validation.forecasting import check_fh
@@ -29,7 +36,45 @@ from skpp._timeline.calendars import MonthlyCalendar
 from skpp._timeline.timeline import Timeline
 from skpp.sktime import _containers, _inspection
 
-# --- The base class of DifferencedForecaster ---
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+# --- The base classes of the two estimators ---
+
+
+def unchanged_on_failure(method: _Method) -> _Method:
+    """Make a method put its estimator's attributes back if it raises."""
+
+    @wraps(method)
+    def guarded(self: Any, *args: Any, **kwargs: Any) -> Any:
+        attributes = _copy_attributes(self)
+        try:
+            return method(self, *args, **kwargs)
+        except BaseException:
+            self.__dict__ = attributes
+            raise
+
+    return cast(_Method, guarded)
+
+
+def _copy_attributes(estimator: object) -> dict[str, Any]:
+    """Copy the attributes. Only sktime's dicts, such as `_converter_store_y`, change in place."""
+    return {
+        name: value.copy() if isinstance(value, dict) else value
+        for name, value in vars(estimator).items()
+    }
+
+
+class TransformerBase(BaseTransformer):
+    """sktime's base class, for a transformer that checks long tables by itself."""
+
+    def _check_X_y(self, X: Any = None, y: Any = None, return_metadata: bool = False) -> Any:
+        """Leave the checks of a long table to skpp's reader.
+
+        sktime checks the index instance by instance, which takes longer than the whole fit.
+        """
+        if _containers.is_long_frame(X) and not return_metadata:
+            return X, None, None, None
+        return super()._check_X_y(X, y, return_metadata)
 
 
 class ForecasterBase(BaseForecaster):
@@ -39,44 +84,69 @@ class ForecasterBase(BaseForecaster):
     from a few rows can be wrong. The overrides here keep sktime from counting.
     """
 
+    # sktime changes the forecaster before it calls the hook that may refuse the input: `fit`
+    # resets it, `update` moves the cutoff, and the others remember the horizon or y's columns.
+    fit = unchanged_on_failure(BaseForecaster.fit)
+    update = unchanged_on_failure(BaseForecaster.update)
+    update_predict_single = unchanged_on_failure(BaseForecaster.update_predict_single)
+    predict = unchanged_on_failure(BaseForecaster.predict)
+    predict_interval = unchanged_on_failure(BaseForecaster.predict_interval)
+    predict_proba = unchanged_on_failure(BaseForecaster.predict_proba)
+    predict_quantiles = unchanged_on_failure(BaseForecaster.predict_quantiles)
+    predict_var = unchanged_on_failure(BaseForecaster.predict_var)
+
+    @unchanged_on_failure
     def fit_predict(self, y: Any, X: Any = None, fh: Any = None, X_pred: Any = None) -> Any:
         """Fit afresh, and forecast."""
         # sktime's version does not reset the forecaster, so an earlier fit would label an array.
         return self.fit(y, X, fh).predict(fh, X if X_pred is None else X_pred)
 
-    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
-        """Move the cutoff and the starting level, and update the inner forecaster."""
-        with unchanged_on_failure(self):
-            return super().update(y, X, update_params)
-
-    def update_predict_single(
-        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    @unchanged_on_failure
+    def update_predict(
+        self,
+        y: Any,
+        cv: Any = None,
+        X: Any = None,
+        update_params: bool = True,
+        reset_forecaster: bool = True,
     ) -> Any:
-        """Update, and forecast from the new cutoff."""
-        with unchanged_on_failure(self):
-            return super().update_predict_single(y, fh, X, update_params)
+        """Update and forecast at each cutoff of `cv`, on a copy if `reset_forecaster` is true."""
+        # sktime's version remembers the layout of y before it makes its copy.
+        forecaster = deepcopy(self) if reset_forecaster else self
+        return BaseForecaster.update_predict(forecaster, y, cv, X, update_params, False)
 
+    @unchanged_on_failure
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """Return y less its forecast, which in the training period is one step ahead."""
         self.check_is_fitted()
         if y is None or self.get_tag("requires-fh-in-fit"):
-            return super().predict_residuals(y, X)
+            return super().predict_residuals(self._match_target(y), X)
 
         # sktime's version turns y's labels into steps, which takes a frequency.
-        attributes = dict(vars(self))
-        try:
-            X, levels = self._check_X_y(X=X, y=y)[:2]
-            labels = levels.index.get_level_values(-1).unique()
-            forecast = self._predict(ForecastingHorizon(labels, is_relative=False), X)
-        finally:
-            self.__dict__ = attributes
+        attributes = _copy_attributes(self)
+        X, levels = self._check_X_y(X=X, y=self._match_target(y))[:2]
+        labels = levels.index.get_level_values(-1).unique()
+        forecast = self._predict(ForecastingHorizon(labels, is_relative=False), X)
+        self.__dict__ = attributes
+
         residuals = levels - forecast.reindex(levels.index).to_numpy()
         if isinstance(y, np.ndarray) and y.ndim < 3:
             return residuals.to_numpy().reshape(y.shape)
         return residuals
 
-    def _label_arrays(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
-        """Return y and X, with true time labels on whichever of them came without any."""
+    @unchanged_on_failure
+    def score(self, y: Any, X: Any = None, fh: Any = None) -> Any:
+        """Return the mean absolute percentage error of the forecast."""
+        # sktime's version matches the columns by position.
+        self.check_is_fitted()
+        return super().score(self._match_target(y), X, fh)
+
+    def _match_target(self, y: Any) -> Any:
+        """Return y with its columns in the order of the fit."""
+        raise NotImplementedError
+
+    def _match_fit(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
+        """Return y and X with true time labels, and X with the columns of the fit."""
         raise NotImplementedError
 
     def _check_X_y(self, X: Any = None, y: Any = None, *args: Any, **kwargs: Any) -> Any:
@@ -85,15 +155,21 @@ class ForecasterBase(BaseForecaster):
         sktime refuses dates that are held as text, and it numbers the rows of every array from 0,
         so that new rows would replace the first training rows.
         """
-        X_inner, y_inner, *schemas = super()._check_X_y(
-            _containers.with_time_labels(X), _containers.with_time_labels(y), *args, **kwargs
+        X = _containers.with_time_labels(X)
+        y = _containers.with_time_labels(y)
+        X_inner, y_inner, *schemas = super()._check_X_y(X, y, *args, **kwargs)
+        if not self.is_fitted:
+            return X_inner, y_inner, *schemas
+
+        y_inner, X_inner = self._match_fit(
+            y_inner,
+            X_inner,
+            y_is_array=y_inner is not None and not _containers.has_labels(y),
+            X_is_array=X_inner is not None and not _containers.has_labels(X),
         )
-        y_is_array = y_inner is not None and not _containers.has_labels(y)
-        X_is_array = X_inner is not None and not _containers.has_labels(X)
-        if self.is_fitted and (y_is_array or X_is_array):
-            y_inner, X_inner = self._label_arrays(
-                y_inner, X_inner, y_is_array=y_is_array, X_is_array=X_is_array
-            )
+        # sktime drops an X that the inner forecaster ignores, but its labels show the holidays.
+        if X_inner is None and isinstance(X, pd.Series | pd.DataFrame):
+            X_inner = pd.DataFrame(X)
         return X_inner, y_inner, *schemas
 
     def _check_fh(self, fh: Any, pred_int: bool = False) -> ForecastingHorizon | None:
@@ -121,37 +197,22 @@ class ForecasterBase(BaseForecaster):
         update_params: bool = True,
         reset_forecaster: bool = True,
     ) -> Any:
-        """Do the work of `update_predict`.
+        """Do the work of `update_predict`, which has already made any copy.
 
         sktime's version begins by moving the cutoff one step before y, which takes a frequency.
         """
-        forecaster = deepcopy(self) if reset_forecaster else self
         forecasts = []
         cutoffs = []
         for rows, _ in cv.split(y):
-            forecast = forecaster.update_predict_single(y.iloc[rows], cv.get_fh(), X, update_params)
+            forecast = self.update_predict_single(y.iloc[rows], cv.get_fh(), X, update_params)
             forecasts.append(forecast)
-            cutoffs.append(forecaster.cutoff[0])
+            cutoffs.append(self.cutoff[0])
 
         if not forecasts:
             return pd.DataFrame()
         if len(forecasts[0]) == 1:
             return pd.concat(forecasts).sort_index(kind="stable")
         return pd.concat(forecasts, axis=1, keys=cutoffs, sort=True)
-
-
-@contextmanager
-def unchanged_on_failure(estimator: object) -> Iterator[None]:
-    """Put an estimator's attributes back if the block raises.
-
-    sktime moves the cutoff before it calls `_update`, which may then refuse the rows.
-    """
-    attributes = dict(vars(estimator))
-    try:
-        yield
-    except BaseException:
-        estimator.__dict__ = attributes
-        raise
 
 
 # --- What sktime's base class remembers, and offers no public way to read ---
@@ -175,6 +236,76 @@ def forecast_columns(forecaster: BaseForecaster) -> Any:
 def quantile_columns(forecaster: BaseForecaster, alpha: list[float]) -> pd.MultiIndex:
     """Return the (variable, alpha) columns that sktime expects of quantiles."""
     return forecaster._get_columns("predict_quantiles", alpha=alpha)
+
+
+# --- Why a pipeline calls the transformer, which only the call stack shows ---
+
+_PROBABILISTIC_HOOKS = {"_predict_interval", "_predict_proba", "_predict_quantiles", "_predict_var"}
+_HOOKS = {"_fit", "_update", "_predict", *_PROBABILISTIC_HOOKS}
+_ALREADY_SEEN = "__skpp_already_seen__"
+
+
+class ForecasterCall(NamedTuple):
+    """A running hook of a forecaster, such as `_predict`, and its frame on the call stack."""
+
+    hook: str
+    frame: FrameType
+
+    @property
+    def is_probabilistic(self) -> bool:
+        """Whether the hook gives intervals, quantiles, variances or a distribution."""
+        return self.hook in _PROBABILISTIC_HOOKS
+
+
+def calling_forecaster() -> ForecasterCall | None:
+    """Find the innermost hook of a forecaster that is running, if there is one.
+
+    A pipeline passes quantiles to `inverse_transform` exactly as it passes point forecasts. Only
+    the innermost hook counts: `ConformalIntervals` makes right intervals from point forecasts.
+    """
+    frame = inspect.currentframe()
+    while frame is not None:
+        # The qualified name also finds the function that `_predict_proba` defines and leaves in
+        # its distribution, which calls it long after the hook has returned.
+        hooks = _HOOKS.intersection(frame.f_code.co_qualname.split("."))
+        if hooks and isinstance(frame.f_locals.get("self"), BaseForecaster):
+            return ForecasterCall(hooks.pop(), frame)
+        frame = frame.f_back
+    return None
+
+
+def is_first_time_in(call: ForecasterCall) -> bool:
+    """Return True just once during the user's call, although each quantile is inverted apart."""
+    outermost = call.frame
+    frame = call.frame.f_back
+    while frame is not None and _package_of(frame) in ("sktime", "skpro", "skpp", "joblib"):
+        if frame.f_code.co_name in _PROBABILISTIC_HOOKS or _package_of(frame) == "skpro":
+            outermost = frame
+        frame = frame.f_back
+
+    # A mark among the frame's variables is gone when the call ends, and no other thread sees it.
+    is_first = _ALREADY_SEEN not in outermost.f_locals
+    outermost.f_locals[_ALREADY_SEEN] = True
+    return is_first
+
+
+def continues_training_data(call: ForecasterCall) -> bool:
+    """Tell whether the rows that a pipeline passes can do without their time labels.
+
+    That holds for the training rows, and for a forecast of the steps 1, 2, 3, ... An update does
+    not reach a transformer inside sktime's adaptor, so the next forecast would start too early.
+    """
+    forecaster = call.frame.f_locals["self"]
+    if call.hook == "_update":
+        return False
+    if call.hook == "_fit" or not isinstance(forecaster, TransformedTargetForecaster):
+        return True
+    steps = forecaster.fh.to_relative(forecaster.cutoff).to_numpy()
+    return np.array_equal(steps, np.arange(1, len(steps) + 1))
+
+
+def _package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", "")).partition(".")[0]
 
 
 # --- The labels that an inner forecaster can work with ---
@@ -236,6 +367,25 @@ def fewest_rows_in_update(has_frequency: bool) -> int:
     return 8 if has_frequency else 1
 
 
+# The `_update` methods in these modules merge new rows into the remembered ones by their labels.
+_MERGING_MODULES = {
+    "sktime.forecasting.ardl",
+    "sktime.forecasting.base._base",
+    "sktime.forecasting.base._sktime",
+    "sktime.forecasting.base.adapters._statsmodels",
+    "sktime.forecasting.compose._reduce",
+    "sktime.forecasting.naive._naive",
+}
+
+
+def ignores_repeated_rows(forecaster: BaseForecaster) -> bool:
+    """Tell whether an update is known to come out the same if it also holds rows already seen.
+
+    It does not for Theta, which estimates its trend from the rows of the update alone.
+    """
+    return type(forecaster)._update.__module__ in _MERGING_MODULES
+
+
 # --- What a fitted inner forecaster can be asked ---
 
 
@@ -274,6 +424,24 @@ def has_variances(forecaster: BaseForecaster) -> bool:
 
 
 # --- The clones that sktime fits when a forecaster takes only one series at a time ---
+
+
+def deep_copy(forecaster: BaseForecaster) -> BaseForecaster:
+    """Copy a fitted forecaster, so that updating the copy leaves the original as it is.
+
+    sktime keeps its clones in the cells of a DataFrame, and `deepcopy` does not copy those.
+    """
+    copies: dict[int, Any] = {}
+    result = deepcopy(forecaster, copies)
+    for table in copies.values():
+        if (
+            isinstance(table, pd.DataFrame)
+            and table.size
+            and isinstance(table.iat[0, 0], BaseObject)
+        ):
+            for column in range(table.shape[1]):
+                table.isetitem(column, table.iloc[:, column].map(deep_copy))
+    return result
 
 
 def clones_of_instance(forecaster: BaseForecaster, key: Key) -> list[BaseForecaster]:

@@ -1,7 +1,11 @@
-"""From the containers that sktime accepts to pandas, and back."""
+"""Converting the containers that sktime accepts to pandas, and results back again.
+
+sktime calls a kind of container an *mtype*, such as "pd.Series" or "numpy3D". What the container
+holds is its *scitype*: a series, a panel or a hierarchy.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,80 +16,127 @@ from skpp._input import labels, long_tables, tables
 from skpp._input.parsed_input import formatted_like
 from skpp.sktime import _panels
 
-_INDEX = "__index__"  # begins the names of the polars columns that sktime takes as the index
+# polars has no index. sktime takes the columns whose names begin like this as one.
+_POLARS_INDEX_PREFIX = "__index__"
+
+
+class Converted(NamedTuple):
+    """Data as a pandas object, and a function that gives a result the user's container."""
+
+    data: Any
+    convert_back: Callable[[Any], Any]
 
 
 def has_labels(data: Any) -> bool:
-    """Tell whether data bring time labels, or sktime will make some up."""
+    """Tell whether the data bring time labels. If not, sktime will number their rows from 0."""
     if tables.is_polars(data):
-        return bool(_index_columns(data))
+        return bool(_polars_index_columns(data))
     return not isinstance(data, np.ndarray)
 
 
 def is_long_frame(data: Any) -> bool:
-    """Tell whether data are a panel or a hierarchy in a DataFrame with a MultiIndex."""
+    """Tell whether the data are a panel or a hierarchy in a DataFrame with a MultiIndex."""
     return long_tables.is_long_table(data) and data.ndim == 2 and not _is_nested(data)
 
 
-def to_pandas(data: Any) -> tuple[Any, Callable[[Any], Any]]:
-    """Give data as one of `_panels.MTYPES`, and a function that gives a result their form."""
-    admitted = admit(data)
+def to_pandas(data: Any) -> Converted:
+    """Convert data in any of sktime's containers to one of `_panels.MTYPES`, or raise."""
+    cleaned = clean(data)
     if is_long_frame(data):
         # skpp's reader checks a long table, in a fraction of the time that sktime takes.
-        return admitted, lambda result: result.set_axis(data.index)
-    mtypes = BaseTransformer.ALLOWED_INPUT_MTYPES
-    valid, problems, found = check_is_mtype(admitted, mtypes, return_metadata=[], var_name="X")
-    if not valid:
-        allowed = "Pass a series, panel or hierarchy in one of sktime's formats."
-        check_is_error_msg(problems, var_name="X", allowed_msg=allowed, raise_exception=True)
-    given, scitype = found["mtype"], found["scitype"]
-    if given in _panels.MTYPES:
-        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else admitted.index
-        return admitted, lambda result: result.set_axis(index)
-    inner, store = "pd.DataFrame" if scitype == "Series" else "pd-multiindex", dict[str, Any]()
-    converted = convert(admitted, given, inner, scitype, store, "reset")
-    return converted, lambda result: convert(result, inner, given, scitype, store, "freeze")
+        return Converted(cleaned, lambda result: result.set_axis(data.index))
+
+    mtype, scitype = _identify(cleaned)
+    if mtype in _panels.MTYPES:
+        # The result gets the user's index, even if `clean` has turned its text into dates.
+        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else cleaned.index
+        return Converted(cleaned, lambda result: result.set_axis(index))
+
+    pandas_mtype = "pd.DataFrame" if scitype == "Series" else "pd-multiindex"
+    lost_in_conversion: dict[str, Any] = {}
+
+    def convert_back(result: Any) -> Any:
+        return convert(result, pandas_mtype, mtype, scitype, lost_in_conversion, "freeze")
+
+    converted = convert(cleaned, mtype, pandas_mtype, scitype, lost_in_conversion, "reset")
+    return Converted(converted, convert_back)
 
 
-def admit(data: Any) -> Any:
-    """Convert values and labels before sktime sees them: it refuses good ones, such as Decimal."""
+def clean(data: Any) -> Any:
+    """Turn the values into floats and the labels into times, before sktime checks them.
+
+    sktime refuses some data that skpp can read, such as Decimal values or dates held as text.
+    """
     if tables.is_polars(data):
-        keys = _index_columns(data)
-        values, columns = tables.read_values(data.drop(keys) if keys else data)
-        frame = pd.DataFrame(values.T, columns=columns)
-        if keys:
-            frame = with_time_labels(frame.set_index([_to_index(data[key]) for key in keys]))
-        return frame.iloc[:, 0] if tables.is_series(data) else frame
+        return _from_polars(data)
     if isinstance(data, np.ndarray) and data.ndim in (1, 2):
-        return tables.read_values(data, allow_1d=True)[0].T.reshape(data.shape)
-    if not isinstance(data, pd.Series | pd.DataFrame) or _is_nested(data):
+        values, _ = tables.read_values(data, allow_1d=True)
+        return values.T.reshape(data.shape)
+    if not _is_plain_pandas(data):
         return data
-    if np.any(data.dtypes != np.dtype(float)) or data.shape[1:] < (2,):
-        data = formatted_like(data, tables.read_values(data)[0])
+
+    # Reading a wide frame of floats would only copy it. A single column is cheap to read, and
+    # gets skpp's own error message if something is wrong with it.
+    is_wide = data.ndim == 2 and data.shape[1] > 1
+    is_all_float = np.all(data.dtypes == np.dtype(float))
+    if not (is_wide and is_all_float):
+        values, _ = tables.read_values(data)
+        data = formatted_like(data, values)
     return with_time_labels(data)
 
 
 def with_time_labels(data: Any) -> Any:
-    """Turn times that are held as floats or text into a kind that sktime knows."""
-    if not isinstance(data, pd.Series | pd.DataFrame) or _is_nested(data):
+    """Turn time labels that are held as floats or text into a kind that sktime knows."""
+    if not _is_plain_pandas(data):
         return data
     index = data.index
     given = index.levels[-1] if isinstance(index, pd.MultiIndex) else index
-    if given.dtype.kind in "iu" or (times := labels.convert(given)) is None or times is given:
+    if given.dtype.kind in "iu":
+        return data
+    times = labels.convert(given)
+    if times is None or times is given:
         return data
     times = times.rename(given.name)
     return data.set_axis(index.set_levels(times, level=-1) if index.nlevels > 1 else times)
 
 
+def _identify(data: Any) -> tuple[str, str]:
+    """Return the mtype and the scitype of the data, or raise sktime's error."""
+    is_valid, problems, metadata = check_is_mtype(
+        data, BaseTransformer.ALLOWED_INPUT_MTYPES, return_metadata=[], var_name="X"
+    )
+    if not is_valid:
+        remedy = "Pass a series, panel or hierarchy in one of sktime's formats."
+        check_is_error_msg(problems, var_name="X", allowed_msg=remedy, raise_exception=True)
+    return metadata["mtype"], metadata["scitype"]
+
+
+def _is_plain_pandas(data: Any) -> bool:
+    return isinstance(data, pd.Series | pd.DataFrame) and not _is_nested(data)
+
+
 def _is_nested(data: pd.Series | pd.DataFrame) -> bool:
+    """Tell whether the data are in sktime's old panel format, with a whole Series in each cell."""
     return data.ndim == 2 and data.size > 0 and isinstance(data.iat[0, 0], pd.Series)
 
 
-def _index_columns(data: Any) -> list[str]:
-    return [name for name in getattr(data, "columns", []) if name.startswith(_INDEX)]
+def _from_polars(data: Any) -> pd.Series | pd.DataFrame:
+    index_columns = _polars_index_columns(data)
+    values, columns = tables.read_values(data.drop(index_columns) if index_columns else data)
+    frame = pd.DataFrame(values.T, columns=columns)
+    if index_columns:
+        levels = [_polars_to_index(data[name]) for name in index_columns]
+        frame = with_time_labels(frame.set_index(levels))
+    return frame.iloc[:, 0] if tables.is_series(data) else frame
 
 
-def _to_index(column: Any) -> pd.Index:
-    index = pd.Index(column.to_numpy(), name=column.name.removeprefix(_INDEX))
+def _polars_index_columns(data: Any) -> list[str]:
+    names = getattr(data, "columns", [])
+    return [name for name in names if name.startswith(_POLARS_INDEX_PREFIX)]
+
+
+def _polars_to_index(column: Any) -> pd.Index:
+    index = pd.Index(column.to_numpy(), name=column.name.removeprefix(_POLARS_INDEX_PREFIX))
+    # NumPy has no time zones, so polars has handed the dates over in UTC.
     zone = getattr(column.dtype, "time_zone", None)
     return index if zone is None else index.tz_localize("UTC").tz_convert(zone)

@@ -35,7 +35,7 @@ from skpp._statistics.block import Floats
 from skpp._storage import forecaster as storage
 from skpp._storage import version
 from skpp._warnings import WarningReport
-from skpp.sktime import _compat, _exogenous, _panels, _placing, _training
+from skpp.sktime import _columns, _compat, _exogenous, _panels, _training, _unlabelled
 from skpp.sktime._inner import adapter
 from skpp.sktime._inner.adapter import Requests
 from skpp.sktime._request import make_requests
@@ -164,7 +164,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
                 self.forecaster,
                 transformer._fitted_state,
                 y,
-                X,
+                X if self.get_tag("capability:exogenous") else None,
                 _compat.remembered_horizon(self),
                 update_params=update_params,
                 report=report,
@@ -204,7 +204,8 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def _align(self, fh: ForecastingHorizon, X: Any) -> Requests:
         """Turn the horizon and X into positions on the calendar of each instance."""
         instances = self._inner.impute(self._inner.state.keys)
-        requests = make_requests(self._inner, instances, fh, with_X=X is not None, given_X=X)
+        with_X = X is not None and self.get_tag("capability:exogenous")
+        requests = make_requests(self._inner, instances, fh, with_X=with_X, given_X=X)
 
         is_in_sample = any(
             request.horizon.positions.min() < request.series.n_past for request in requests.values()
@@ -213,6 +214,9 @@ class DifferencedForecaster(_compat.ForecasterBase):
             raise NotImplementedError(
                 "The inner forecaster can not perform in-sample prediction. Ask for later steps."
             )
+        with WarningReport() as report:
+            for request in requests.values():
+                request.report_doubts(report)
         return requests
 
     def _forecast_levels(self, requests: Requests) -> dict[Key, Floats]:
@@ -258,11 +262,17 @@ class DifferencedForecaster(_compat.ForecasterBase):
         values = np.hstack([results[key] for key in requests])
         return pd.DataFrame(values.T, index, columns)
 
-    def _label_arrays(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
+    def _match_target(self, y: Any) -> Any:
+        return _columns.match_target(y, self._inner.columns)
+
+    def _match_fit(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
+        inner = self._inner
         if y_is_array:
-            y = _placing.label_target(y, self._inner.state)
+            y = _unlabelled.label_target(y, inner.state)
+        if X is not None and inner.X is not None:
+            X = _columns.match_exogenous(X, inner.X.columns)
         if X_is_array:
-            X = _placing.label_exogenous(X, y, self._inner.state, self._inner.X)
+            X = _unlabelled.label_exogenous(X, y, inner.state, inner.X)
         return y, X
 
     def _set_fitted(self, transformer: PPStationarityTest, inner: InnerForecasters) -> None:

@@ -1,13 +1,19 @@
 """What the parameters and tags of the user's forecaster say about how it treats its data."""
 
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any
 
 import numpy as np
+from sktime.base import BaseObject
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.reconcile import ReconcilerForecaster
+from sktime.transformations.hierarchical.aggregate import Aggregator
+from sktime.transformations.hierarchical.reconcile import NonNegativeOptimalReconciler
 
-# Parameters that hold a seasonal period, or ask for features of the dates.
+# sktime has no tag for a season, so it is read from the names of the parameters. These are sktime's
+# names for a seasonal period, and for features of the dates.
 _CALENDAR_PARAMETERS = {
     "feature_scope",
     "period",
@@ -18,38 +24,77 @@ _CALENDAR_PARAMETERS = {
     "sp_list",
     "weekly_seasonality",
 }
+# Other forecasters use other names. A number above 1 under a name with one of these words is taken
+# for a period, as in `m=5` or `cycle_length=5`.
+_PERIOD_WORDS = {"cycle", "m", "period", "periodicity", "season", "seasonality", "seasons", "sp"}
+# A name with one of these words asks for features of the dates, as in `add_country_holidays`.
+_DATE_WORDS = {"calendar", "date", "holiday", "holidays", "weekday", "weekdays", "weekly"}
 
 
-def forecasters_in(value: Any) -> Iterator[BaseForecaster]:
-    """Yield a forecaster and all those inside it, also from lists of steps and a tuner's grid."""
-    if isinstance(value, BaseForecaster):
-        yield value
-        value = value.get_params(deep=False)
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from forecasters_in(item)
+def forecasters_in(forecaster: BaseForecaster) -> list[BaseForecaster]:
+    """List a forecaster and all those inside it."""
+    return [part for part in _parts_of(forecaster) if isinstance(part, BaseForecaster)]
 
 
-def is_pooled(forecaster: BaseForecaster) -> bool:
-    """Tell whether the forecaster, or one inside it, has a `pooling` other than "local"."""
-    return any(getattr(part, "pooling", "local") != "local" for part in forecasters_in(forecaster))
+def innermost_forecasters(forecaster: BaseForecaster) -> list[BaseForecaster]:
+    """List the forecasters inside one that wrap no other, or the forecaster itself."""
+    return [part for part in forecasters_in(forecaster) if len(forecasters_in(part)) == 1]
 
 
 def shares_a_model(forecaster: BaseForecaster) -> bool:
     """Tell whether one model serves all instances of a panel, rather than a clone each."""
-    innermost = [part for part in forecasters_in(forecaster) if not _wraps_a_forecaster(part)]
-    return is_pooled(forecaster) or all(_is_global(part) for part in innermost)
+    if any(getattr(part, "pooling", "local") != "local" for part in forecasters_in(forecaster)):
+        return True
+    return all(_is_global(part) for part in innermost_forecasters(forecaster))
+
+
+def reconciles(forecaster: BaseForecaster) -> bool:
+    """Tell whether the forecaster, or a part of it, adds up the instances of a hierarchy."""
+    return any(
+        isinstance(part, ReconcilerForecaster | Aggregator)
+        or "reconciler" in np.ravel(part.get_class_tag("object_type"))
+        for part in _parts_of(forecaster)
+    )
+
+
+def combines_instances(forecaster: BaseForecaster) -> bool:
+    """Tell whether the forecast of one instance can depend on the data of another."""
+    return shares_a_model(forecaster) or reconciles(forecaster)
+
+
+def reconciles_to_non_negative(forecaster: BaseForecaster) -> bool:
+    """Tell whether a reconciler in the forecaster keeps every forecast at 0 or above."""
+    return any(
+        isinstance(part, NonNegativeOptimalReconciler)
+        or (isinstance(part, ReconcilerForecaster) and part.method.endswith(":nonneg"))
+        for part in _parts_of(forecaster)
+    )
 
 
 def reads_the_calendar(forecaster: BaseForecaster) -> bool:
     """Tell whether the forecaster, or a part of it, has a season or makes features of dates."""
     for path, value in forecaster.get_params(deep=True).items():
         name = path.rpartition("__")[2]
+        words = set(name.lower().split("_"))
         if name in _CALENDAR_PARAMETERS and _is_switched_on(value):
             return True
+        if words & _PERIOD_WORDS and _holds_a_period(value):
+            return True
+        if words & _DATE_WORDS and value is not None and value is not False:
+            return True
     return False
+
+
+def _parts_of(value: Any) -> Iterator[BaseObject]:
+    """Yield an estimator and all those inside it, also from lists of steps and a tuner's grid."""
+    if isinstance(value, BaseObject):
+        yield value
+        value = value.get_params(deep=False)
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from _parts_of(item)
 
 
 def _is_switched_on(value: Any) -> bool:
@@ -60,8 +105,9 @@ def _is_switched_on(value: Any) -> bool:
     return entries[-1] is True or entries[-1] not in (None, 0, 1)
 
 
-def _wraps_a_forecaster(forecaster: BaseForecaster) -> bool:
-    return any(part is not forecaster for part in forecasters_in(forecaster))
+def _holds_a_period(value: Any) -> bool:
+    entries = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(entry, Real) and float(entry) > 1 for entry in entries)
 
 
 def _is_global(forecaster: BaseForecaster) -> bool:

@@ -56,6 +56,16 @@ def spans(index: pd.Index) -> dict[Key, Span]:
     }
 
 
+def split_by_instance(table: pd.DataFrame | None) -> dict[Key, pd.DataFrame]:
+    """Split a table into one per instance, each with its time labels as the index."""
+    if table is None:
+        return {}
+    return {
+        key: table.iloc[span.positions].set_axis(span.labels)
+        for key, span in spans(table.index).items()
+    }
+
+
 def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.Index:
     """Make the index that holds each instance's labels in turn."""
     first, *rest = times.values()

@@ -2,18 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
+from skpp._differencing import clock_changes
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import InnerForecasters
 from skpp._input.instances import Key
 from skpp._statistics.block import Bools, Ints
+from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 from skpp.sktime import _panels
-from skpp.sktime._horizons import Horizon, align_horizon
+from skpp.sktime._horizons import Horizon, align_horizon, unusual_holiday
 from skpp.sktime._inner.translator import IndexTranslator
+
+_UNUSUAL_HOLIDAY = WarningTemplate(
+    AnchorWarning,
+    "X has no rows from {detail} on, for longer than any holiday in the past of {series}. The days "
+    "were taken as a holiday, so the forecast does not grow over them. If they are working days, "
+    "add them to X. If they are holidays, declare them: give y a CustomBusinessDay frequency.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +66,18 @@ class ForecastRequest:
         assert self.X is not None
         return _positions(self.X)
 
+    def report_doubts(self, report: WarningReport) -> None:
+        """Warn of whatever in the calendar may put the forecast at wrong levels."""
+        series = self.series
+        future = range(series.n_past, self.n_positions)
+        clock_changes.report_clock_change(
+            series.timeline, series.differences, series.names, future, report
+        )
+        first_day = unusual_holiday(self.horizon, series.timeline)
+        if first_day is not None:
+            names = compress(series.names, series.differences.is_differenced)
+            report.add(_UNUSUAL_HOLIDAY, names, str(first_day))
+
 
 def make_requests(
     inner: InnerForecasters,
@@ -68,30 +90,25 @@ def make_requests(
     """Align the horizon and the exogenous rows with each of the instances.
 
     If the call is `with_X`, the requests hold the remembered exogenous rows and those of
-    `given_X`. Otherwise they hold none.
+    `given_X`. Otherwise they hold none, and `given_X` serves only to show the future holidays.
     """
-    remembered = split_by_instance(inner.X if with_X else None)
-    given = split_by_instance(given_X)
+    remembered = _panels.split_by_instance(inner.X if with_X else None)
+    needs_given_X = with_X or any(series.has_holidays for series in instances.values())
+    given = _panels.split_by_instance(given_X if needs_given_X else None)
     requests = {}
     for key, series in instances.items():
-        X = align_exogenous(series, remembered.get(key), given.get(key)) if with_X else None
-        horizon = _choose_horizon(fh, series, X)
+        X = None
+        if with_X or key in given:
+            X = align_exogenous(series, remembered.get(key), given.get(key))
+        horizon = _choose_horizon(fh, series, X, needs_every_row=with_X and series.is_differenced)
         requests[key] = ForecastRequest(
             series=series,
             horizon=horizon,
-            X=X,
+            X=X if with_X else None,
             difference_X=bool(inner.difference_X) and series.is_differenced,
             translator=IndexTranslator(series.timeline, inner.origins[key], horizon.holidays),
         )
     return requests
-
-
-def split_by_instance(table: pd.DataFrame | None) -> dict[Key, pd.DataFrame]:
-    """Split a table into one per instance, each with its time labels as the index."""
-    if table is None:
-        return {}
-    spans = _panels.spans(table.index)
-    return {key: table.iloc[span.positions].set_axis(span.labels) for key, span in spans.items()}
 
 
 def align_exogenous(
@@ -129,18 +146,22 @@ def _index_by_position(X: pd.DataFrame, series: ImputedSeries) -> pd.DataFrame:
 
 
 def _choose_horizon(
-    fh: ForecastingHorizon | None, series: ImputedSeries, X: pd.DataFrame | None
+    fh: ForecastingHorizon | None,
+    series: ImputedSeries,
+    X: pd.DataFrame | None,
+    *,
+    needs_every_row: bool,
 ) -> Horizon:
     """Align the horizon, with the future holidays that X shows by lacking their rows."""
     if X is None:
         return align_horizon(fh, series.timeline, None)
     X_positions = _positions(X)
     horizon = align_horizon(fh, series.timeline, X_positions)
-    if series.is_differenced or np.isin(horizon.positions, X_positions).all():
+    if needs_every_row or np.isin(horizon.positions, X_positions).all():
         return horizon
 
-    # Without differences, X needs only the rows that are asked for. If fh=[1, 3] comes with X
-    # for Monday and Wednesday, then Tuesday is no holiday: step 3 would be a day that X lacks.
+    # Otherwise X may hold only the rows that are asked for. If fh=[1, 3] comes with X for Monday
+    # and Wednesday, then Tuesday is no holiday: step 3 would be a day that X lacks.
     without_holidays = align_horizon(fh, series.timeline, None)
     if np.isin(without_holidays.positions, X_positions).all():
         return without_holidays

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -13,10 +14,17 @@ from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import InnerForecasters, Origin
 from skpp._input.instances import Key
-from skpp._warnings import WarningReport
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _exogenous, _inspection, _panels
 from skpp.sktime._inner import adapter, translator
-from skpp.sktime._request import align_exogenous, make_requests, split_by_instance
+from skpp.sktime._request import align_exogenous, make_requests
+
+_NON_NEGATIVE = WarningTemplate(
+    DataWarning,
+    "The inner reconciler keeps its forecasts at 0 or above, but for {series} those are "
+    "differences, so the levels can never fall. Put the reconciler outside: "
+    "ReconcilerForecaster(DifferencedForecaster(forecaster)).",
+)
 
 
 def fit(
@@ -75,8 +83,8 @@ def update(
     """Pass the new rows y and X on to the inner forecasters. `state` already remembers y.
 
     An instance that is new joins the fitted clone if that has one model for all instances, and
-    otherwise gets a further clone. If the labels that the clones know cannot be continued, all
-    clones are replaced by a fresh one.
+    otherwise gets a further clone. If the labels that the clones know cannot be continued, or
+    if a reconciler gets a new hierarchy, all clones are replaced by a fresh one.
     """
     inner = replace(old, state=state, X=None if old.X is None else update_data(old.X, X))
     instances = inner.impute(state.keys)
@@ -86,8 +94,12 @@ def update(
     new_instances_join = bool(new_instances) and _inspection.shares_a_model(forecaster)
 
     before = old.impute(old.origins)
+    labels_continue = all(
+        translator.can_continue(old.origins[key], before[key], instances[key]) for key in before
+    )
+    has_new_hierarchy = bool(new_instances) and _inspection.reconciles(forecaster)
     origins: dict[Key, Origin] | None = old.origins
-    if not all(translator.can_continue(old.origins[k], before[k], instances[k]) for k in before):
+    if has_new_hierarchy or not labels_continue:
         origins = None
     elif new_instances_join:
         origins = translator.join_origins(old.origins, instances)
@@ -105,7 +117,7 @@ def update(
             served = {key: instances[key] for key in keys}
             requests = make_requests(inner, served, None, with_X=with_X)
             clone = adapter.update(
-                clone, requests, first_changed, inner, update_params=update_params
+                clone, requests, first_changed, inner, update_params=update_params, report=report
             )
         fitted.append((clone, keys))
     inner = replace(inner, fitted=fitted)
@@ -138,10 +150,12 @@ def _check_new_instances(
 ) -> None:
     """Check that the orders of these instances suit the forecaster, and suit `difference_X`."""
     state = inner.state
-    if len(state.keys) > 1 and _inspection.is_pooled(forecaster):
+    if len(state.keys) > 1 and _inspection.combines_instances(forecaster):
         pooling.report_unequal_orders(state, report)
+    if len(state.keys) > 1 and _inspection.reconciles_to_non_negative(forecaster):
+        report.add(_NON_NEGATIVE, compress(state.names, state.orders.is_differenced))
 
-    for key, X in split_by_instance(inner.X).items():
+    for key, X in _panels.split_by_instance(inner.X).items():
         if key not in instances:
             continue
         series = instances[key]

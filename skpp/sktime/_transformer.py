@@ -1,30 +1,28 @@
 """The sktime transformer."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, ClassVar, NoReturn, Self
 
 import pandas as pd
-from sktime.transformations.base import BaseTransformer
 
 from skpp._differencing import anchor_warnings, operations
-from skpp._differencing.blocks import InputBlock, split_into_blocks
+from skpp._differencing.blocks import split_into_blocks
 from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import NEEDS_NATIVE
 from skpp._input import tables
 from skpp._input.parsed_input import ParsedInput
 from skpp._warnings import WarningReport
-from skpp.sktime import _containers, _panels, _placing
+from skpp.sktime import _compat, _containers, _panels, _pipelines, _unlabelled
 
 
-class PPStationarityTest(BaseStationarityTest, BaseTransformer):
+class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
     """Test each series for a unit root, and difference it until Phillips-Perron's Z(t) rejects.
 
     The native sktime form of `skpp.PPStationarityTest`, which documents the parameters and the
     fitted attributes. It takes series, panels and hierarchies, with an order per series and one
-    `results_` table for all. Every pandas index is a time label, and rows that cannot be placed
-    raise.
+    `results_` table for all. Every pandas index is a time label, and rows that cannot be aligned
+    in time raise an error.
 
     Examples
     --------
@@ -51,30 +49,54 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         "capability:inverse_transform:exact": False,
     }
 
+    @_compat.unchanged_on_failure
     def fit(self, X: Any, y: Any = None) -> Self:
         """Choose each series' order, and remember the rows."""
-        return super().fit(_containers.admit(X), y)
+        return super().fit(_containers.clean(X), y)
 
+    @_compat.unchanged_on_failure
     def fit_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Fit, and difference the training rows, against `history` if the rows before are known."""
         return self.fit(X, y).transform(X, y, history)
 
     def transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Difference X against the remembered rows, or `history`, the rows directly before it."""
-        return self._apply(X, history, inverse=False)
+        state = self._checked_state()
+        table, convert_back = self._read(X)
+        blocks = split_into_blocks(state, table, self._read_history(history, table))
+        if history is None:
+            blocks = [_unlabelled.with_training_labels(block) for block in blocks]
+        with WarningReport() as report:
+            differences = operations.transform(table, blocks, report)
+            # The scikit-learn class only warns of such rows, so that cross-validation can go on.
+            if unaligned := report.found(anchor_warnings.UNALIGNED):
+                raise _pipelines.cannot_align(*unaligned)
+        return convert_back(table.restore(differences))
 
     def inverse_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Restore levels from the remembered rows, or `history`, the rows directly before X."""
-        return self._apply(X, history, inverse=True)
+        state = self._checked_state()
+        table, convert_back = self._read(X)
+        blocks = split_into_blocks(state, table, self._read_history(history, table))
+        with WarningReport() as report:
+            if history is None:
+                for block in blocks:
+                    _unlabelled.report_ambiguous_inverse(block, report)
+                    _pipelines.refuse_gapped_horizon(block)
+                blocks = [_unlabelled.with_training_labels(block) for block in blocks]
+            levels = operations.inverse_transform(table, blocks, report)
+            _pipelines.report_summed_quantiles(blocks, report)
+        return convert_back(table.restore(levels))
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
         state = self._checked_state()
         table, _ = self._read(X)
-        blocks = _with_training_labels(split_into_blocks(state, table, skip_unknown=True))
+        blocks = split_into_blocks(state, table, skip_unknown=True)
+        blocks = [_unlabelled.with_training_labels(block) for block in blocks]
         with WarningReport() as report:
             for block in blocks:
-                _placing.check_revision(block, report)
+                _unlabelled.report_overwritten_rows(block, report)
             state = operations.update(state, table, blocks, report, rewind=True)
         self._adopt(state)
         return self
@@ -91,27 +113,22 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         ]
 
     def __sklearn_tags__(self) -> NoReturn:
-        # sktime asks only when it has cloned the top-level class into this one, and then wraps it.
+        # sktime asks only when it has cloned the scikit-learn class into this one and then wraps
+        # it in its adaptor, which would remove the time index.
         raise TypeError(NEEDS_NATIVE)
-
-    def _check_X_y(self, X: Any = None, y: Any = None, return_metadata: bool = False) -> Any:
-        """Leave the checks of a long table to skpp's reader.
-
-        sktime checks the index instance by instance, which takes longer than the whole fit.
-        """
-        if _containers.is_long_frame(X) and not return_metadata:
-            return X, None, None, None
-        return super()._check_X_y(X, y, return_metadata)
 
     def _fit(self, X: Any, y: Any = None) -> Self:
         self._adopt(self._new_state(_panels.read(X)))
         return self
 
+    # sktime's public methods have no room for `history`, so those above replace them. The hooks
+    # below serve only callers that go to them directly.
+
     def _transform(self, X: Any, y: Any = None) -> Any:
-        return self._apply(X, None, inverse=False)
+        return self.transform(X)
 
     def _inverse_transform(self, X: Any, y: Any = None) -> Any:
-        return self._apply(X, None, inverse=True)
+        return self.inverse_transform(X)
 
     def _update(self, X: Any, y: Any = None) -> Self:
         return self.update(X)
@@ -120,26 +137,6 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         self.check_is_fitted()
         return self._fitted_state
 
-    def _apply(self, X: Any, history: Any, *, inverse: bool) -> Any:
-        """Do the work of the public methods, since sktime's have no room for `history`."""
-        state = self._checked_state()
-        table, convert_back = self._read(X)
-        if history is None:
-            blocks = _with_training_labels(split_into_blocks(state, table))
-        else:
-            blocks = split_into_blocks(state, table, self._read_history(history, table))
-        if inverse and history is None:
-            for block in blocks:
-                _placing.refuse_gapped_horizon(block.rows, block.series)
-
-        operation = operations.inverse_transform if inverse else operations.transform
-        with WarningReport() as report:
-            result = operation(table, blocks, report)
-            # The scikit-learn class only warns of such rows, so that cross-validation can go on.
-            if unplaced := report.found(anchor_warnings.UNPLACED):
-                raise _placing.unplaceable(*unplaced)
-        return convert_back(table.restore(result))
-
     def _read(self, X: Any, what: str = "X") -> tuple[ParsedInput, Callable[[Any], Any]]:
         """Read data in any of sktime's formats. The function gives a result the same format."""
         data, convert_back = _containers.to_pandas(X)
@@ -147,19 +144,15 @@ class PPStationarityTest(BaseStationarityTest, BaseTransformer):
         tables.check_columns(table.columns, self._fitted_state.columns, what)
         return table, convert_back
 
-    def _read_history(self, history: Any, table: ParsedInput) -> ParsedInput:
+    def _read_history(self, history: Any, table: ParsedInput) -> ParsedInput | None:
+        """Read the rows before those of `table`, if any were passed."""
+        if history is None:
+            return None
         if not table.index.is_panel or tables.is_empty(history):
             if tables.is_polars(history) and _containers.has_labels(history):
-                history = _containers.admit(history)
+                history = _containers.clean(history)
             return tables.read_history(history, self._fitted_state.columns)
         if isinstance(history, pd.Series):
             history = history.to_frame()
         history_table, _ = self._read(history, "history")
         return history_table
-
-
-def _with_training_labels(blocks: list[InputBlock]) -> list[InputBlock]:
-    return [
-        replace(block, rows=_placing.on_training(block.rows, block.series.observations))
-        for block in blocks
-    ]

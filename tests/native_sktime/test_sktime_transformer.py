@@ -137,7 +137,8 @@ def test_an_index_that_sktime_invents_is_no_label(wrap):
     y = walk(70)
     pp = PPStationarityTest().fit(wrap(y[:60]))
     assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(3)))), y[59] + [1, 2, 3])
-    assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(60))))[1:], y[:59] + 1)
+    with pytest.warns(skpp.AnchorWarning, match="exactly as many"):
+        assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(60))))[1:], y[:59] + 1)
     assert_allclose(np.ravel(pp.update(wrap(y[60:65])).transform(wrap(y[65:]))), np.diff(y)[64:])
 
 

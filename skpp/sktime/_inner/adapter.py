@@ -5,7 +5,7 @@ cutoff, and 0 and below are past rows.
 """
 
 from collections.abc import Mapping
-from copy import deepcopy
+from contextlib import AbstractContextManager
 from functools import reduce
 from typing import Any, Literal, TypeAlias
 
@@ -14,14 +14,28 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster
 
 from skpp._forecasting.inner_forecasters import InnerForecasters
-from skpp._input.instances import SINGLE, Key
+from skpp._forecasting.model_errors import note_differences_on_error
+from skpp._input.instances import SINGLE, Key, series_names
 from skpp._statistics.block import Floats, Ints
-from skpp._warnings import first_few
-from skpp.sktime import _compat, _exogenous, _panels
-from skpp.sktime._request import ForecastRequest, split_by_instance
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
+from skpp.sktime import _compat, _exogenous, _inspection, _panels
+from skpp.sktime._request import ForecastRequest
 
 Requests: TypeAlias = Mapping[Key, ForecastRequest]
 Method: TypeAlias = Literal["predict", "predict_var"]
+
+_REPEATED_ROWS = WarningTemplate(
+    DataWarning,
+    "sktime updates a composite forecaster on a panel only with some rows of every series, so the "
+    "last rows of {series} were passed to it again. {detail} may learn from them a second time. "
+    "Pass update_params=False, or fit again on all rows.",
+)
+_ADDED_INSTANCES = WarningTemplate(
+    DataWarning,
+    "The inner forecaster also forecasts {series}, which y does not have. There are no levels to "
+    "add those differences to, so they are left out. To get the totals, put the reconciler "
+    "outside: ReconcilerForecaster(DifferencedForecaster(forecaster)).",
+)
 
 
 def fit(forecaster: BaseForecaster, requests: Requests, inner: InnerForecasters) -> BaseForecaster:
@@ -30,7 +44,8 @@ def fit(forecaster: BaseForecaster, requests: Requests, inner: InnerForecasters)
     y = _differences_at(past, requests, inner)
     X = _exogenous_at(past, requests, inner)
     steps = _common_steps({key: _needed_steps(request) for key, request in requests.items()})
-    return forecaster.clone().fit(y, X, steps.tolist() or None)
+    with _explaining_errors(requests):
+        return forecaster.clone().fit(y, X, steps.tolist() or None)
 
 
 def update(
@@ -40,6 +55,7 @@ def update(
     inner: InnerForecasters,
     *,
     update_params: bool,
+    report: WarningReport,
 ) -> BaseForecaster:
     """Return an updated copy of a fitted forecaster.
 
@@ -57,16 +73,22 @@ def update(
     if not any(len(positions) for positions in padded.values()):
         return forecaster
 
-    forecaster = deepcopy(forecaster)
+    forecaster = _compat.deep_copy(forecaster)
     padded_y = _differences_at(padded, requests, inner)
     if not _compat.clones_of_instance(forecaster, next(iter(requests))):
-        return forecaster.update(padded_y, _exogenous_at(padded, requests, inner), update_params)
+        repeated = [key for key in requests if len(padded[key]) > len(changed[key])]
+        if update_params and repeated:
+            _report_repeated_rows(forecaster, [requests[key] for key in repeated], report)
+        padded_X = _exogenous_at(padded, requests, inner)
+        with _explaining_errors(requests):
+            return forecaster.update(padded_y, padded_X, update_params)
 
     for key, positions in changed.items():
         if len(positions):
             y = _differences_at({SINGLE: positions}, {SINGLE: requests[key]}, inner)
             X = _exogenous_at({SINGLE: positions}, {SINGLE: requests[key]}, inner)
-            _compat.update_clones(forecaster, key, y, X, update_params=update_params)
+            with _explaining_errors({key: requests[key]}):
+                _compat.update_clones(forecaster, key, y, X, update_params=update_params)
     _compat.move_cutoff(forecaster, padded_y)
     return forecaster
 
@@ -144,7 +166,14 @@ def _ask(
         answers = _ask_each_clone(forecaster, method, steps, requests)
     else:
         answers = _ask_together(forecaster, method, common, requests, inner)
-    return {key: _align_answer(answers.get(key), steps[key], requests[key]) for key in steps}
+
+    added = [key for key in answers if key not in requests]
+    if added and method == "predict":
+        _ADDED_INSTANCES.warn(series_names(added, list(inner.columns)))
+    return {
+        key: _align_answer(answers.get(key), steps[key], requests[key], forecaster, len(steps))
+        for key in steps
+    }
 
 
 def _ask_together(
@@ -168,10 +197,11 @@ def _ask_together(
         X = _join_instances(rows, inner)
 
     fh = _compat.relative_horizon(forecaster, steps, first.translator.frequency)
-    answer = pd.DataFrame(getattr(forecaster, method)(fh=fh, X=X))
+    with _explaining_errors(requests):
+        answer = pd.DataFrame(getattr(forecaster, method)(fh=fh, X=X))
     if set(answer.columns) == set(inner.columns):
         answer = answer[inner.columns]
-    return split_by_instance(answer)
+    return _panels.split_by_instance(answer)
 
 
 def _ask_each_clone(
@@ -187,12 +217,19 @@ def _ask_each_clone(
         if request.X is not None:
             X = _exogenous.rows_for_forecast(request, steps[key], look_ahead=look_ahead)
         clones = _compat.clones_of_instance(forecaster, key)
-        columns = [getattr(clone, method)(fh=steps[key], X=X) for clone in clones]
+        with _explaining_errors({key: request}):
+            columns = [getattr(clone, method)(fh=steps[key], X=X) for clone in clones]
         answers[key] = pd.concat(columns, axis=1)
     return answers
 
 
-def _align_answer(answer: pd.DataFrame | None, steps: Ints, request: ForecastRequest) -> Floats:
+def _align_answer(
+    answer: pd.DataFrame | None,
+    steps: Ints,
+    request: ForecastRequest,
+    forecaster: BaseForecaster,
+    n_instances: int,
+) -> Floats:
     """Put one instance's answer at its positions, or raise if it lacks a future step."""
     values = _all_nan(request)
     answered = np.empty(0, dtype=np.int64)
@@ -206,11 +243,44 @@ def _align_answer(answer: pd.DataFrame | None, steps: Ints, request: ForecastReq
         series = request.series
         raise ValueError(
             f"The inner forecaster made no forecast for {first_few(series.names)} at "
-            f"{series.timeline.labels_at(unanswered[:1])[0]}, so no later level is known. A "
-            "pooled forecaster does that if series end at different times: cut them to a "
-            "common end, or use pooling='local'."
+            f"{series.timeline.labels_at(unanswered[:1])[0]}, so no later level is known. "
+            f"{_remedy_for_no_forecast(forecaster, n_instances)}"
         )
     return values
+
+
+def _remedy_for_no_forecast(forecaster: BaseForecaster, n_instances: int) -> str:
+    if n_instances > 1 and _inspection.reconciles(forecaster):
+        return (
+            "A reconciler may drop some series. Put it outside: "
+            "ReconcilerForecaster(DifferencedForecaster(forecaster))."
+        )
+    if n_instances > 1 and _inspection.shares_a_model(forecaster):
+        return (
+            "A pooled forecaster does that if series end at different times: cut them to a "
+            "common end, or use pooling='local'."
+        )
+    return (
+        "It returned other time labels than it was asked for, which some forecasters do on "
+        "dates. Label y with periods or integers, by to_period() or reset_index(drop=True), or "
+        "choose another forecaster."
+    )
+
+
+def _report_repeated_rows(
+    forecaster: BaseForecaster, requests: list[ForecastRequest], report: WarningReport
+) -> None:
+    """Warn if the forecaster gets rows of these instances again, and that may change it."""
+    for part in _inspection.innermost_forecasters(forecaster):
+        if not _compat.ignores_repeated_rows(part):
+            names = [name for request in requests for name in request.series.names]
+            report.add(_REPEATED_ROWS, names, type(part).__name__)
+
+
+def _explaining_errors(requests: Requests) -> AbstractContextManager[None]:
+    """Add a note to an error of the inner forecaster, if it was given any differences."""
+    is_differenced = any(request.series.is_differenced for request in requests.values())
+    return note_differences_on_error(is_differenced=is_differenced)
 
 
 def _all_nan(request: ForecastRequest) -> Floats:

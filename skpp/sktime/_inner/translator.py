@@ -113,7 +113,7 @@ def choose_origins(
                 "supply more data."
             )
 
-    shares_labels = _inspection.shares_a_model(forecaster)
+    shares_labels = _inspection.combines_instances(forecaster)
     shows_holidays = _inspection.reads_the_calendar(forecaster)
     timelines = [series.timeline for series in instances.values()]
     # Leaving a past holiday out would put every later row under a false date.
