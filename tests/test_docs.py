@@ -33,6 +33,7 @@ OUTPUTS = {
     "quickstart.py": r"(?s)-46\.405.*-5\.049.*differencing: 59\.3.*skpp: 21\.1.*Order chosen: 1",
     "grid_search.py": r"(?s) 4 +0 .* 8 +1 .*Best: lags=0",
     "forecast_intervals.py": r"(?s)after a seasonal difference.*24 of 24",
+    "long_table.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d\d\n.*Forecasts.*2009Q4.*2010Q3",
     "lagged_trees.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d{2}\n.*order 1",
     "panel.py": r"(?s)order 0 for 1 series; order 1 for 2 series.*2010Q3",
     "dask_partitions.py": r"(?s)40000 rows.*1 +189",

@@ -6,6 +6,7 @@ lag 1 minus lag 2 at order 2, and lag 12 under a seasonal difference of 12.
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from numbers import Integral
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing.differences import Differences
+from skpp._forecasting import scaling
 from skpp._input import features
 from skpp._statistics.block import Floats, Ints
 from skpp._statistics.differences import polynomial
@@ -96,18 +98,18 @@ class LagColumns:
             base, instead of 0. The training mean would be worse, because a series that is wrongly
             called stationary drifts away from it.
         """
-        base = np.zeros(values.shape[1])
+        if standardize and not differences.is_differenced.all():
+            base = _mean_of_lags(values)
+        else:
+            base = np.zeros(values.shape[1])
         for series, weights in _weights_by_kind(differences):
+            if not weights:
+                continue
             is_of_kind = np.zeros(len(differences.order), dtype=bool)
             is_of_kind[series] = True
-            rows = np.flatnonzero(is_of_kind[series_of_row])
-            if weights:
-                terms = (
-                    weight * values[self.lags.index(lag)][rows] for lag, weight in weights.items()
-                )
-                base[rows] = sum(terms)
-            elif standardize:
-                base[rows] = _mean_of_lags(values, rows)
+            rows = is_of_kind[series_of_row]
+            terms = [weight * values[self.lags.index(lag)][rows] for lag, weight in weights.items()]
+            base[rows] = reduce(np.add, terms)
         return base
 
 
@@ -131,16 +133,12 @@ def direct_model_remedy(horizon: int) -> str:
     )
 
 
-def _mean_of_lags(values: Floats, rows: Ints) -> Floats:
-    """Average the lags that some rows have. A row in which all are NaN has the mean NaN."""
-    total = np.zeros(len(rows))
-    n_present = np.zeros(len(rows))
-    for column in values:
-        lag = column[rows]
-        is_present = ~np.isnan(lag)
-        total += np.where(is_present, lag, 0)
-        n_present += np.where(is_present, 1, 0)
-    return total / np.where(n_present > 0, n_present, np.nan)
+def _mean_of_lags(values: Floats) -> Floats:
+    """Average the lags that each row has. A row in which all are NaN has the mean NaN."""
+    means = values.mean(axis=0)
+    incomplete = np.flatnonzero(np.isnan(means))
+    means[incomplete] = scaling.observed_means(values[:, incomplete].T)
+    return means
 
 
 def _weights_by_kind(differences: Differences) -> list[tuple[Ints, dict[int, float]]]:

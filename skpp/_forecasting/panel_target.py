@@ -174,7 +174,7 @@ def _measure(state: FittedState, *, is_float32: bool) -> Standardization:
     for group in state.groups:
         y = state.series_group(group)
         differences = training_differences(y)
-        group_means = np.where(y.differences.is_differenced, 0, _row_means(differences))
+        group_means = np.where(y.differences.is_differenced, 0, scaling.observed_means(differences))
         means[group.instances] = group_means
         scales[group.instances] = scaling.measure_scales(
             deviations=(differences - group_means[:, None]).ravel(),
@@ -183,12 +183,6 @@ def _measure(state: FittedState, *, is_float32: bool) -> Standardization:
             is_float32=is_float32,
         )
     return Standardization(means, scales)
-
-
-def _row_means(values: Floats) -> Floats:
-    """Average each row over the values that are not NaN. A row without any has the mean NaN."""
-    with np.errstate(invalid="ignore"):
-        return np.nansum(values, axis=1) / np.count_nonzero(~np.isnan(values), axis=1)
 
 
 def _align(block: InputBlock, report: WarningReport) -> Alignment | None:

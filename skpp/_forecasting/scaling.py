@@ -47,3 +47,9 @@ def measure_scales(
 def as_divisors(scales: Floats) -> Floats:
     """Replace each scale of 0 with NaN, so that dividing by it marks the rows to leave out."""
     return np.where(scales > 0, scales, np.nan)
+
+
+def observed_means(values: Floats) -> Floats:
+    """Average each row of a 2-D array like `np.nanmean`, which warns of a row that is all NaN."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(values, axis=1) / np.count_nonzero(~np.isnan(values), axis=1)
