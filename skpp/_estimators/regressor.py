@@ -148,9 +148,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             make_relative = partial(_validation_rows, target, state, X, report)
             arguments = params.for_regressor(training, make_relative)
 
-            is_differenced = bool(state.orders.is_differenced.any())
             with note_differences_on_error(
-                is_differenced=is_differenced, is_standardized=standardize
+                is_differenced=bool(state.orders.is_differenced.any()), is_standardized=standardize
             ):
                 regressor = clone(regressor).fit(training.X, training.y, **arguments)
             if isinstance(target, RememberedTarget) and not difference_X:

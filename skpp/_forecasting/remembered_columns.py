@@ -71,10 +71,10 @@ class RememberedColumns:
 
         old_cells = renumber(self, self.times)
         new_cells = renumber(later, later_times)
-        cells = np.union1d(old_cells, new_cells)
+        cells, places = np.unique(np.append(old_cells, new_cells), return_inverse=True)
+        old_rows, rows = np.split(places, [len(old_cells)])
         values = np.full((len(self.values), len(cells)), np.nan)
-        values[:, np.searchsorted(cells, old_cells)] = self.values
-        rows = np.searchsorted(cells, new_cells)
+        values[:, old_rows] = self.values
         values[:, rows] = np.where(np.isnan(later.values), values[:, rows], later.values)
         return type(self)(list(numbers), times, cells, values)
 

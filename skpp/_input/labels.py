@@ -73,7 +73,8 @@ def refuse_duplicates(labels: pd.Index) -> None:
     if not labels.is_unique:
         raise ValueError(
             f"The time index has duplicate labels, first {labels[labels.duplicated()][0]}. "
-            "Aggregate or drop the repeated rows, or give each series a column of its own."
+            "Aggregate or drop the repeated rows. If they belong to several series, index them "
+            "with set_index([id, time]), or give each series a column of its own."
         )
 
 

@@ -78,6 +78,8 @@ def test_stacked_series_warn_and_an_index_gives_their_order():
     model = DifferencedRegressor(ONE, lag_columns=[0])
     with pytest.warns(DataWarning, match=r"from 1 to 0.*set_index\(\[id, time\]\)"):
         model.fit(X.to_numpy(), y.to_numpy())
+    with pytest.raises(ValueError, match=r"duplicate labels.*set_index\(\[id, time\]\)"):
+        model.fit(X.set_axis(months(40)[X.index.get_level_values("time")]), y.to_numpy())
     assert np.mean(model.fit(X, y).transformer_.order_ == 1) >= 0.9  # a 5% test on 30 walks
 
 

@@ -1,0 +1,120 @@
+"""X beside a long table: giving each id's X the differences of its y, and noticing the need.
+
+The rules are those of `exogenous`. Here they are applied to one column of X at a time, for all
+instances of a block together. Results have the shape (n_columns, n_rows), in the user's row order.
+"""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skpp._differencing.blocks import InputBlock
+from skpp._differencing.fitted_state import FittedState
+from skpp._differencing.series_group import SeriesGroup
+from skpp._forecasting import exogenous
+from skpp._forecasting.imputation import complete_differences
+from skpp._forecasting.remembered_columns import RememberedColumns
+from skpp._input import features, tables
+from skpp._input.instances import InstanceIndex, Key
+from skpp._input.parsed_input import ParsedInput
+from skpp._statistics.block import Floats
+from skpp._timeline.alignment import Alignment
+from skpp._timeline.observations import Observations, from_grid, to_grid
+from skpp._warnings import WarningReport
+
+# Whether X should be differenced is judged on this many series, the longest ones.
+_N_JUDGED_SERIES = 15
+
+
+class AlignedBlock(NamedTuple):
+    """Rows to predict. The alignment is None if no series of the block is differenced."""
+
+    block: InputBlock
+    alignment: Alignment | None
+
+
+def difference_training_rows(
+    remembered: RememberedColumns, state: FittedState, y: ParsedInput
+) -> Floats:
+    """Difference the rows of X that have just been fitted."""
+    by_group = []
+    for group in state.groups:
+        series = state.series_group(group)
+        keys = [state.keys[instance] for instance in group.instances.tolist()]
+        columns = _on_grid(remembered, keys, group.observations)
+        differences = [_training_differences(column, series) for column in columns]
+        by_group.append([from_grid(each, group.observations.positions) for each in differences])
+
+    instances = [group.instances for group in state.groups]
+    by_column = zip(*by_group, strict=True)
+    gathered = [y.gather(list(zip(instances, column, strict=True))) for column in by_column]
+    return y.in_table_order(np.vstack(gathered))
+
+
+def difference_aligned_rows(
+    remembered: RememberedColumns, X: Any, index: InstanceIndex, blocks: list[AlignedBlock]
+) -> Floats:
+    """Difference the rows of X that are to be predicted."""
+    values = exogenous.read(X)
+    table = ParsedInput.from_table_order(values, index, tables.default_names(len(values)), X)
+    results = []
+    for block, aligned in blocks:
+        rows = table.side_by_side(block.instances).values
+        if aligned is not None:
+            keys = [index.keys[instance] for instance in block.instances.tolist()]
+            rows = _difference_block(rows, remembered, keys, block.series, aligned)
+        results.append((block.instances, rows))
+    return table.in_table_order(table.gather(results))
+
+
+def check_undifferenced(
+    state: FittedState, X: Any, index: InstanceIndex, report: WarningReport
+) -> None:
+    """Warn if `difference_X=True` would clearly be better for most of the longest series."""
+    differenced = np.flatnonzero(state.orders.is_differenced)
+    longest_first = np.argsort(-index.n_rows[differenced], kind="stable")
+    judged = differenced[longest_first[:_N_JUDGED_SERIES]]
+
+    names: list[Hashable] = []
+    for instance in judged.tolist():
+        series = state.instance(state.keys[instance])
+        rows = features.pick_rows(X, index.table_rows(instance))
+        numbers = to_grid(exogenous.numeric(features.to_frame(rows)), series.observations.positions)
+        names += series.named(exogenous.acts_on_level(series, numbers))
+    if len(names) > len(judged) / 2:
+        report.add(exogenous.ACTS_ON_LEVEL, names)
+
+
+def _difference_block(
+    rows: Floats, remembered: RememberedColumns, keys: list[Key], y: SeriesGroup, aligned: Alignment
+) -> Floats:
+    """Difference rows of shape (n_instances * n_columns, n_rows), listed instance by instance."""
+    n_columns = len(remembered.values)
+    # The two layouts differ if new labels made the alignment infer the calendar again.
+    as_aligned = _on_grid(remembered, keys, aligned.observations)
+    as_fitted = _on_grid(remembered, keys, y.observations)
+    result = np.empty(rows.shape)
+    for column in range(n_columns):
+        result[column::n_columns] = exogenous.difference_like(
+            y,
+            rows=rows[column::n_columns],
+            remembered=as_aligned[column],
+            aligned=aligned,
+            is_y_missing=np.isnan(aligned.observations.values),
+            training=_training_differences(as_fitted[column], y),
+        )
+    return result
+
+
+def _on_grid(remembered: RememberedColumns, keys: list[Key], observations: Observations) -> Floats:
+    """Lay X out like the observations of y, with shape (n_columns, n_instances, n_positions)."""
+    assert observations.timeline is not None
+    rows = remembered.side_by_side(keys, observations.timeline.labels)
+    return np.array([to_grid(column, observations.positions) for column in rows])
+
+
+def _training_differences(column: Floats, y: SeriesGroup) -> Floats:
+    """Difference one column of X, of shape (n_instances, n_positions), in the training period."""
+    training = y.observations.until(y.observations.n_training)
+    return complete_differences(column[:, : len(training)], y.differences, training.holidays)
