@@ -9,6 +9,7 @@ import numpy as np
 from skpp._differencing import fit_warnings, instance_groups
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.instance_groups import InstanceGroup
+from skpp._input import layouts
 from skpp._input.instances import Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._orders import search, sharing
@@ -28,6 +29,7 @@ def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> FittedSta
     keys = table.index.keys
     groups = instance_groups.remember(table, np.arange(len(keys)))
     with WarningReport() as report:
+        layouts.report_numeric_keys(table, report)
         return _choose_orders(keys, groups, table.columns, settings, None, n_jobs, report)
 
 

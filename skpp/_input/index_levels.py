@@ -5,20 +5,12 @@ would be taken for time. In (year, month), every year would be a series of twelv
 """
 
 import datetime
-import re
-from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 
-from skpp._input.labels import ISO_DATE
+from skpp._input.time_clues import PLAUSIBLE_YEARS, has_time_name, is_date
 
-_TIME_WORDS = frozenset(
-    {"year", "yr", "half", "quarter", "qtr", "month", "week", "day", "weekday"}
-    | {"dayofweek", "dayofyear", "hour", "minute", "second"}
-    | {"date", "datetime", "time", "timestamp", "period", "ds", "t"}
-)
-_PLAUSIBLE_YEARS = range(1800, 2200)
 _MONTHS = range(1, 13)
 
 _IF_THEY_ARE_IDS = (
@@ -30,7 +22,7 @@ _IF_THEY_ARE_IDS = (
 def refuse_other_layouts(index: pd.MultiIndex) -> None:
     """Raise if the levels show that time comes first, or is spread over several levels."""
     *id_levels, last_level = index.levels
-    is_time = [_holds_dates(level) or _has_time_name(level.name) for level in id_levels]
+    is_time = [_holds_dates(level) or has_time_name(level.name) for level in id_levels]
     if _looks_like_year_and_month(index):
         raise _parts_of_a_time(index, first_part=0)
     if not any(is_time):
@@ -43,24 +35,14 @@ def refuse_other_layouts(index: pd.MultiIndex) -> None:
         names_show_parts = not any(_holds_dates(level) for level in id_levels)
         if all(is_time) and (names_show_parts or _has_each_time_once(index)):
             raise _parts_of_a_time(index, first_time_level)
-    elif _has_time_name(last_level.name) or _holds_times_of_day(last_level):
+    elif has_time_name(last_level.name) or _holds_times_of_day(last_level):
         raise _parts_of_a_time(index, first_time_level)
     else:
         raise _time_is_not_last(index, first_time_level)
 
 
-def _has_time_name(name: Hashable) -> bool:
-    """Tell whether a name ends in a word for time, as "fiscal_year" and "OrderDate" do."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name) if isinstance(name, str) else []
-    return bool(words) and words[-1].lower() in _TIME_WORDS
-
-
 def _holds_dates(level: pd.Index) -> bool:
-    first = level[0]
-    if isinstance(first, str):
-        # "1001-01" is more likely a product code than a month.
-        return bool(ISO_DATE.match(first)) and int(first.strip()[:4]) in _PLAUSIBLE_YEARS
-    return isinstance(first, datetime.date | np.datetime64 | pd.Period)
+    return is_date(level[0])
 
 
 def _holds_times_of_day(level: pd.Index) -> bool:
@@ -79,7 +61,7 @@ def _looks_like_year_and_month(index: pd.MultiIndex) -> bool:
     years, months = index.levels
     if years.dtype.kind not in "iu" or months.dtype.kind not in "iu":
         return False
-    return bool(years.isin(_PLAUSIBLE_YEARS).all() and months.isin(_MONTHS).all())
+    return bool(years.isin(PLAUSIBLE_YEARS).all() and months.isin(_MONTHS).all())
 
 
 def _parts_of_a_time(index: pd.MultiIndex, first_part: int) -> ValueError:

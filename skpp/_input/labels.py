@@ -1,30 +1,39 @@
-"""Reading time labels from a pandas index."""
+"""Reading time labels from a pandas index.
 
-import datetime
+An index that was read from a file often holds its times as text or floats, and may hold a row that
+is no time at all, such as "Total". Such a row must never be tested as data.
+"""
+
 import re
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skpp._statistics.block import Ints
+from skpp._input.time_clues import LabelKind, is_local_date, kind_of_label
+from skpp._statistics.block import Bools, Floats, Ints
 from skpp._warnings import DataWarning, WarningTemplate
 
-ISO_DATE = re.compile(r"\s*\d{4}-\d{2}(-\d{2}([T ].*)?)?\s*$")
-_WHOLE_NUMBER = re.compile(r"\s*\d{1,15}(\.0*)?\s*$")
-_UTC_OFFSET = re.compile(r":\d{2}(\.\d+)?\s*(Z|[+-]\d{2}(:?\d{2})?)$")
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_OTHER_DATE = re.compile(
-    r"\s*(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b|\d{4}[-/]\d{1,2}$|\d{1,2}/\d{4}$|\d{4}[- ]?Q[1-4]$"
-    rf"|(\d{{1,2}}[-. ]*)?{_MONTH}[-., ]+\d)",
-    re.IGNORECASE,
-)
+# How to pass several series in one table. Every message about id or date columns gives this advice.
+SET_INDEX = "set_index([id, time])"
 
-_UNREAD_DATES = WarningTemplate(
+# This many labels, spread evenly over an index, decide what kind of labels it holds.
+_N_SAMPLE_LABELS = 9
+# If at least this share of the labels are times, the others are strays.
+_MIN_SHARE_OF_TIMES = 0.75
+# Integers that fall to below this may be ranks or reversed row numbers, instead of years.
+_EARLIEST_YEAR = 1000
+_LARGEST_EXACT_INTEGER = 2**53  # in a float
+
+_UTC_OFFSET = re.compile(r":\d{2}(\.\d+)?\s*(Z|[+-]\d{2}(:?\d{2})?)\s*$")
+
+_UNPARSED_DATES = WarningTemplate(
     DataWarning,
     "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
     "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
 )
-_FALLING = WarningTemplate(
+_NEWEST_FIRST = WarningTemplate(
     DataWarning,
     "The index falls from {detail}, like years with the newest first, but the rows were taken in "
     "the order given. Put the oldest first with sort_index(), or if they are in order, drop the "
@@ -35,27 +44,37 @@ _BLANK_LABEL = WarningTemplate(
     "The index counts up like time, but has no label at position {detail}, so no label was used "
     "and that row was taken as data. Give the row its label, or drop it.",
 )
-_FIRST_YEAR = 1000
-_MOSTLY = 0.75  # of the labels: if so many are integers in order, the rest are strays
 
 
-def read(index: pd.Index) -> tuple[pd.Index | None, Ints | None]:
-    """Give the labels in time order, or None; and the rows' sorting, or None if they are sorted."""
+class SortedLabels(NamedTuple):
+    """The time labels of a table without ids.
+
+    Attributes
+    ----------
+    labels : pandas.Index or None
+        In increasing order. None if the index holds no times, so that the rows count as given.
+    order : ndarray of shape (n_rows,) or None
+        The row of the table that each label belongs to. None if the table is sorted already.
+    """
+
+    labels: pd.Index | None
+    order: Ints | None
+
+
+def read(index: pd.Index) -> SortedLabels:
+    """Convert an index to time labels, check them, and sort them."""
     if isinstance(index, pd.MultiIndex):
         raise ValueError(
             "A MultiIndex is not supported here. Select one series with .loc[id], or use unstack() "
             "to give each series a column. stationarity_table and PPStationarityTest take a whole "
             "long table."
         )
-    labels = convert(index) if len(index) else None
+    labels = convert(index)
     if labels is None:
-        return None, None
+        return SortedLabels(None, None)
     if labels.dtype.kind == "i":
-        if labels.is_monotonic_increasing and labels.is_unique:
-            return labels, None
-        if labels.is_monotonic_decreasing and labels.is_unique and labels[-1] >= _FIRST_YEAR:
-            _FALLING.warn(detail=f"{labels[0]} to {labels[-1]}")
-        return None, None
+        return SortedLabels(_integers_if_increasing(labels), None)
+
     if labels.hasnans:
         raise ValueError(
             f"The time index has a missing label at position {labels.isna().argmax()}. "
@@ -63,9 +82,9 @@ def read(index: pd.Index) -> tuple[pd.Index | None, Ints | None]:
         )
     refuse_duplicates(labels)
     if labels.is_monotonic_increasing:
-        return labels, None
+        return SortedLabels(labels, None)
     order = labels.argsort()
-    return labels[order], order
+    return SortedLabels(labels[order], order)
 
 
 def refuse_duplicates(labels: pd.Index) -> None:
@@ -73,68 +92,131 @@ def refuse_duplicates(labels: pd.Index) -> None:
     if not labels.is_unique:
         raise ValueError(
             f"The time index has duplicate labels, first {labels[labels.duplicated()][0]}. "
-            "Aggregate or drop the repeated rows. If they belong to several series, index them "
-            "with set_index([id, time]), or give each series a column of its own."
+            "Aggregate or drop the repeated rows. If they belong to different series, index the "
+            f"table by both with {SET_INDEX}, or give each series a column of its own."
         )
 
 
 def convert(index: pd.Index) -> pd.Index | None:
-    """Give an index as dates, periods, durations or integers, or None if it holds no times."""
+    """Return an index as dates, periods, durations or integers, or None if it holds no times.
+
+    Raise if it holds times, and among them a label that is none.
+    """
+    if not len(index) or index.dtype.kind == "b":
+        return None
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex | pd.RangeIndex):
         return index
     if index.dtype.kind in "iu" and not index.hasnans:
         return index.astype(np.int64)
     present = index.dropna()
-    if index.dtype.kind == "b" or not len(present):
+    if not len(present):
         return None
-    first, middle, last = present[0], present[len(present) // 2], present[-1]
-    if index.dtype.kind in "iuf" or _WHOLE_NUMBER.match(str(middle)):
-        return _integers(index)
-    if isinstance(first, str):
-        is_iso = any(ISO_DATE.match(str(label)) for label in (first, last))
-        if is_iso:
-            return _parse(index, zoned=bool(_UTC_OFFSET.search(first.strip())))
-        if _OTHER_DATE.match(first):
-            _UNREAD_DATES.warn(detail=repr(first))
-        return None
-    if isinstance(first, datetime.date | np.datetime64):
-        zones = {str(getattr(label, "tzinfo", None)) for label in present}
-        return _parse(index, zoned=len(zones) > 1)
-    if isinstance(first, pd.Period):
-        return pd.PeriodIndex(list(index))
-    return pd.TimedeltaIndex(list(index)) if isinstance(first, datetime.timedelta) else None
-
-
-def _integers(index: pd.Index) -> pd.Index | None:
-    """Read whole numbers that are held as floats or text."""
     if index.dtype.kind in "iuf":
-        numbers = index.to_numpy(dtype=float, na_value=np.nan)
-    else:
-        numbers = np.array([float(x) if _WHOLE_NUMBER.match(str(x)) else np.nan for x in index])
-    unread = np.isnan(numbers)
-    read = numbers[~unread]
-    if not ((np.abs(read) < 2**53) & (read == np.round(read))).all():
-        return None
-    if not unread.any():
-        return pd.Index(numbers.astype(np.int64), name=index.name)
-    moves = np.diff(read)
-    if len(read) >= _MOSTLY * len(index) and ((moves > 0).all() or (moves < 0).all()):
-        if len(strays := index[unread & ~index.isna()]):
-            raise ValueError(
-                f"The index holds whole numbers, such as years, but {strays[0]!r} cannot be read "
-                "as one. Correct or drop that row."
-            )
-        _BLANK_LABEL.warn(detail=str(unread.argmax()))
+        return _read_numbers(index, index.to_numpy(dtype=float, na_value=np.nan))
+
+    rows = np.linspace(0, len(present) - 1, _N_SAMPLE_LABELS).astype(int)
+    sample = present[rows].tolist()
+    kind = _kind_of_sample(sample)
+    if kind is LabelKind.NUMBER:
+        numbers = [float(label) if _is_number(label) else np.nan for label in index]
+        return _read_numbers(index, np.array(numbers))
+    if kind is LabelKind.DATE:
+        return _read_dates(index, present)
+    if kind is LabelKind.PERIOD:
+        _refuse_strays(index, _is_stray(index, kind), "periods")
+        return pd.PeriodIndex(list(index))
+    if kind is LabelKind.DURATION:
+        _refuse_strays(index, _is_stray(index, kind), "durations")
+        return pd.TimedeltaIndex(list(index))
+    if kind is LabelKind.DATE_TEXT:
+        _check_unparsed_dates(index, sample)
     return None
 
 
-def _parse(index: pd.Index, *, zoned: bool) -> pd.DatetimeIndex:
-    """Parse dates. Offsets from UTC that vary, as with daylight saving, need a common zone."""
-    given = [label.strip() if isinstance(label, str) else label for label in index]
-    dates = pd.DatetimeIndex(pd.to_datetime(given, format="ISO8601", errors="coerce", utc=zoned))
-    if (unread := dates.isna() & ~index.isna()).any():
-        raise ValueError(
-            f"The index holds dates, but {index[unread][0]!r} cannot be read as one. Correct or "
-            "drop that row, or use a PeriodIndex for dates outside pandas' range."
-        )
+def _integers_if_increasing(integers: pd.Index) -> pd.Index | None:
+    """Take integers as time only if they increase. Shuffled rows keep their old row numbers."""
+    if not integers.is_unique:
+        return None
+    if integers.is_monotonic_increasing:
+        return integers
+    if integers.is_monotonic_decreasing and integers[-1] >= _EARLIEST_YEAR:
+        _NEWEST_FIRST.warn(detail=f"{integers[0]} to {integers[-1]}")
+    return None
+
+
+def _kind_of_sample(sample: list[Any]) -> LabelKind:
+    """Return the commonest kind of time among some labels, so that a stray cannot decide it."""
+    kinds = [kind_of_label(label) for label in sample]
+    times = Counter(kind for kind in kinds if kind is not LabelKind.OTHER)
+    if not times:
+        return LabelKind.OTHER
+    commonest, count = times.most_common(1)[0]
+    # Dates that a spreadsheet has respelled in part must be refused, instead of left unsorted.
+    is_date_at_an_end = LabelKind.DATE in (kinds[0], kinds[-1])
+    if is_date_at_an_end and commonest is not LabelKind.NUMBER:
+        return LabelKind.DATE
+    return commonest if count > len(sample) / 2 else LabelKind.OTHER
+
+
+def _is_number(label: Any) -> bool:
+    return kind_of_label(label) is LabelKind.NUMBER
+
+
+def _read_numbers(index: pd.Index, numbers: Floats) -> pd.Index | None:
+    """Return integers if all labels are whole. `numbers` has NaN for a label that is no number."""
+    is_number = ~np.isnan(numbers)
+    if is_number.all():
+        is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _LARGEST_EXACT_INTEGER)
+        return pd.Index(numbers.astype(np.int64), name=index.name) if is_whole.all() else None
+
+    changes = np.diff(numbers[is_number])
+    counts_like_time = (changes > 0).all() or (changes < 0).all()
+    if counts_like_time and is_number.mean() >= _MIN_SHARE_OF_TIMES:
+        _refuse_strays(index, ~is_number & ~index.isna(), "numbers, such as years")
+        _BLANK_LABEL.warn(detail=str(is_number.argmin()))
+    return None
+
+
+def _read_dates(index: pd.Index, present: pd.Index) -> pd.DatetimeIndex:
+    """Parse date objects and ISO 8601 text. `present` holds the labels that are not missing."""
+    if isinstance(present[0], str):
+        # Text gives only an offset from UTC, which changes with daylight saving time.
+        ends_and_middle = present[[0, len(present) // 2, -1]]
+        needs_utc = any(_UTC_OFFSET.search(str(label)) for label in ends_and_middle)
+    else:
+        needs_utc = len({str(getattr(label, "tzinfo", None)) for label in present}) > 1
+
+    stripped = [label.strip() if isinstance(label, str) else label for label in index]
+    parsed = pd.to_datetime(stripped, format="ISO8601", errors="coerce", utc=needs_utc)
+    dates = pd.DatetimeIndex(parsed)
+    other_remedy = ", or use a PeriodIndex for dates outside pandas' range"
+    _refuse_strays(index, dates.isna() & ~index.isna(), "dates", other_remedy)
     return dates
+
+
+def _check_unparsed_dates(index: pd.Index, sample: list[Any]) -> None:
+    """Refuse a stray among dates such as "01/02/2020", and warn that they give no order."""
+    is_stray = _is_stray(index, LabelKind.DATE_TEXT, LabelKind.DATE)
+    is_blank = index.isna()
+    is_date = ~is_stray & ~is_blank
+    if is_date.mean() >= _MIN_SHARE_OF_TIMES:
+        _refuse_strays(index, is_stray, "dates")
+        if is_blank.any():
+            _BLANK_LABEL.warn(detail=str(is_blank.argmax()))
+    local_dates = [label for label in sample if is_local_date(label)]
+    if local_dates:
+        _UNPARSED_DATES.warn(detail=repr(local_dates[0]))
+
+
+def _is_stray(index: pd.Index, *expected: LabelKind) -> Bools:
+    """Mark the labels that are neither missing nor of an expected kind."""
+    is_expected = np.array([kind_of_label(label) in expected for label in index])
+    return ~is_expected & ~index.isna()
+
+
+def _refuse_strays(index: pd.Index, is_stray: Bools, times: str, other_remedy: str = "") -> None:
+    if is_stray.any():
+        raise ValueError(
+            f"The index holds {times}, but {index[is_stray][0]!r} cannot be read as one. Correct "
+            f"or drop that row{other_remedy}."
+        )

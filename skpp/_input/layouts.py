@@ -1,66 +1,136 @@
-"""Recognising tables that are laid out in a way skpp cannot take, so as to name the remedy."""
+"""Recognising tables that are laid out in a way that skpp cannot take, so as to name the remedy."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from skpp._input import key_columns
+from skpp._input.key_columns import MAX_COLUMNS, KeyColumns
+from skpp._input.labels import SET_INDEX
+from skpp._input.parsed_input import ParsedInput
 from skpp._input.values import NotNumericError
+from skpp._statistics.block import Floats
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _SEPARATORS = (";", "\t", "|", ",")
-_MOST_COLUMNS = 20  # of a long table
+
+_KEYS_TESTED_AS_SERIES = WarningTemplate(
+    DataWarning,
+    "The table looks long, with a row for each combination of {series}. But each column was taken "
+    "as one series, so ids and times were tested too, and the values of all ids were run "
+    "together. {detail}",
+)
+_YEARS_START_AGAIN = WarningTemplate(
+    DataWarning,
+    "The index holds years that start again after {detail}, like several series one below the "
+    "other, but {series} was taken as one series. Index the table by id and year with "
+    f"{SET_INDEX}, or if it is one series, drop the labels with reset_index(drop=True).",
+)
 
 
 def refuse_unsplit(frame: pd.DataFrame) -> None:
-    """Raise if the fields of a file are still joined by its separator."""
+    """Raise if the fields of a file are still joined by its separator.
+
+    `read_csv` then puts each whole line into the first column, or with `index_col=0` into the
+    index. A comma as the decimal mark splits the line once more.
+    """
     if not len(frame) or isinstance(frame.index, pd.MultiIndex):
         return
-    header = " ".join(map(str, [frame.index.name, *frame.columns[:1]]))
-    for separator in (each for each in _SEPARATORS if each in header):
-        for cells in (frame.index, *([frame.iloc[:, 0].array] if frame.shape[1] else [])):
-            if all(isinstance(cell, str) and separator in cell for cell in (cells[0], cells[-1])):
-                # Where the columns were split, a comma in a name and in a label is just text.
-                if separator == "," and frame.shape[1] > (cells is not frame.index):
-                    continue
-                raise ValueError(
-                    f"The table holds whole lines such as {cells[0]!r}, so its file was read with "
-                    f"the wrong separator. Read it with sep={separator!r}, and with decimal=',' if "
-                    "that is its decimal mark."
-                )
+    n_columns = frame.shape[1]
+    header = " ".join(str(name) for name in [frame.index.name, *frame.columns[:1]])
+    for separator in _SEPARATORS:
+        if separator not in header:
+            continue
+        # If the file was split into columns, a comma in a name and in a label is just text.
+        is_comma = separator == ","
+        if n_columns == 0 or not is_comma:
+            _refuse_whole_lines(frame.index, separator)
+        if n_columns == 1 or (n_columns > 1 and not is_comma):
+            _refuse_whole_lines(frame.iloc[:, 0].array, separator)
+
+
+def _refuse_whole_lines(cells: Any, separator: str) -> None:
+    if all(isinstance(cell, str) and separator in cell for cell in (cells[0], cells[-1])):
+        raise ValueError(
+            f"The table holds whole lines such as {cells[0]!r}, so its file was read with the "
+            f"wrong separator. Read it with sep={separator!r}, and with decimal=',' if that is its "
+            "decimal mark."
+        )
 
 
 @contextmanager
 def naming_long_tables(frame: Any) -> Iterator[None]:
-    """Where a column is not numeric because the table is one of id, time and value, say so."""
+    """Explain a `NotNumericError` about a pandas or polars frame, if it is a long table."""
     try:
         yield
     except NotNumericError as error:
-        if frame.shape[1] > _MOST_COLUMNS or not (keys := _id_and_time(frame)):
+        if frame.shape[1] > MAX_COLUMNS:
             raise
-        start = "X" if isinstance(frame, pd.DataFrame) else "X.to_pandas()"
+        columns = {name: pd.Series(frame[name].to_list()) for name in frame.columns}
+        keys = key_columns.among_any_columns(columns)
+        if keys is None:
+            raise
         raise NotNumericError(
-            f"The table looks long, with a row for each {keys[0]!r} and {keys[1]!r}. Pass "
-            f"{start}.set_index({keys}).sort_index() to skpp.sktime.PPStationarityTest, or give "
-            "each series a column with pivot()."
+            f"The table looks long, with a row for each {keys.ids[0]!r} and {keys.times[0]!r}. "
+            + _advise_set_index(keys, frame)
         ) from error
 
 
-def _id_and_time(frame: Any) -> list[Any]:
-    """Find two columns that each repeat, together tell all rows apart, and leave some numbers."""
-    columns = {name: pd.Series(frame[name].to_list()) for name in frame.columns}
-    numeric = {name for name, each in columns.items() if each.dtype.kind in "biuf"}
-    try:
-        counts = {name: each.nunique() for name, each in columns.items() if each.dtype.kind != "f"}
-    except TypeError:  # cells that cannot be hashed
-        return []
-    repeating = sorted(
-        (name for name in counts if 1 < counts[name] < len(frame)), key=counts.__getitem__
+def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
+    """Report a long table whose ids and times are numbers, and so were read as series."""
+    # Rows with distinct dates are one series, whatever their columns hold.
+    times = table.index.times
+    if table.index.is_panel or (times is not None and times.dtype.kind != "i"):
+        return
+
+    names = table.columns[:MAX_COLUMNS]
+    columns: dict[Hashable, Floats] = dict(zip(names, table.values[:MAX_COLUMNS], strict=True))
+    index = table.source.index if isinstance(table.source, pd.Series | pd.DataFrame) else None
+    if index is not None and not index.is_unique:
+        if _report_repeated_years(index, table.columns, report):
+            return
+        # The ids may be in the index, and the times in a column.
+        ids, _ = pd.factorize(index)
+        columns = {index.name or "index": ids.astype(float), **columns}
+
+    keys = key_columns.among_numbers(columns) if len(columns) > 2 else None
+    if keys is not None:
+        advice = _advise_set_index(keys, table.source)
+        report.add(_KEYS_TESTED_AS_SERIES, keys.ids + keys.times, advice)
+
+
+def _report_repeated_years(index: pd.Index, names: list[Hashable], report: WarningReport) -> bool:
+    """Report an index of years that goes back and repeats them, and tell whether it does."""
+    if index.dtype.kind not in "iuf":
+        return False
+    years = index.to_numpy(dtype=float, na_value=np.nan)
+    changes = np.diff(years)
+    # The months of one series may all be labelled with their year, but that never goes back.
+    goes_both_ways = (changes > 0).any() and (changes < 0).any()
+    if not (key_columns.are_years(years) and goes_both_ways):
+        return False
+    report.add(_YEARS_START_AGAIN, names, detail=str(index[(changes < 0).argmax()]))
+    return True
+
+
+def _advise_set_index(keys: KeyColumns, source: Any) -> str:
+    """Give the line of code that turns the user's table into a long table that skpp takes."""
+    if isinstance(source, pd.DataFrame):
+        are_all_columns = all(name in source.columns for name in keys.ids)
+        frame = "X" if are_all_columns else "X.reset_index()"
+    elif hasattr(source, "to_pandas"):
+        frame = "X.to_pandas()"
+    else:
+        return f"Make it a pandas DataFrame, and pass it with {SET_INDEX}."
+    if len(keys.times) > 1:
+        return (
+            f"Combine {keys.times} into one time column, for example with "
+            f"pandas.PeriodIndex.from_fields, and pass {frame}.set_index({[*keys.ids, 'time']})."
+        )
+    return (
+        f"Pass {frame}.set_index({keys.ids + keys.times}).sort_index(), which the estimators of "
+        "skpp and skpp.sktime take, or give each series a column with pivot()."
     )
-    repeating.sort(key=lambda name: columns[name].dtype.kind == "M")
-    for i, first in enumerate(repeating):
-        for second in repeating[i + 1 :]:
-            keys = pd.MultiIndex.from_arrays([columns[first], columns[second]])
-            if keys.is_unique and numeric - {first, second}:
-                return [first, second]
-    return []

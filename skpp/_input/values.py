@@ -1,4 +1,8 @@
-"""Turning the numbers that users pass into float64, or saying why they are not numbers."""
+"""Turning the numbers that users pass into float64, or saying why they are not numbers.
+
+Every function that takes a table returns an array of shape (n_columns, n_rows). `names` holds the
+name of each column, for the messages.
+"""
 
 import datetime
 from collections.abc import Hashable, Sequence
@@ -10,19 +14,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._input.labels import ISO_DATE
+from skpp._input.labels import SET_INDEX
+from skpp._input.time_clues import is_iso_date, is_local_date
 from skpp._statistics.block import Floats
 from skpp._warnings import first_few
 
-LARGEST = 1e300  # leaves room for differences of differences
+# float64 ends near 1.8e308. This limit leaves room for differences of differences.
+LARGEST = 1e300
 
-_REAL_KINDS = "biuf"
-_TIMES = datetime.date, datetime.time, datetime.timedelta, pd.Period, np.datetime64, np.timedelta64
-_TEXT = "text. Drop it if it is categorical, or convert it with pandas.to_numeric"
-_DATES = (
-    "dates or durations. Make it the index with set_index(), or drop it. polars has no index, so "
-    "convert with to_pandas() first"
+_REAL_KINDS = "biuf"  # NumPy's codes for booleans, signed and unsigned integers, and floats
+_TIME_TYPES = (
+    datetime.date,
+    datetime.time,
+    datetime.timedelta,
+    pd.Period,
+    np.datetime64,
+    np.timedelta64,
 )
+_IF_IT_IS_AN_ID = f"If it identifies series, move it into the index with {SET_INDEX}."
 
 
 class NotNumericError(ValueError, TypeError):
@@ -30,80 +39,112 @@ class NotNumericError(ValueError, TypeError):
 
 
 def from_frame(frame: pd.DataFrame, names: Sequence[Hashable]) -> Floats:
-    """Convert a frame to shape (n_columns, n_rows), without a copy where possible."""
-    if all(isinstance(d, np.dtype) and d.kind in _REAL_KINDS for d in set(frame.dtypes)):
+    """Convert a pandas frame, without a copy where possible."""
+    holds_numpy_numbers = all(
+        isinstance(dtype, np.dtype) and dtype.kind in _REAL_KINDS for dtype in set(frame.dtypes)
+    )
+    if holds_numpy_numbers:
         return from_array(frame.to_numpy(), names)
     return from_columns([column for _, column in frame.items()], names)
 
 
 def from_polars(columns: Sequence[Any], names: Sequence[Hashable]) -> Floats:
-    """Convert polars Series. NumPy has no type for their widest integers."""
+    """Convert a list of polars Series."""
+    # NumPy has no type for polars' 128-bit integers, so polars has to convert them.
     floats = [column.cast(float) if column.dtype.is_integer() else column for column in columns]
     return from_columns([column.to_numpy() for column in floats], names)
 
 
+@np.errstate(all="ignore")  # a value that overflows is reported by `_refuse_huge_values`
 def from_array(array: np.ndarray, names: Sequence[Hashable]) -> Floats:
-    """Convert a 2-D array to shape (n_columns, n_rows), without a copy where possible."""
+    """Convert an array of shape (n_rows, n_columns), without a copy where possible."""
     if array.dtype.kind not in _REAL_KINDS:
         return from_columns(list(array.T), names)
-    with np.errstate(all="ignore"):
-        return _in_range(array.astype(float, copy=False).T, names)
+    values = array.astype(float, copy=False).T
+    _refuse_huge_values(values, names)
+    return values
 
 
 @np.errstate(all="ignore")
 def from_columns(columns: Sequence[Any], names: Sequence[Hashable]) -> Floats:
-    """Convert 1-D arrays or Series, each with a type of its own."""
-    converted = [_column(column, name) for column, name in zip(columns, names, strict=True)]
-    return _in_range(np.array(converted), names)
+    """Convert a list of 1-D arrays or pandas Series, whose types may differ."""
+    values = np.array(
+        [_convert_column(column, name) for column, name in zip(columns, names, strict=True)]
+    )
+    _refuse_huge_values(values, names)
+    return values
 
 
-def _column(column: Any, name: Hashable) -> Floats:
+def _convert_column(column: Any, name: Hashable) -> Floats:
     kind = column.dtype.kind
     if kind in _REAL_KINDS and isinstance(column, pd.Series):
         return column.to_numpy(dtype=float, na_value=np.nan)
     if kind in _REAL_KINDS:
         return column.astype(float)
     if kind in "mM":
-        raise _not_numbers(name, _DATES)
+        raise _times_error(name)
     if isinstance(column.dtype, pd.CategoricalDtype):
-        raise _not_numbers(name, "categorical data. Drop it, or convert it with astype(float)")
-    return np.array([_number(value, name) for value in column.tolist()], dtype=float)
+        raise NotNumericError(
+            f"Column {name!r} is not numeric: it holds categorical data. Drop it, or convert it "
+            f"with astype(float). {_IF_IT_IS_AN_ID}"
+        )
+    cells = column.tolist()
+    return np.array([_convert_cell(cell, name, cells) for cell in cells], dtype=float)
 
 
-def _number(value: Any, name: Hashable) -> float:
-    if value is None or value is pd.NA:
+def _convert_cell(cell: Any, name: Hashable, cells: list[Any]) -> float:
+    """Convert one of the `cells` of a column that holds Python objects."""
+    if cell is None or cell is pd.NA:
         return np.nan
-    if isinstance(value, _TIMES) or (isinstance(value, str) and ISO_DATE.match(value)):
-        raise _not_numbers(name, _DATES)
-    if isinstance(value, str | bytes):
-        raise _not_numbers(name, f"{value!r}, which is {_TEXT}")
-    if isinstance(value, Real | Decimal | np.bool_):
+    if isinstance(cell, _TIME_TYPES) or is_iso_date(cell) or is_local_date(cell):
+        raise _times_error(name)
+    if isinstance(cell, str | bytes):
+        raise _text_error(name, cells)
+    if isinstance(cell, Real | Decimal | np.bool_):
         try:
-            return float(value)
-        except OverflowError:
+            return float(cell)
+        except OverflowError:  # an integer with hundreds of digits
             return np.inf
-    if isinstance(value, complex | np.complexfloating):
+    if isinstance(cell, complex | np.complexfloating):
         raise ValueError(f"Complex data not supported: pass the real part of column {name!r}.")
     # scikit-learn's checks want this type and these words.
     raise TypeError(
-        f"Column {name!r} holds a {type(value).__name__}. Each value in the argument must be "
+        f"Column {name!r} holds a {type(cell).__name__}. Each value in the argument must be "
         "neither a string nor a container, but a real number. Drop or convert the column."
     )
 
 
-def _not_numbers(name: Hashable, content: str) -> NotNumericError:
-    return NotNumericError(f"Column {name!r} is not numeric: it holds {content}.")
+def _times_error(name: Hashable) -> NotNumericError:
+    return NotNumericError(
+        f"Column {name!r} is not numeric: it holds dates or durations. Make it the index with "
+        f"set_index({name!r}), or with {SET_INDEX} if another column identifies series. Or drop "
+        "it. polars has no index, so convert with to_pandas() first."
+    )
 
 
-def _in_range(values: Floats, names: Sequence[Hashable]) -> Floats:
+def _text_error(name: Hashable, cells: list[Any]) -> NotNumericError:
+    # One "n/a" makes `read_csv` leave a whole column as text. Show that cell, and not the first.
+    texts = pd.Series([cell for cell in cells if isinstance(cell, str | bytes)], dtype=object)
+    is_number = pd.to_numeric(texts, errors="coerce").notna()
+    example = texts.iloc[is_number.argmin()]
+    return NotNumericError(
+        f"Column {name!r} is not numeric: it holds {example!r}, which is text. Drop it if it is "
+        "categorical, or convert it with pandas.to_numeric. For numbers from a file, see the "
+        f"options decimal, thousands and na_values of pandas.read_csv. {_IF_IT_IS_AN_ID}"
+    )
+
+
+def _refuse_huge_values(values: Floats, names: Sequence[Hashable]) -> None:
+    """Raise for infinity, and for values whose differences could overflow."""
     flat = values.ravel(order="K")
     if np.isfinite(flat @ flat):  # the usual case, settled in one pass
-        return values
+        return
+    # Unlike `max` and `min`, these ignore NaN.
     highest = np.fmax.reduce(values, axis=1, initial=0)
     lowest = np.fmin.reduce(values, axis=1, initial=0)
-    if bad := list(compress(names, (highest > LARGEST) | (lowest < -LARGEST))):
+    is_huge = (highest > LARGEST) | (lowest < -LARGEST)
+    if is_huge.any():
         raise ValueError(
-            f"Column {first_few(bad)} contains infinity (inf) or a value "
-            f"beyond {LARGEST:g}. Replace such values with NaN, or rescale the data."
+            f"Column {first_few(list(compress(names, is_huge)))} contains infinity (inf) or a "
+            f"value beyond {LARGEST:g}. Replace such values with NaN, or rescale the data."
         )
-    return values

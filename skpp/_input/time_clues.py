@@ -1,0 +1,112 @@
+"""Telling from one label, or from the name of a column, whether it stands for a time."""
+
+import datetime
+import re
+from collections.abc import Hashable
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+PLAUSIBLE_YEARS = range(1800, 2200)
+
+_TIME_WORDS = frozenset(
+    {"year", "yr", "half", "quarter", "qtr", "month", "week", "day", "weekday"}
+    | {"dayofweek", "dayofyear", "hour", "minute", "second"}
+    | {"date", "datetime", "time", "timestamp", "period", "ds", "t"}
+)
+
+_NUMBER = re.compile(r"\d{1,15}(\.\d*)?")
+_ISO_DATE = re.compile(r"\d{4}-\d{2}(-\d{2}([T ].*)?)?")
+_MONTH = (
+    r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    r"|oct(ober)?|nov(ember)?|dec(ember)?)"
+)
+_YEAR = r"(1[89]|20)\d\d"
+
+# Dates that pandas.to_datetime can parse once it is told their format.
+_LOCAL_DATE = re.compile(
+    rf"""
+      \d{{1,4}} [-/.] \d{{1,2}} [-/.] \d{{1,4}} \b   # 31/12/2020, 2020.12.31 09:00
+    | \d{{4}} [-/] \d{{1,2}} $                       # 2020/12
+    | \d{{1,2}} / \d{{4}} $                          # 12/2020
+    | \d{{4}} [-\ ]? Q[1-4] $                        # 2020Q4
+    | (\d{{1,2}} [-.\ ]*)? {_MONTH} [-.,\ ]+ \d      # Dec 2020, 31-Dec-20, December 31, 2020
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# Other ways in which statistical offices and spreadsheets name a time. A word may be a month or a
+# weekday in any language.
+_PERIOD_NAME = re.compile(
+    rf"""
+      {_YEAR} [-:./_\ ]* [MQWHSTK] \d{{1,2}} $             # 2020M12, 2020-W53, 2020 H2
+    | {_YEAR} [-:/_\ ] \d{{1,4}} $                         # 2020:4, 2020/2021
+    | {_YEAR} [-.\ ]* [^\W\d]+ \.? $                       # 2020 Dec
+    | ([QHW] \d{{1,2}} | \dQ | FY) [-/'\ ]* \d{{2,4}} $    # Q4 2020, 4Q20, FY2020
+    | \d{{1,2}} [-.] {_YEAR} $                             # 12.2020
+    | (\d{{1,2}} [-.\ ]*)? [^\W\d]+ [-.,\ ]+ {_YEAR} $     # Mai 2020, 31. Dezember 2020
+    | (\d{{1,2}} [-.\ ]*)? [^\W\d]{{3,4}} - \d\d $         # Okt-20
+    | \d{{1,2}} [-\ ]? {_MONTH} (\d{{2,4}})? $             # 31-Dec, 31dec2020
+    | (mon|tue|wed|thu|fri|sat|sun) [a-z]* ,? \ .* \d      # Thu, 31 Dec 2020
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_SUMMARY_WORD = re.compile(r"total|\b(sum|mean|average|avg|ytd)\b", re.IGNORECASE)
+
+
+class LabelKind(Enum):
+    """What one label, or one cell of a table, seems to be."""
+
+    NUMBER = auto()  # such as a year, held as a number or as text
+    DATE = auto()  # a date object, or ISO 8601 text
+    PERIOD = auto()
+    DURATION = auto()
+    DATE_TEXT = auto()  # text that names a time, but that cannot be parsed without guessing
+    OTHER = auto()
+
+
+def kind_of_label(label: Any) -> LabelKind:
+    """Classify a label that is not missing."""
+    if isinstance(label, datetime.date | np.datetime64) or is_iso_date(label):
+        return LabelKind.DATE
+    if isinstance(label, pd.Period):
+        return LabelKind.PERIOD
+    if isinstance(label, datetime.timedelta | np.timedelta64):
+        return LabelKind.DURATION
+    text = str(label).strip()
+    if _NUMBER.fullmatch(text) and not _PERIOD_NAME.match(text):
+        return LabelKind.NUMBER
+    names_a_time = is_local_date(text) or _PERIOD_NAME.match(text)
+    if names_a_time and not _SUMMARY_WORD.search(text):  # "Total 2020" is no month
+        return LabelKind.DATE_TEXT
+    return LabelKind.OTHER
+
+
+def is_iso_date(label: Any) -> bool:
+    """Recognise text such as "2020-12", "2020-12-31" and "2020-12-31 09:00"."""
+    return isinstance(label, str) and bool(_ISO_DATE.fullmatch(label.strip()))
+
+
+def is_local_date(label: Any) -> bool:
+    """Recognise the common spellings of a date that depend on the country, such as "01/02/2020"."""
+    return isinstance(label, str) and bool(_LOCAL_DATE.match(label.strip()))
+
+
+def is_date(value: Any) -> bool:
+    """Tell whether a value that might also be an id is clearly a date or a period."""
+    if is_iso_date(value):
+        # "1001-01" is more likely a product code than a month.
+        return int(value.strip()[:4]) in PLAUSIBLE_YEARS
+    return isinstance(value, datetime.date | np.datetime64 | pd.Period)
+
+
+def has_time_name(name: Hashable) -> bool:
+    """Tell whether a name ends in a word for time, as "fiscal_year" and "OrderDate" do."""
+    return last_word(name) in _TIME_WORDS
+
+
+def last_word(name: Hashable) -> str:
+    """Return the last word of a name in lower case, or "" if it has none."""
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name) if isinstance(name, str) else []
+    return words[-1].lower() if words else ""
