@@ -11,7 +11,7 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from skpp._differencing import anchor_checks, anchor_warnings, clock_changes, recognition
+from skpp._differencing import anchor_checks, anchor_warnings, clock_changes, lost_days, recognition
 from skpp._differencing.differences import Differences
 from skpp._orders import data_warnings
 from skpp._statistics.block import Bools, Floats
@@ -180,8 +180,10 @@ class SeriesGroup:
         )
         report.add(anchor_warnings.MISSING_LEVEL, self.named(loses_drift))
         forecast = range(observed.shape[1], aligned.positions[-1] + 1)
-        clock_changes.report_clock_change(
-            aligned.observations.timeline, self.differences, self.names, forecast, report
+        timeline = aligned.observations.timeline
+        clock_changes.report_clock_change(timeline, self.differences, self.names, forecast, report)
+        lost_days.report_lost_days(
+            timeline, self.differences, self.names, aligned.holidays, forecast, report
         )
         return levels
 

@@ -31,6 +31,7 @@ _TIME_TYPES = (
     np.datetime64,
     np.timedelta64,
 )
+_MAX_HEADER_ROWS = 3
 _IF_IT_IS_AN_ID = f"If it identifies series, move it into the index with {SET_INDEX}."
 
 
@@ -125,12 +126,24 @@ def _times_error(name: Hashable) -> NotNumericError:
 def _text_error(name: Hashable, cells: list[Any]) -> NotNumericError:
     # One "n/a" makes `read_csv` leave a whole column as text. Show that cell, and not the first.
     texts = pd.Series([cell for cell in cells if isinstance(cell, str | bytes)], dtype=object)
-    is_number = pd.to_numeric(texts, errors="coerce").notna()
+    is_number = pd.to_numeric(texts, errors="coerce").notna().to_numpy()
     example = texts.iloc[is_number.argmin()]
+
+    n_before_numbers = is_number.argmax()
+    if 0 < n_before_numbers <= _MAX_HEADER_ROWS and is_number[n_before_numbers:].all():
+        remedy = (
+            "Only numbers follow, so the file may have a title, units or a second header above its "
+            "data: leave those rows out with the option skiprows of pandas.read_csv. If the text "
+            "stands for a missing value, name it in na_values."
+        )
+    else:
+        remedy = (
+            "Drop it if it is categorical, or convert it with pandas.to_numeric. For numbers from "
+            "a file, see the options decimal, thousands and na_values of pandas.read_csv. "
+            + _IF_IT_IS_AN_ID
+        )
     return NotNumericError(
-        f"Column {name!r} is not numeric: it holds {example!r}, which is text. Drop it if it is "
-        "categorical, or convert it with pandas.to_numeric. For numbers from a file, see the "
-        f"options decimal, thousands and na_values of pandas.read_csv. {_IF_IT_IS_AN_ID}"
+        f"Column {name!r} is not numeric: it holds {example!r}, which is text. {remedy}"
     )
 
 

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from skpp._display import summary as layout
 from skpp._display.phrases import hypotheses, stationary_around
 from skpp._display.summary import Grid
-from skpp._input import parameters, tables
+from skpp._input import layouts, parameters, tables
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.fisher import combine_pvalues, subtract_time_means
 from skpp._statistics.lag_rules import Lags
@@ -102,6 +102,7 @@ def fisher_phillips_perron(
         )
     panel = _demeaned_panel(table) if demean else Panel.from_table(table)
     with WarningReport() as report:
+        layouts.report_numeric_keys(table, report)
         outcome = panel.run(_SINGLE_TEST, options, report)
         _refuse_problems(panel, outcome, options, demean=demean)
 

@@ -82,7 +82,11 @@ def clean(data: Any) -> Any:
     if not (is_wide and is_all_float):
         values, _ = tables.read_values(data)
         data = formatted_like(data, values)
-    return with_time_labels(data)
+    data = with_time_labels(data)
+    if data.index.nlevels == 1 and not data.index.is_monotonic_increasing:
+        # sktime would call the times of stacked series an unsupported type, and name no remedy.
+        labels.refuse_duplicates(data.index)
+    return data
 
 
 def with_time_labels(data: Any) -> Any:

@@ -8,14 +8,10 @@ from sktime.forecasting.base import ForecastingHorizon
 
 from skpp._statistics.block import Ints
 from skpp._timeline import time_index
-from skpp._timeline.calendars import WorkingDayCalendar
 from skpp._timeline.timeline import Timeline
 
 # Every step up to the last one is forecast, so a slip such as fh=10**12 would exhaust the memory.
 MAX_STEPS = 1_000_000
-
-_YEAR = pd.Timedelta(days=365)
-_DAYS_OF_EASTER = 2  # Good Friday and Easter Monday
 
 
 class Horizon(NamedTuple):
@@ -58,27 +54,6 @@ def align_horizon(
         return _align_steps(asked.to_numpy(), timeline, future_of_X)
     labels = pd.Index([timeline.labels[-1] + duration for duration in asked])
     return _align_labels(labels, timeline, future_of_X)
-
-
-def unusual_holiday(horizon: Horizon, timeline: Timeline) -> pd.Timestamp | None:
-    """Return the start of a future holiday that is longer than any in the past, if there is one.
-
-    Rows that are lost from X look just like a holiday, and only the past can tell them apart. Less
-    than a year of it has not shown every holiday, so then a break like Easter is not unusual.
-    """
-    if not len(horizon.holidays) or not isinstance(timeline.calendar, WorkingDayCalendar):
-        return None
-    is_first = np.diff(horizon.holidays, prepend=-2) > 1
-    starts = horizon.holidays[is_first]
-    lengths = np.bincount(np.cumsum(is_first) - 1)
-    is_past = starts < timeline.positions[-1]
-
-    longest_usual = lengths[is_past].max(initial=0)
-    if timeline.labels[-1] - timeline.labels[0] < _YEAR:
-        rows_per_day = len(timeline.calendar.times)
-        longest_usual = max(longest_usual, _DAYS_OF_EASTER * rows_per_day)
-    unusual = starts[(lengths > longest_usual) & (starts < horizon.positions.max())]
-    return timeline.labels_at(unusual[:1])[0] if len(unusual) else None
 
 
 def to_row_numbers(positions: Ints, skipped: Ints) -> Ints:

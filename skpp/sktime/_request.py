@@ -2,28 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
-from skpp._differencing import clock_changes
+from skpp._differencing import clock_changes, lost_days
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import InnerForecasters
 from skpp._input.instances import Key
 from skpp._statistics.block import Bools, Ints
-from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
+from skpp._warnings import WarningReport
 from skpp.sktime import _panels
-from skpp.sktime._horizons import Horizon, align_horizon, unusual_holiday
+from skpp.sktime._horizons import Horizon, align_horizon
 from skpp.sktime._inner.translator import IndexTranslator
-
-_UNUSUAL_HOLIDAY = WarningTemplate(
-    AnchorWarning,
-    "X has no rows from {detail} on, for longer than any holiday in the past of {series}. The days "
-    "were taken as a holiday, so the forecast does not grow over them. If they are working days, "
-    "add them to X. If they are holidays, declare them: give y a CustomBusinessDay frequency.",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +65,9 @@ class ForecastRequest:
         clock_changes.report_clock_change(
             series.timeline, series.differences, series.names, future, report
         )
-        first_day = unusual_holiday(self.horizon, series.timeline)
-        if first_day is not None:
-            names = compress(series.names, series.differences.is_differenced)
-            report.add(_UNUSUAL_HOLIDAY, names, str(first_day))
+        lost_days.report_lost_days(
+            series.timeline, series.differences, series.names, self.horizon.holidays, future, report
+        )
 
 
 def make_requests(

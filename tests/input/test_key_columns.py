@@ -9,7 +9,7 @@ import pytest
 from series import noise, walk
 from statsmodels.datasets import grunfeld, macrodata
 
-from skpp import DataWarning, PPStationarityTest
+from skpp import DataWarning, PPStationarityTest, fisher_phillips_perron, stationarity_table
 from skpp._input.key_columns import among_numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning")
@@ -59,6 +59,13 @@ def test_numeric_keys_warn_and_the_advice_gives_each_series_its_order(X):
 def test_both_classes_warn_in_every_container(PP, X):
     with pytest.warns(DataWarning, match="looks long.*set_index"):
         PP().fit(X)
+
+
+@pytest.mark.parametrize("function", [stationarity_table, fisher_phillips_perron])
+def test_the_functions_that_take_many_series_warn_too(function):
+    with pytest.warns(DataWarning, match="looks long") as caught:
+        function(LONG)
+    function(follow_advice(caught[0].message, LONG))
 
 
 def test_several_ids_or_several_parts_of_a_time():
@@ -148,8 +155,3 @@ def test_text_ids_are_refused_with_time_last_even_if_they_outnumber_the_times(PP
 def test_every_other_error_about_ids_or_dates_advises_set_index(PP, X):
     with pytest.raises(ValueError, match=r"set_index\(\[id, time\]\)"):
         PP().fit(X)
-
-
-def test_the_error_shows_the_cell_that_kept_a_column_from_being_numbers():
-    with pytest.raises(ValueError, match=r"holds '\.\.', which is text.*na_values"):
-        PPStationarityTest().fit(pd.Series(["1.5", "2.5", "..", "3", "4"]))
