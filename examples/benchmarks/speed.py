@@ -130,6 +130,12 @@ def measure() -> Iterator[str]:
     yield line("the block, `fit_transform`", full, "coreforecast", core)
     yield line("the block as a DataFrame", framed, "coreforecast", core)
 
+    dated = frame.set_axis(pd.date_range("2020-01-01", periods=LENGTH))
+    checked, unchecked = race(fit_transform(dated), fit_transform(dated, sp=1))
+    yield line(
+        "the block on dates, checked for a hidden season", checked, "`sp=1`", unchecked, speed=False
+    )
+
     starts = np.random.default_rng(1).integers(0, LENGTH - 100, SERIES)
     ragged = np.where(np.arange(LENGTH)[:, None] < starts, np.nan, X)
     yield beside_block("each column starting at a random row", ragged, X)

@@ -136,17 +136,21 @@ def _is_long_table(columns: Mapping[Hashable, Floats], keys: KeyColumns) -> bool
     if has_repeated_row or share_consecutive < _MIN_SHARE_CONSECUTIVE:
         return False
 
+    # One series with a year and a quarter has the same pattern, and its numbers come out right.
     is_in_time_order = (np.diff(time_ranks) >= 0).all() or (np.diff(time_ranks) <= 0).all()
-    id_name = keys.ids[0]
-    may_be_one_series = is_in_time_order and len(keys.ids) == 1
-    return not (may_be_one_series and _could_be_part_of_a_time(id_name, columns[id_name]))
+    has_part_of_a_time = any(_could_be_part_of_a_time(name, columns[name]) for name in keys.ids)
+    return not (is_in_time_order and has_part_of_a_time)
 
 
 def _could_be_part_of_a_time(name: Hashable, column: Floats) -> bool:
     """Recognise a column such as the quarters 1 to 4, under a name that is no word for time."""
     if _has_id_name(name):
         return False
-    return column.min() in (0, 1) and np.ptp(column) + 1 in _CYCLE_LENGTHS
+    distinct = np.unique(column)
+    counts_a_cycle = distinct[0] in (0, 1) and np.ptp(distinct) + 1 in _CYCLE_LENGTHS
+    # Quarters are also named by a month, as in 3, 6, 9 and 12.
+    are_months = distinct[-1] <= 12 and (np.diff(distinct) == 12 / len(distinct)).all()
+    return bool(counts_a_cycle or are_months)
 
 
 def _has_id_name(name: Hashable) -> bool:

@@ -63,9 +63,10 @@ def test_both_classes_warn_in_every_container(PP, X):
 
 @pytest.mark.parametrize("function", [stationarity_table, fisher_phillips_perron])
 def test_the_functions_that_take_many_series_warn_too(function):
+    X = long_table(times=range(1960, 2020))
     with pytest.warns(DataWarning, match="looks long") as caught:
-        function(LONG)
-    function(follow_advice(caught[0].message, LONG))
+        function(X)
+    function(follow_advice(caught[0].message, X))
 
 
 def test_several_ids_or_several_parts_of_a_time():
@@ -96,6 +97,8 @@ WIDE = {
     "year and quarter": MACRO,
     "year and quarter, unnamed": MACRO.to_numpy(),
     "year and quarter, renamed": MACRO.rename(columns={"year": "anno"}),
+    "quarters by month": np.column_stack([MACRO["year"], 3 * MACRO["quarter"], MACRO["cpi"]]),
+    "quarter and dummy": np.column_stack([MACRO.iloc[:, :3], MACRO["year"] > 1984]),
     "newest first": MACRO.to_numpy()[::-1],
     "counts near 2000": COUNTS,
     "one id": long_table(ids=[3]),
