@@ -37,12 +37,14 @@ class QuantileCurve:
         highest = knots[-1] + stretch * (knots[-1] - knots[-1 - _TAIL_KNOTS])
         scores = [-_FARTHEST_SCORE, *_KNOT_SCORES, _FARTHEST_SCORE]
         self._name = name
+        self._lowest = lowest
+        self._highest = highest
         self._cubic = PchipInterpolator([lowest, *knots, highest], scores)
 
     def normal_score(self, statistic: Floats) -> Floats:
         """Return the standard normal value that has the same lower-tail probability."""
         compressed = _compress_tails(self._name, statistic)
-        return self._cubic(np.clip(compressed, self._cubic.x[0], self._cubic.x[-1]))
+        return self._cubic(np.minimum(np.maximum(compressed, self._lowest), self._highest))
 
     def pvalue(self, statistic: Floats) -> Floats:
         """Return the probability of a smaller statistic."""

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from skpp._statistics.block import Block, Floats
 from skpp._statistics.problems import is_noise
@@ -47,7 +46,7 @@ def regress_last_on_others(variables: Block, trend: str) -> CointegratingRegress
     for variable in range(n_variables):
         slopes = np.empty(0)
         if variable > 0:
-            slopes = solve_triangular(factor[:variable, :variable], factor[:variable, variable])
+            slopes = np.linalg.solve(factor[:variable, :variable], factor[:variable, variable])
         # Residuals carry the rounding error of every term. If x3 = x1 - x2, and both of those are
         # near 1e9, then x3 is small, but its residuals are as large as the rounding of 1e9.
         noise = variables.noise[variable] + np.abs(slopes) @ variables.noise[:variable]
@@ -69,5 +68,10 @@ def _fit_trend_terms(values: Floats, trend: str) -> Floats:
     """Return the coefficients of time and of the constant, as far as `trend` has them."""
     if trend == "n":
         return np.empty(0)
-    time = np.arange(1, len(values) + 1)
-    return np.polyfit(time, values, deg=1 if trend == "ct" else 0)
+    mean = values.sum() / len(values)
+    if trend == "c":
+        return np.array([mean])
+    middle_time = (len(values) + 1) / 2
+    centred_time = np.arange(1, len(values) + 1) - middle_time
+    slope = centred_time @ (values - mean) / (centred_time @ centred_time)
+    return np.array([slope, mean - slope * middle_time])

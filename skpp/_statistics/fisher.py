@@ -1,11 +1,11 @@
-"""Choi's (2001) panel test: making series independent, and combining their p-values."""
+"""Choi's (2001) four ways to combine the p-values of independent tests."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, logit, ndtr, ndtri, stdtr
 
-from skpp._statistics.block import RELATIVE_ROUNDING, Floats, Ints
+from skpp._statistics.block import Floats
 
 # MacKinnon's formula gives exactly 0 or 1 far out in the tails, which would make a sum infinite.
 _SMALLEST_PVALUE = 1e-300
@@ -37,30 +37,3 @@ def combine_pvalues(pvalues: Floats) -> dict[str, Combination]:
         "L*": Combination(inverse_logit, float(stdtr(logit_dof, inverse_logit))),
         "Pm": Combination(modified_chi2, float(ndtr(-modified_chi2))),
     }
-
-
-class Demeaned(NamedTuple):
-    """Values less the mean at their time, and the rounding error that they inherit from it."""
-
-    values: Floats
-    noise: float
-
-
-def subtract_time_means(values: Floats, times: Ints) -> Demeaned:
-    """Subtract from each value the mean of all values that are observed at its time.
-
-    `values` has shape (n_columns, n_rows). `times`, of shape (n_rows,), numbers each row's time
-    from 0. In a long table many rows have the same time.
-    """
-    n_observed = np.bincount(times, weights=np.count_nonzero(~np.isnan(values), axis=0))
-    # Dividing before summing keeps values near the largest float from overflowing.
-    share = 1 / np.maximum(n_observed, 1)[times]
-
-    def time_means(of: Floats) -> Floats:
-        return np.asarray(np.bincount(times, weights=np.nansum(of * share, axis=0)), dtype=float)
-
-    demeaned = values - time_means(values)[times]
-    # The mean of thousands of values has lost some digits, and a second pass removes that error.
-    demeaned -= time_means(demeaned)[times]
-    magnitude = time_means(np.abs(values)).max(initial=0)
-    return Demeaned(demeaned, float(RELATIVE_ROUNDING * magnitude))

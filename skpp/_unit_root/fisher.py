@@ -13,16 +13,18 @@ from skpp._display.phrases import hypotheses, stationary_around
 from skpp._display.summary import Grid
 from skpp._input import layouts, parameters, tables
 from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.fisher import combine_pvalues, subtract_time_means
+from skpp._statistics.block import Ints
+from skpp._statistics.fisher import combine_pvalues
 from skpp._statistics.lag_rules import Lags
 from skpp._statistics.problems import Problem
+from skpp._statistics.time_means import subtract_chained_means, subtract_time_means
 from skpp._storage import results as storage
 from skpp._unit_root import messages
 from skpp._unit_root.base_result import LEVELS, Result, verdict
 from skpp._unit_root.options import Options
 from skpp._unit_root.panel import Panel, PanelOutcome
 from skpp._unit_root.phillips_perron import PhillipsPerronDefinition
-from skpp._warnings import WarningReport, first_few
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
 
 
 class _SingleTest(PhillipsPerronDefinition):
@@ -31,6 +33,12 @@ class _SingleTest(PhillipsPerronDefinition):
 
 
 _SINGLE_TEST = _SingleTest()
+_JUMPING_MEAN = WarningTemplate(
+    DataWarning,
+    "The mean that demean=True subtracts jumps where a series starts or ends, as with {series}. "
+    "Without those jumps the p-value is {detail}, so the rejection may be false. Keep only the "
+    "times at which all series are observed, or drop the series that lack many of them.",
+)
 _COMBINATION_NAMES = {
     "P": "inverse chi-squared",
     "Z": "inverse normal",
@@ -67,7 +75,8 @@ def fisher_phillips_perron(
     demean : bool, default=False
         Whether to subtract, at each time, the mean of the series that are observed then. This
         removes a shock that they all share. It needs more than a handful of series: two series
-        become mirror images of each other.
+        become mirror images of each other. The mean also jumps where a series starts or ends, and
+        a rejection that depends on such jumps gives a warning.
     alpha : float, default=0.05
         The significance level behind `any_stationary`.
     pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
@@ -105,9 +114,12 @@ def fisher_phillips_perron(
         layouts.report_numeric_keys(table, report)
         outcome = panel.run(_SINGLE_TEST, options, report)
         _refuse_problems(panel, outcome, options, demean=demean)
+        pvalues = outcome.pvalues["statistic"]
+        combinations = combine_pvalues(pvalues)
+        is_rejected = combinations["Z"].pvalue < options.alpha
+        if demean and is_rejected:
+            _report_jumping_mean(table, panel, options, report)
 
-    pvalues = outcome.pvalues["statistic"]
-    combinations = combine_pvalues(pvalues)
     return FisherResult(
         statistic=combinations["Z"].statistic,
         pvalue=combinations["Z"].pvalue,
@@ -127,11 +139,38 @@ def fisher_phillips_perron(
 
 
 def _demeaned_panel(table: ParsedInput) -> Panel:
-    times = table.index.time_codes
-    if times is None:
-        times = np.arange(table.values.shape[1])
-    demeaned = subtract_time_means(table.values, times)
+    demeaned = subtract_time_means(table.values, _time_numbers(table))
     return Panel.from_table(replace(table, values=demeaned.values), demeaned.noise)
+
+
+def _time_numbers(table: ParsedInput) -> Ints:
+    """Return the number of each sorted row's time. In a wide table each row is another time."""
+    time_codes = table.index.time_codes
+    return np.arange(table.values.shape[1]) if time_codes is None else time_codes
+
+
+def _report_jumping_mean(
+    table: ParsedInput, panel: Panel, options: Options, report: WarningReport
+) -> None:
+    """Report a rejection that goes away when the subtracted mean is not allowed to jump.
+
+    When a large firm joins a panel of small ones, the mean jumps, and every demeaned series jumps
+    with it. They are then far from independent, and the test can reject nearly always.
+    """
+    times = _time_numbers(table)
+    is_observed_row = ~np.isnan(table.values).all(axis=0)
+    n_times = np.count_nonzero(np.bincount(times[is_observed_row]))
+    is_incomplete = panel.lengths < n_times
+    if not is_incomplete.any():
+        return
+    values = subtract_chained_means(table.values, times, table.index.boundaries[:-1])
+    # The warnings about these series have been reported already, so this report is thrown away.
+    outcome = Panel.from_table(replace(table, values=values)).run(
+        _SINGLE_TEST, options, WarningReport()
+    )
+    pvalue = combine_pvalues(outcome.pvalues["statistic"])["Z"].pvalue
+    if pvalue >= options.alpha:
+        report.add(_JUMPING_MEAN, messages.select(panel.names, is_incomplete), f"{pvalue:.3f}")
 
 
 def _refuse_problems(

@@ -97,3 +97,22 @@ def test_short_series_are_named_in_a_warning():
     fisher_phillips_perron(panel(SERIES | {"new": SERIES["a"][:20]}))
     with pytest.warns(DataWarning, match="Fewer than 20 observations in 'new':"):
         fisher_phillips_perron(panel(SERIES | {"new": SERIES["a"][:19]}))
+
+
+def late_starters(values):
+    """Give ten series very different levels, and let series i start in row 5 i."""
+    frame = pd.DataFrame(values + 100 * noise(10, seed=1), months(100))
+    return frame.mask(np.arange(100)[:, None] < 5 * np.arange(10))
+
+
+@pytest.mark.parametrize("is_long", [False, True])
+def test_a_rejection_that_comes_from_jumps_in_the_mean_warns(is_long):
+    walks = late_starters(noise((100, 10)).cumsum(axis=0))
+    table = walks.unstack().dropna().sample(frac=1, random_state=0) if is_long else walks
+    with pytest.warns(DataWarning, match="jumps where a series starts or ends, as with 1, 2"):
+        assert fisher_phillips_perron(table, demean=True).any_stationary
+    assert not fisher_phillips_perron(walks.dropna(), demean=True).any_stationary
+
+
+def test_a_rejection_that_does_not_depend_on_the_jumps_is_quiet():
+    assert fisher_phillips_perron(late_starters(noise((100, 10))), demean=True).any_stationary
