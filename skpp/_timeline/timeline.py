@@ -264,7 +264,7 @@ class Timeline:
             and self.calendar.anchor == "day"
             and self.labels[0].day > 28
         )
-        if not self.is_regular or depends_on_first_day:
+        if not self.is_regular or depends_on_first_day or n_labels <= MIN_LENGTH:
             return n_labels
         if self.max_gap is None:
             return MIN_LENGTH

@@ -150,3 +150,11 @@ class TestGroups:
         assert n_groups(model.update(later.loc[["a"]])) == 1
         levels = model.inverse_transform(lines(a=(62, 63), b=(62, 63)) * 0 + 1)
         assert levels["y"].tolist() == [62, 1062]
+
+
+def test_an_instance_of_one_row_among_business_days():
+    days = pd.bdate_range("2021-01-04", periods=41)
+    series = {"long": pd.Series(np.arange(40.0), days[:40]), "new": pd.Series(5.0, days[40:])}
+    with pytest.warns(skpp.DataWarning, match="too few to test"):
+        fitted = skpp.PPStationarityTest().fit(long_table(series))
+    assert fitted.order_.tolist() == [1, 0]
