@@ -36,6 +36,7 @@ OUTPUTS = {
     "long_table.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d\d\n.*Forecasts.*2009Q4.*2010Q3",
     "lagged_trees.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d{2}\n.*order 1",
     "panel.py": r"(?s)order 0 for 1 series; order 1 for 2 series.*2010Q3",
+    "mlforecast_panel.py": r"(?s)1 +0 +272\n.*forecast-hi-80.*cover 7\d% of 4392",
     "dask_partitions.py": r"(?s)40000 rows.*1 +189",
 }
 
