@@ -1,8 +1,8 @@
 """skpp as a target transform of mlforecast. It needs the extra `mlforecast`."""
 
 import copy
-from collections.abc import Sequence
-from typing import Any, Self
+from collections.abc import Hashable, Sequence
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -29,6 +29,9 @@ from skpp._storage.target_transform import load_attributes, store_attributes
 from skpp._warnings import WarningReport
 
 __all__ = ["PPDifferences"]
+
+# The columns of one table, each read on its own, by name.
+_Columns: TypeAlias = dict[Hashable, ParsedInput]
 
 
 class PPDifferences(BaseTargetTransform):
@@ -104,25 +107,21 @@ class PPDifferences(BaseTargetTransform):
 
     def inverse_transform(self, df: Any) -> Any:
         """Restore the levels of forecasts or fitted values, in every column but id and time."""
-        state = self.transformer_._checked_state()
-        checks.refuse_skipped_steps(state, df[self.id_col])
-        index = frames.with_time_zone(self._read_index(df), state)
+        steps = callers.forecast_steps(n_rows=len(df))
+        if steps is None:
+            index = self._read_index(df)
+        else:
+            index = frames.read_forecast_index(df[self.id_col], steps)
         names = [name for name in df.columns if name not in (self.id_col, self.time_col)]
         tables = {name: frames.read_column(df[name], index) for name in names}
 
-        bases = None
-        if self.target_col in tables:
-            bases = fitted_values.find_bases(state, tables[self.target_col])
-
-        levels = {}
         with WarningReport() as report:
-            for name, table in tables.items():
-                if bases is None:
-                    restored = _integrate_forecast(state, table, report)
-                else:
-                    restored = bases + table.values
-                levels[name] = table.in_table_order(restored)[0]
-        return frames.with_columns(df, levels)
+            if steps is None:
+                levels = self._restore_by_labels(tables, report)
+            else:
+                levels = self._restore_forecasts(tables, index, steps, report)
+        columns = {name: table.in_table_order(levels[name])[0] for name, table in tables.items()}
+        return frames.with_columns(df, columns)
 
     def update(self, df: Any) -> Any:
         """Remember newly observed rows, and difference them. The orders stay as they are."""
@@ -191,6 +190,32 @@ class PPDifferences(BaseTargetTransform):
     def _read_index(self, df: Any) -> InstanceIndex:
         return frames.read_index(df[self.id_col], df[self.time_col], callers.frequency())
 
+    def _restore_forecasts(
+        self, tables: _Columns, index: InstanceIndex, steps: list[int], report: WarningReport
+    ) -> dict[Hashable, Floats]:
+        """Restore the forecasts of each model, for all series at once."""
+        state = self.transformer_._checked_state()
+        instances = state.known_numbers(index.keys)
+        checks.refuse_skipped_steps(state, instances, steps)
+        levels = {}
+        for name, table in tables.items():
+            differences = table.values.reshape(len(instances), len(steps))
+            restored = operations.integrate_next(state, instances, differences, report)
+            levels[name] = restored.reshape(table.values.shape)
+        return levels
+
+    def _restore_by_labels(self, tables: _Columns, report: WarningReport) -> dict[Hashable, Floats]:
+        """Restore fitted values, or any rows that the user passes to `inverse_transform`."""
+        state = self.transformer_._checked_state()
+        if self.target_col in tables:
+            bases = fitted_values.find_bases(state, tables[self.target_col])
+            if bases is not None:
+                return {name: bases + table.values for name, table in tables.items()}
+        return {
+            name: operations.inverse_transform(table, split_into_blocks(state, table), report)
+            for name, table in tables.items()
+        }
+
     def _with_target(self, df: Any, table: ParsedInput, differences: Floats) -> Any:
         """Return the table with differences of shape (1, n_rows) as its target column."""
         column = table.in_table_order(differences)[0].astype(self._dtype, copy=False)
@@ -209,12 +234,3 @@ def _with_state(transformer: PPStationarityTest, state: FittedState) -> PPStatio
     changed = copy.copy(transformer)
     changed._adopt(state)
     return changed
-
-
-def _integrate_forecast(state: FittedState, table: ParsedInput, report: WarningReport) -> Floats:
-    """Restore the levels of one model's forecasts, for all series at once."""
-    try:
-        return operations.inverse_transform(table, split_into_blocks(state, table), report)
-    except ValueError as error:
-        error.add_note(checks.FORECAST_NOTE)
-        raise

@@ -10,7 +10,7 @@ import os
 
 import pytest
 
-OPTIONAL = {"fugue", "lightgbm", "mlforecast", "skforecast"}
+OPTIONAL = {"fugue", "mlforecast", "skforecast"}
 
 
 def is_expected(name):

@@ -1,7 +1,7 @@
 """Transforming, inverting and updating a whole table, block by block.
 
-The estimators read their input, cut it with `split_into_blocks`, and call these functions. The
-arrays that come back have the shape and the row order of `ParsedInput.values`.
+The estimators read their input, cut it with `split_into_blocks`, and call these functions. Unless
+stated, the arrays that come back have the shape and the row order of `ParsedInput.values`.
 """
 
 from dataclasses import replace
@@ -11,8 +11,10 @@ import numpy as np
 from skpp._differencing import fitting, instance_groups
 from skpp._differencing.blocks import InputBlock
 from skpp._differencing.fitted_state import FittedState
+from skpp._input.instances import split_by
 from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Floats
+from skpp._statistics.block import Floats, Ints
+from skpp._timeline import alignment
 from skpp._timeline.observations import from_grid
 from skpp._warnings import WarningReport
 
@@ -27,6 +29,23 @@ def inverse_transform(
 ) -> Floats:
     """Restore the levels of a table of differences."""
     return table.gather([(block.instances, block.inverse_transform(report)) for block in blocks])
+
+
+def integrate_next(
+    state: FittedState, instances: Ints, differences: Floats, report: WarningReport
+) -> Floats:
+    """Restore the levels of forecasts that are known to follow the remembered rows directly.
+
+    The differences and the result have the shape (len(instances) * n_columns, n_steps).
+    """
+    levels = np.empty(differences.shape)
+    group_numbers, members = state.locate(instances)
+    for chosen in split_by(group_numbers):
+        group = state.groups[group_numbers[chosen[0]]].take(members[chosen])
+        aligned = alignment.at_end(differences.shape[1], group.observations)
+        series = instance_groups.series_of(chosen, len(state.columns))
+        levels[series] = state.series_group(group).integrate(differences[series], aligned, report)
+    return levels
 
 
 def transform_training(state: FittedState, table: ParsedInput) -> Floats:

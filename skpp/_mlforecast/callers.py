@@ -46,19 +46,19 @@ def frequency() -> Any:
     return getattr(_calling_series(), "freq", None)
 
 
-def skipped_steps(n_rows: int) -> list[int]:
-    """List the steps that are left out of the forecast being made, which has `n_rows` in all.
+def forecast_steps(n_rows: int) -> list[int] | None:
+    """List the steps of the forecast that is being made, which has `n_rows` for all series.
 
-    With `horizons=[1, 4]`, two rows for each series leave out the steps 2 and 3. The dates do not
-    always show that: among business days, a skipped day looks like a holiday.
+    The steps count from 1. They are 1, 2, 3, ... unless the user's `horizons` leave some out. The
+    result is None if mlforecast is not making a forecast.
     """
     series = _calling_series()
-    horizons = getattr(series, "_horizons", None)
-    if series is None or horizons is None:
-        return []
+    if series is None:
+        return None
     n_steps = n_rows // len(series.uids)
-    steps = [horizon + 1 for horizon in horizons[:n_steps]]  # mlforecast counts them from 0
-    return sorted(set(range(1, max(steps))) - set(steps))
+    if getattr(series, "max_horizon", None) is None or series._horizons is None:
+        return list(range(1, n_steps + 1))
+    return [horizon + 1 for horizon in series._horizons[:n_steps]]
 
 
 def warn_once_per_call(warning: Warning) -> None:

@@ -1,14 +1,12 @@
 """What cannot be integrated in mlforecast, with the remedies in mlforecast's terms."""
 
-from typing import Any
-
 import numpy as np
 
 from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.transformer import PPStationarityTest
-from skpp._input.instances import Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._mlforecast import callers
+from skpp._statistics.block import Ints
 from skpp._warnings import DataWarning, first_few
 
 _ORDERS_NOT_KEPT = (
@@ -16,10 +14,6 @@ _ORDERS_NOT_KEPT = (
     "of a backtest with refit=False. The orders are chosen again from those rows, and may differ "
     "from the ones that the models were trained on. Use update(), to_local().predict(new_df=...), "
     "or refit=True instead."
-)
-FORECAST_NOTE = (
-    "PPDifferences was restoring the levels of mlforecast's forecasts, whose times come from "
-    "`freq`. Check that `freq` is the frequency of the time column."
 )
 
 
@@ -39,15 +33,11 @@ def refuse_short_series(state: FittedState, table: ParsedInput) -> None:
         )
 
 
-def refuse_skipped_steps(state: FittedState, ids: Any) -> None:
-    """Raise if a forecast leaves out steps of a differenced series. `ids` is its id column."""
-    skipped_steps = callers.skipped_steps(n_rows=len(ids))
-    if not skipped_steps:
-        return
-    keys: list[Key] = [(each,) for each in dict.fromkeys(ids.to_list())]
-    instances = state.known_numbers(keys)
+def refuse_skipped_steps(state: FittedState, instances: Ints, steps: list[int]) -> None:
+    """Raise if a forecast of these instances leaves out steps that their levels need."""
+    skipped_steps = sorted(set(range(1, max(steps))) - set(steps))
     differenced = instances[state.orders.is_differenced[instances]]
-    if len(differenced):
+    if skipped_steps and len(differenced):
         names = [state.names[instance] for instance in differenced]
         raise ValueError(
             f"The forecasts of {first_few(names)} are differences, which are summed over all "

@@ -2,13 +2,11 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.fitted_state import FittedState
 from skpp._input import long_tables, tables
 from skpp._input.instances import InstanceIndex
 from skpp._input.parsed_input import ParsedInput
@@ -28,26 +26,21 @@ def read_index(ids: Any, times: Any, frequency: Any = None) -> InstanceIndex:
         # dates do not keep to it, their calendar is inferred as for any long table.
         with suppress(ValueError):
             distinct_times = pd.DatetimeIndex(distinct_times, freq=frequency)
-    index = pd.MultiIndex(
-        levels=[distinct_ids, distinct_times],
-        codes=[id_codes, time_codes],
-        names=[ids.name, times.name],
-        verify_integrity=False,
+    return _read_codes([distinct_ids, distinct_times], [id_codes, time_codes])
+
+
+def read_forecast_index(ids: Any, steps: list[int]) -> InstanceIndex:
+    """Read the ids of a forecast, in which each id has one row for each step, in that order.
+
+    Its dates are not read, because they often stray from the calendar. In polars, the quarter
+    after 30 September ends on 30 December, and dates lose their time zone.
+    """
+    id_codes, distinct_ids = _factorize_ids(ids)
+    step_codes = np.empty(len(ids), dtype=np.int64)
+    step_codes[np.argsort(id_codes, kind="stable")] = np.tile(
+        np.arange(len(steps)), len(distinct_ids)
     )
-    long_tables.refuse_missing_ids(index)
-    return long_tables.read_index(index, sort_keys=False)
-
-
-def with_time_zone(index: InstanceIndex, state: FittedState) -> InstanceIndex:
-    """Give forecasts their time zone back. mlforecast drops it in polars, and leaves UTC times."""
-    timeline = state.groups[0].observations.timeline
-    assert timeline is not None
-    time_zone = getattr(timeline.labels, "tz", None)
-    is_naive = isinstance(index.times, pd.DatetimeIndex) and index.times.tz is None
-    if time_zone is None or not is_naive:
-        return index
-    assert index.times is not None
-    return replace(index, times=index.times.tz_localize("UTC").tz_convert(time_zone))
+    return _read_codes([distinct_ids, pd.Index(steps)], [id_codes, step_codes])
 
 
 def read_column(column: Any, index: InstanceIndex) -> ParsedInput:
@@ -70,6 +63,12 @@ def with_columns(frame: Any, columns: dict[Hashable, np.ndarray]) -> Any:
 def feature_dtype(target: Any) -> str:
     """Return the type in which mlforecast computes the features of a target column."""
     return "float64" if target.head(1).to_numpy().dtype == np.float64 else "float32"
+
+
+def _read_codes(levels: list[pd.Index], codes: list[Ints]) -> InstanceIndex:
+    index = pd.MultiIndex(levels=levels, codes=codes, verify_integrity=False)
+    long_tables.refuse_missing_ids(index)
+    return long_tables.read_index(index, sort_keys=False)
 
 
 def _factorize_ids(ids: Any) -> tuple[Ints, pd.Index]:

@@ -227,10 +227,13 @@ def test_a_horizon_with_gaps_is_refused_in_polars():
         model.predict(3)
 
 
-def test_a_wrong_frequency_is_named():
-    model = two_models(fixed([1]), freq="QS").fit(walks(), validate_data=False)
-    with pytest.raises(ValueError, match="Check that `freq` is the frequency of the time column"):
-        model.predict(3)
+def test_rows_that_the_user_passes_are_aligned_by_their_dates():
+    data = long_table(line=ramp(MONTHS))
+    transform = alone()
+    transform.fit_transform(head(data, 3))
+    assert_allclose(transform.inverse_transform(tail(data, 3).assign(y=2))["y"], tail(data, 3)["y"])
+    with pytest.raises(ValueError, match="neither overlaps nor directly follows"):
+        transform.inverse_transform(tail(data, 2).assign(y=2))
 
 
 def test_a_horizon_with_gaps_suits_series_without_a_difference():

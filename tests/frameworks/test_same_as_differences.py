@@ -126,11 +126,8 @@ def test_other_orders(use, lags):
 
 
 # In polars 2, mlforecast's `update` fails before it reaches any transform, so the transform's
-# `update` is tested on its own. And mlforecast mixes up the dates of `horizons` with gaps.
-BROKEN_IN_POLARS = {"update", "update after new_df", "horizons up to a gap"}
-
-
-@pytest.mark.parametrize("use", [use for use in USES if use not in BROKEN_IN_POLARS])
+# `update` is tested on its own.
+@pytest.mark.parametrize("use", [use for use in USES if not use.startswith("update")])
 def test_polars(use):
     compare(USES[use], [12, 1], walks(), convert=pl.from_pandas, freq="1mo")
 
@@ -156,6 +153,7 @@ CALENDARS = {
     "business days": (pd.bdate_range("2020-01-01", periods=72), "B"),
     "weeks": (pd.date_range("2020-01-01", periods=72, freq="W-WED"), "W-WED"),
     "month ends": (pd.date_range("2015-01-31", periods=72, freq="ME"), "ME"),
+    "quarter ends": (pd.date_range("2001-03-31", periods=72, freq="QE"), "QE"),
     "half months": (pd.date_range("2015-01-01", periods=72, freq="SMS"), "SMS"),
     "years": (pd.date_range("1950-01-01", periods=72, freq="YS"), "YS"),
     "hours across a clock change": (
@@ -191,6 +189,14 @@ def test_polars_calendars(calendar, freq, time_type, use):
         return pl.from_pandas(table).cast({"ds": time_type})
 
     compare(USES[use], [5, 1], walks(CALENDARS[calendar][0]), convert=convert, freq=freq)
+
+
+def test_forecasts_that_are_dated_off_the_calendar():
+    def use(model, data, convert):
+        return model.fit(convert(data), validate_data=False).predict(6)
+
+    compare(use, [12, 1], walks(), freq="ME")  # but the months are labelled by their first day
+    compare(use, [4, 1], walks(CALENDARS["quarter ends"][0]), convert=pl.from_pandas, freq="1q")
 
 
 def test_a_few_business_days_are_continued_over_the_weekend():
@@ -317,7 +323,6 @@ def test_save_and_load(tmp_path):
 
 
 def test_lightgbm_cv():
-    import_or_skip("lightgbm")
     LightGBMCV = import_or_skip("mlforecast.lgb_cv").LightGBMCV
 
     def run(transform):
