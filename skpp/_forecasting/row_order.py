@@ -20,12 +20,15 @@ from skpp._differencing.series_group import SeriesGroup
 from skpp._orders import search
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import is_last
-from skpp._statistics.block import MIN_LENGTH, Bools, Floats
+from skpp._statistics.block import MIN_LENGTH, Floats
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 # The jumps at the seams must be this many times as large as the other steps, in root mean square.
 # A dropped row leaves a jump of about one step.
 _LARGE_JUMP = 2
+# `KFold` leaves just one seam. If all that it does is add a difference, which costs little, its
+# jump must be this large.
+_LARGE_SINGLE_JUMP = 5
 # A lower order must be found at this significance level. At the usual level, closing the one seam
 # of a fold would lower the order of about 1 random walk in 30.
 _STRICT_ALPHA = 0.001
@@ -98,13 +101,16 @@ def check_seams(
     if np.count_nonzero(is_known) < MIN_LENGTH:
         return
     steps[~is_known] = steps[is_known].mean()
-    if not _has_large_jumps(y, steps):
+    jumps = _jumps_at_seams(y, steps)
+    if not len(jumps) or np.sqrt(np.mean(jumps**2)) <= _LARGE_JUMP:
         return
 
     closed = y[0] + np.cumsum(steps) - steps[0]
     n_chosen = len(series.differences.lags(0))
     n_closed = _count_differences(closed, settings)
     if n_closed < n_chosen:
+        if len(jumps) == 1 and abs(jumps[0]) <= _LARGE_SINGLE_JUMP:
+            return
         strict = replace(settings, alpha=min(settings.alpha, _STRICT_ALPHA))
         is_beyond_doubt = _count_differences(closed, strict) < n_chosen
     elif n_chosen == 0:
@@ -116,17 +122,17 @@ def check_seams(
         report.add(_STACKED, series.names, f"from {n_closed} to {n_chosen}")
 
 
-def _has_large_jumps(y: Floats, steps: Floats) -> bool:
-    """Tell whether y has seams at which it jumps much further than its true `steps` go."""
+def _jumps_at_seams(y: Floats, steps: Floats) -> Floats:
+    """Return how far y jumps at each seam, in units of the root mean square of its true `steps`."""
     jumps = np.diff(y) - steps[1:]
-    largest = np.abs(jumps).max()
     # A lag column in float32, or rounded to a few digits, differs a little in every row.
-    is_seam: Bools = np.abs(jumps) > 0.01 * np.abs(steps).mean()
-    if not is_seam.any():
-        return False
-    mean_squared_jump = np.mean((jumps[is_seam] / largest) ** 2)
-    mean_squared_step = np.mean((steps / largest) ** 2)
-    return bool(mean_squared_jump > _LARGE_JUMP**2 * mean_squared_step)
+    jumps = jumps[np.abs(jumps) > 0.01 * np.abs(steps).mean()]
+    if not len(jumps):
+        return jumps
+    # Dividing by the largest jump keeps the squares finite. Constants have steps of 0.
+    largest = np.abs(jumps).max()
+    usual_step = max(np.sqrt(np.mean((steps / largest) ** 2)), np.finfo(float).eps)
+    return np.asarray(jumps / largest / usual_step)
 
 
 def _count_differences(y: Floats, settings: Settings) -> int:

@@ -90,6 +90,18 @@ def test_without_lag_columns_stacked_series_show_in_an_index_that_starts_again()
         DifferencedRegressor().fit(pd.DataFrame({"x": 0.0}, y.index), y)
 
 
+def test_one_seam_that_adds_a_difference_warns_only_if_it_is_large():
+    def fit(shift):
+        parts = [noise(41, 1), shift + noise(41, 2)]
+        X = np.concatenate([part[:-1] for part in parts])[:, None]
+        y = np.concatenate([part[1:] for part in parts])
+        return DifferencedRegressor(lag_columns=[0]).fit(X, y)
+
+    assert fit(5).transformer_.order_ == 1
+    with pytest.warns(DataWarning, match="from 0 to 1"):
+        fit(10)
+
+
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("make", [noise, walk])
 def test_the_seams_of_one_series_stay_quiet(make, seed):
