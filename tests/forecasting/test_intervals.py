@@ -70,3 +70,44 @@ def test_intervals_survive_a_variance_that_underflows():
         for scale in (1e-200, 1)
     )
     assert_allclose(small, usual, rtol=0.01)
+
+
+@pytest.mark.parametrize("n_trailing_nan", [0, 1, 5])
+@pytest.mark.parametrize(
+    ("order", "growth"), [(1, lambda h: h), (2, lambda h: np.cumsum(STEPS**2)[h - 1])]
+)
+def test_errors_accumulate_from_the_last_observed_value(n_trailing_nan, order, growth):
+    values = walk(400) if order == 1 else walk(400).cumsum()
+    y = pd.Series(np.append(values, np.full(n_trailing_nan, np.nan)))
+    model = DifferencedForecaster(MEAN).fit(y)
+    one_step = model.forecaster_.predict_var([1]).iloc[0, 0]
+    expected = one_step * growth(n_trailing_nan + np.array([1, 2, 3]))
+    assert_allclose(model.predict_var([1, 2, 3])[0], expected)
+    assert_allclose(np.diag(model.predict_var([1, 2, 3], cov=True)), expected)
+
+
+def test_trailing_nan_add_no_variance_without_a_difference():
+    model = DifferencedForecaster(MEAN).fit(pd.Series(np.append(noise(400), [np.nan] * 5)))
+    assert_allclose(model.predict_var([1, 2]), model.forecaster_.predict_var([1, 2]))
+
+
+class Overconfident(NaiveForecaster):
+    def _predict_var(self, fh, X=None, cov=False):
+        return 0 * super()._predict_var(fh, X, cov) + 1e-6
+
+
+@pytest.mark.filterwarnings("ignore:Missing values inside")
+@pytest.mark.parametrize(("n_missing", "is_trusted"), [(19, True), (20, False)])
+def test_the_models_variances_are_used_until_a_tenth_of_its_rows_are_imputed(n_missing, is_trusted):
+    y = pd.Series(walk(201))
+    y.iloc[5 : 5 + 9 * n_missing : 9] = np.nan
+    variance = DifferencedForecaster(Overconfident("mean")).fit(y).predict_var([1]).iloc[0, 0]
+    assert variance == pytest.approx(1e-6 if is_trusted else 1, rel=0.3)
+
+
+def test_the_longest_horizon_for_intervals():
+    model = DifferencedForecaster(MEAN).fit(pd.Series(walk(400)))
+    variances = model.predict_var([1, 10_000])[0]
+    assert variances.iloc[1] == pytest.approx(10_000 * variances.iloc[0])
+    with pytest.raises(ValueError, match="at most 10000 steps"):
+        model.predict_var([10_001])
