@@ -246,10 +246,21 @@ _ALREADY_SEEN = "__skpp_already_seen__"
 
 
 class ForecasterCall(NamedTuple):
-    """A running hook of a forecaster, such as `_predict`, and its frame on the call stack."""
+    """A running hook of a forecaster.
+
+    Attributes
+    ----------
+    hook : str
+        Its name, such as "_predict".
+    frame : frame
+        Its place on the call stack.
+    is_through_adaptor : bool
+        Whether it has reached skpp through sktime's adaptor for scikit-learn transformers.
+    """
 
     hook: str
     frame: FrameType
+    is_through_adaptor: bool
 
     @property
     def is_probabilistic(self) -> bool:
@@ -263,13 +274,15 @@ def calling_forecaster() -> ForecasterCall | None:
     A pipeline passes quantiles to `inverse_transform` exactly as it passes point forecasts. Only
     the innermost hook counts: `ConformalIntervals` makes right intervals from point forecasts.
     """
+    is_through_adaptor = False
     frame = inspect.currentframe()
     while frame is not None:
+        is_through_adaptor |= frame.f_code.co_qualname.startswith("TabularToSeriesAdaptor.")
         # The qualified name also finds the function that `_predict_proba` defines and leaves in
         # its distribution, which calls it long after the hook has returned.
         hooks = _HOOKS.intersection(frame.f_code.co_qualname.split("."))
         if hooks and isinstance(frame.f_locals.get("self"), BaseForecaster):
-            return ForecasterCall(hooks.pop(), frame)
+            return ForecasterCall(hooks.pop(), frame, is_through_adaptor)
         frame = frame.f_back
     return None
 
@@ -300,7 +313,10 @@ def continues_training_data(call: ForecasterCall) -> bool:
         return False
     if call.hook == "_fit" or not isinstance(forecaster, TransformedTargetForecaster):
         return True
-    steps = forecaster.fh.to_relative(forecaster.cutoff).to_numpy()
+    try:
+        steps = forecaster.fh.to_relative(forecaster.cutoff).to_numpy()
+    except (TypeError, ValueError):  # Without a frequency, sktime cannot turn dates into steps.
+        return False
     return np.array_equal(steps, np.arange(1, len(steps) + 1))
 
 

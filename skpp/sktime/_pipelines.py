@@ -50,7 +50,7 @@ def report_summed_quantiles(blocks: list[InputBlock], report: WarningReport) -> 
 def report_removed_index(blocks: list[InputBlock], report: WarningReport) -> None:
     """Warn if a pipeline passes an array whose rows do not follow the training data."""
     call = _compat.calling_forecaster()
-    if call is None or _compat.continues_training_data(call):
+    if call is None or not call.is_through_adaptor or _compat.continues_training_data(call):
         return
     for block in blocks:
         if block.rows.labels is None:

@@ -139,7 +139,7 @@ def test_sktimes_adaptor_passes_no_update_on():
 def test_autoreg_takes_integer_labels_for_row_numbers():
     def forecast(first_label):
         y = pd.Series(walk(40), pd.RangeIndex(first_label, first_label + 40))
-        return AutoREG(lags=1).fit(y).predict([1]).iloc[0]
+        return AutoREG(lags=1).fit(y).predict([1, 2]).iloc[0]
 
     by_dates = AutoREG(lags=1).fit(pd.Series(walk(40), months(40))).predict([1]).iloc[0]
     assert forecast(_compat.FIRST_ROW_NUMBER) == pytest.approx(by_dates)

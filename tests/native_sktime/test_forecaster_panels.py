@@ -99,7 +99,7 @@ def test_each_instance_of_a_panel_is_updated_as_it_would_be_alone(index, inner):
 
 # `pytest.warns` raises sktime's own deprecation warnings again, under another module's name.
 @pytest.mark.filterwarnings("ignore:A future version of pandas")
-@pytest.mark.filterwarnings("ignore::UserWarning:sktime")  # Theta remarks on any update.
+@pytest.mark.filterwarnings("ignore:NotImplementedWarning")  # Theta remarks on any update.
 def test_rows_that_are_repeated_for_a_composite_warn_if_they_can_move_it():
     days = pd.date_range("2024", periods=80)
     y = panel({"a": drifting(days, 1), "b": drifting(days, 2)})

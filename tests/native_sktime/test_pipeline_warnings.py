@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from series import drifting, months, noise, panel, patterned, ramp, walk
+from series import TRADING_DAYS, drifting, months, noise, panel, patterned, ramp, undeclared, walk
 from sklearn.pipeline import make_pipeline
 from sktime.forecasting.compose import MultiplexForecaster, TransformedTargetForecaster
 from sktime.forecasting.conformal import ConformalIntervals
@@ -98,6 +98,13 @@ def test_a_removed_index_warns_where_it_matters(build):
             model.predict(fh)
     with pytest.warns(AnchorWarning, match="to_sktime"):
         model.update(y[40:45])
+
+
+def test_a_removed_index_warns_on_dates_that_sktime_cannot_count():
+    y = ramp(undeclared(TRADING_DAYS))
+    model = make_pipeline(skpp.PPStationarityTest()) * DifferencedForecaster(MEAN)
+    with pytest.warns(AnchorWarning, match="to_sktime"):
+        model.fit(y[:60]).predict(y.index[[60, 62]])
 
 
 def test_the_native_class_keeps_the_index_through_an_update():
