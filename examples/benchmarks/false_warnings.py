@@ -230,7 +230,7 @@ clock_change = partial(Trial, "sktime: clock change", "clock change")
 hidden_root = partial(Trial, "season hides a unit root", "hide a unit root")
 stray_label = partial(Trial, "stray label", "cannot be read as one|has no label")
 numeric_keys = partial(Trial, "numeric id and year", "looks long|start again")
-unlikely_holiday = partial(Trial, "unlikely holiday", "taken as a holiday")
+lost_days = partial(Trial, "lost working days", "taken as a holiday")
 
 TRIALS = [
     *(
@@ -261,7 +261,7 @@ TRIALS = [
         "right use: competitions with year and month", competitions, fit_beside_calendar_columns
     ),
     *(
-        unlikely_holiday(
+        lost_days(
             f"right use: 300 working days, {n_holidays} holidays a year",
             partial(simulated, 300, 1),
             partial(restore_after_holidays, n_holidays_per_year=n_holidays),

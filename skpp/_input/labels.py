@@ -118,8 +118,8 @@ def convert(index: pd.Index) -> pd.Index | None:
     sample = present[rows].tolist()
     kind = _kind_of_sample(sample)
     if kind is LabelKind.NUMBER:
-        numbers = [float(label) if _is_number(label) else np.nan for label in index]
-        return _read_numbers(index, np.array(numbers))
+        numbers = pd.to_numeric([str(label).strip() for label in index], errors="coerce")
+        return _read_numbers(index, numbers.astype(float))
     if kind is LabelKind.DATE:
         return _read_dates(index, present)
     if kind is LabelKind.PERIOD:
@@ -156,10 +156,6 @@ def _kind_of_sample(sample: list[Any]) -> LabelKind:
     if is_date_at_an_end and commonest is not LabelKind.NUMBER:
         return LabelKind.DATE
     return commonest if count > len(sample) / 2 else LabelKind.OTHER
-
-
-def _is_number(label: Any) -> bool:
-    return kind_of_label(label) is LabelKind.NUMBER
 
 
 def _read_numbers(index: pd.Index, numbers: Floats) -> pd.Index | None:

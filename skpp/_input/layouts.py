@@ -83,7 +83,8 @@ def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
     """Report a long table whose ids and times are numbers, and so were read as series."""
     # Rows with distinct dates are one series, whatever their columns hold.
     times = table.index.times
-    if table.index.is_panel or (times is not None and times.dtype.kind != "i"):
+    has_dates = times is not None and times.dtype.kind != "i"
+    if table.index.is_panel or has_dates or not table.values.size:
         return
 
     names = table.columns[:MAX_COLUMNS]

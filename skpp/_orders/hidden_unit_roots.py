@@ -9,7 +9,7 @@ import numpy as np
 from skpp._orders.judging import judge
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import is_unresolved
-from skpp._statistics.batches import slices
+from skpp._statistics.batches import slices, unbuffered
 from skpp._statistics.block import Block, Bools, Floats, Ints
 
 # Seasonal means must explain more than this share of the variance of the first differences.
@@ -21,6 +21,7 @@ _ROUNDING = 1e-12
 _SMALLEST_SQUARES = 1e-200
 
 
+@unbuffered()
 def season_hides_unit_root(levels: Floats, rows: Ints, period: int, settings: Settings) -> Bools:
     """Mark the series that are mostly season, and are not stationary without their seasonal means.
 
@@ -47,17 +48,13 @@ def season_hides_unit_root(levels: Floats, rows: Ints, period: int, settings: Se
 @np.errstate(all="ignore")  # a series without variance gives NaN, which exceeds no limit
 def _seasonal_share(series: Floats, period: int) -> Floats:
     """Return the share of each series' variance that the means of its seasons explain."""
+    series, counts = _zero_the_missing(series, period)
     squares = np.vecdot(series, series)
-    observed = series
-    if np.isnan(squares).any():
-        observed = np.where(np.isnan(series), 0, series)
-        squares = np.vecdot(observed, observed)
     if ((squares < _SMALLEST_SQUARES) | (squares > 1 / _SMALLEST_SQUARES)).any():
-        largest = np.abs(observed).max(axis=1, keepdims=True)
-        series = series / largest
-        squares = np.nansum(series**2, axis=1)
+        series = series / np.abs(series).max(axis=1, keepdims=True)
+        squares = np.vecdot(series, series)
 
-    sums, counts = _seasonal_sums(series, period)
+    sums = _add_up_periods(series, period)
     squares_of_mean = sums.sum(axis=1) ** 2 / counts.sum(axis=1)
     explained = np.sum(sums**2 / np.maximum(counts, 1), axis=1) - squares_of_mean
     # The differences of an exact line vary only by rounding, which must not count as a season.
@@ -86,21 +83,22 @@ def _without_seasonal_means(levels: Floats, period: int, trend: str) -> Block:
 
 def _seasonal_effects(series: Floats, period: int) -> Floats:
     """Return, in the shape of `series`, the mean of each value's season less the overall mean."""
-    sums, counts = _seasonal_sums(series, period)
+    observed, counts = _zero_the_missing(series, period)
+    sums = _add_up_periods(observed, period)
     overall_means = sums.sum(axis=1, keepdims=True) / counts.sum(axis=1, keepdims=True)
     effects = sums / np.maximum(counts, 1) - overall_means
     return effects[:, np.arange(series.shape[1]) % period]
 
 
-def _seasonal_sums(series: Floats, period: int) -> tuple[Floats, Floats]:
-    """Return the sum and the number of each season's observations, of shape (n_series, period)."""
-    sums = _add_up_periods(series, period)
-    if not np.isnan(sums).any():  # the usual case, which needs no pass over the data to count
-        counts = _add_up_periods(np.ones((1, series.shape[1])), period)
-        return sums, np.broadcast_to(counts, sums.shape)
-    is_observed = ~np.isnan(series)
-    sums = _add_up_periods(np.where(is_observed, series, 0), period)
-    return sums, _add_up_periods(np.where(is_observed, 1.0, 0.0), period)
+def _zero_the_missing(series: Floats, period: int) -> tuple[Floats, Floats]:
+    """Return the series with 0 for NaN, and the number of observations of each of their seasons.
+
+    The numbers have shape (n_series, period), or (1, period) if nothing is missing.
+    """
+    is_missing = np.isnan(series)
+    if not is_missing.any():
+        return series, _add_up_periods(np.ones((1, series.shape[1])), period)
+    return np.where(is_missing, 0, series), _add_up_periods((~is_missing).astype(float), period)
 
 
 def _add_up_periods(series: Floats, period: int) -> Floats:

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from series import noise, walk
 from statsmodels.datasets import grunfeld, macrodata
@@ -55,8 +54,10 @@ def test_numeric_keys_warn_and_the_advice_gives_each_series_its_order(X):
     assert fitted.order_.tolist() == [1, 1, 1]
 
 
-@pytest.mark.parametrize("X", [LONG, LONG.to_numpy(), pl.from_pandas(LONG)])
-def test_both_classes_warn_in_every_container(PP, X):
+@pytest.mark.parametrize("library", ["pandas", "numpy", "polars"])
+def test_both_classes_warn_in_every_container(PP, library):
+    module = pytest.importorskip(library)
+    X = LONG.to_numpy() if library == "numpy" else module.DataFrame(LONG.to_dict("list"))
     with pytest.warns(DataWarning, match="looks long.*set_index"):
         PP().fit(X)
 

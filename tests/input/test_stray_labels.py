@@ -82,6 +82,11 @@ def test_labels_that_are_no_times_have_no_strays(template):
     assert PPStationarityTest().fit(y).results_["nobs"][0] == N
 
 
+def test_numbers_as_text_are_no_strays_however_they_are_spelled():
+    labels = ["-1.5", "1e-05", "1.2020", *(str(2.5 + row) for row in range(N - 3))]
+    assert phillips_perron(pd.Series(Y, labels)).pvalue == phillips_perron(Y).pvalue
+
+
 def test_falling_integers_warn_only_if_they_could_be_years():
     phillips_perron(pd.Series(Y, 999 + np.arange(N)[::-1]))
     with pytest.warns(DataWarning, match="newest first"):
