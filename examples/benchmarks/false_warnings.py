@@ -26,7 +26,7 @@ from sktime.transformations.boxcox import LogTransformer
 from sktime.transformations.hierarchical.aggregate import Aggregator
 from threadpoolctl import threadpool_limits
 
-from skpp import PPStationarityTest
+from skpp import PPStationarityTest, adf, fisher_phillips_perron
 from skpp.sktime import DifferencedForecaster
 
 N_SIMULATED = 500
@@ -227,12 +227,33 @@ def sktime_trials(
 
 
 clock_change = partial(Trial, "sktime: clock change", "clock change")
+
+
+def run_adf(y: pd.Series) -> None:
+    """Test with lags that AIC chooses."""
+    adf(y)
+
+
+def demean_late_starters(y: pd.Series) -> None:
+    """Cut the series into ten that start five rows apart at very different levels; test them."""
+    values = y.to_numpy().reshape(10, -1).T + 100 * np.random.default_rng(0).normal(size=10)
+    has_started = np.arange(len(values))[:, None] >= 5 * np.arange(10)
+    fisher_phillips_perron(np.where(has_started, values, np.nan), demean=True)
+
+
+short_rejection = partial(Trial, "rejection on a short series", "reject far too often")
+jumping_mean = partial(Trial, "the panel's mean jumps", "jumps where a series starts")
 hidden_root = partial(Trial, "season hides a unit root", "hide a unit root")
 stray_label = partial(Trial, "stray label", "cannot be read as one|has no label")
 numeric_keys = partial(Trial, "numeric id and year", "looks long|start again")
 lost_days = partial(Trial, "lost working days", "taken as a holiday")
 
 TRIALS = [
+    short_rejection("fault: walks of 20 points", partial(simulated, 20, 1), run_adf),
+    short_rejection("true rejections: noise of 49 points", partial(simulated, 49, 0), run_adf),
+    short_rejection("right use: noise of 50 points", partial(simulated, 50, 0), run_adf),
+    jumping_mean("fault: walks", partial(simulated, 1000, 1), demean_late_starters),
+    jumping_mean("right use: AR(1) at 0.8", partial(simulated, 1000, 0.8), demean_late_starters),
     *(
         hidden_root(
             f"right use: AR(1) at {rho}, {length} months, season {season}",

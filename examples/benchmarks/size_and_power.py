@@ -1,6 +1,6 @@
 """How often each test rejects a unit root at the 5% level, without and with the bootstrap.
 
-Run: python examples/benchmarks/size_and_power.py [--replications 600]
+Run: python examples/benchmarks/size_and_power.py [--replications 600] [--tests pp adf ...]
 
 It takes about seven minutes. On a random walk the share of rejections is the test's size, which
 should be 5%. On a stationary series it is the test's power. All tests have their default lags.
@@ -46,11 +46,11 @@ def simulate(process: Process, length: int, n_series: int) -> np.ndarray:
     return lfilter([1, process.moving_average], [1, -process.root], shocks)[:, BURN_IN:]
 
 
-def percent_rejected(series: np.ndarray, trend: str) -> list[str]:
+def percent_rejected(series: np.ndarray, tests: list[str], trend: str) -> list[str]:
     """Give, for each test, the percentage rejected without and with the bootstrap."""
-    options = {"tests": TESTS, "trends": [trend]}
+    options = {"tests": tests, "trends": [trend]}
     table = stationarity_table(series.T, **options)
-    asymptotic = table["stationary"].to_numpy(bool).reshape(len(series), len(TESTS))
+    asymptotic = table["stationary"].to_numpy(bool).reshape(len(series), len(tests))
 
     # Each series gets another seed, so that the luck of one set of resamples averages out.
     options |= {"pvalue_method": "bootstrap", "n_resamples": N_RESAMPLES}
@@ -65,15 +65,18 @@ def percent_rejected(series: np.ndarray, trend: str) -> list[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replications", type=int, default=600)
-    n_series = parser.parse_args().replications
+    parser.add_argument("--tests", nargs="+", choices=TESTS, default=list(TESTS))
+    arguments = parser.parse_args()
+    n_series = arguments.replications
+    tests = arguments.tests
     warnings.simplefilter("ignore")
 
     std_err = 100 * np.sqrt(0.05 * 0.95 / n_series)
     print(f"Percent rejected, asymptotic / bootstrap with {N_RESAMPLES} resamples.")
     print(f"{n_series:,} replications: a true 5% has a standard error of {std_err:.1f}.\n")
-    print("| process | trend | observations |", " | ".join(TESTS), "|")
-    print("|---" * (3 + len(TESTS)) + "|")
+    print("| process | trend | observations |", " | ".join(tests), "|")
+    print("|---" * (3 + len(tests)) + "|")
     cases = [(process, length) for process in PROCESSES for length in LENGTHS]
     for process, length in tqdm(cases):
-        cells = percent_rejected(simulate(process, length, n_series), process.trend)
+        cells = percent_rejected(simulate(process, length, n_series), tests, process.trend)
         tqdm.write(f"| {process.name} | {process.trend} | {length} | {' | '.join(cells)} |")

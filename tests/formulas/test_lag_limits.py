@@ -49,3 +49,9 @@ def test_a_series_that_is_too_short_for_the_lags_gets_the_default():
     chosen = lag_rules.bartlett(7, np.array([2, 2]), None, nobs, nobs + 1)
     assert chosen.lags.tolist() == [2, 7]
     assert chosen.too_many.tolist() == [True, False]
+
+
+def test_the_data_driven_bandwidth_stops_at_the_farthest_residuals():
+    # Autocovariances that nearly cancel ask for a huge bandwidth.
+    products = np.array([[1, -0.4999, 0]])
+    assert lag_rules.newey_west(lambda max_lag: products, np.array([10])).tolist() == [9]

@@ -59,3 +59,13 @@ def test_criteria_match_statsmodels(y, trend, criterion):
     theirs = quietly(stattools.adfuller, y, None, trend, criterion.upper())
     ours = adf(y, trend=trend, lags=criterion)
     assert (ours.statistic, ours.lags) == pytest.approx((theirs[0], theirs[2]))
+
+
+@pytest.mark.filterwarnings("ignore:Fewer than 50:skpp.DataWarning")
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_lags_of_short_series_match_statsmodels_up_to_the_largest(criterion):
+    # The largest lag is 8 on 20 observations and on 21, and some of these series choose it.
+    walks = [walk(length, seed) for length in (20, 21) for seed in range(40)]
+    ours = [adf(y, lags=criterion).lags for y in walks]
+    assert ours == [quietly(stattools.adfuller, y, autolag=criterion.upper())[2] for y in walks]
+    assert max(ours) == 8

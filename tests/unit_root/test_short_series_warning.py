@@ -56,3 +56,9 @@ def test_the_table_warns_once_and_names_only_the_rejected_series():
     with pytest.warns(DataWarning, match="observations in 'noise': the unit root") as caught:
         skpp.stationarity_table(frame, tests=["adf", "dfgls"], trends="c")
     assert len(caught) == 1
+
+
+def test_the_table_warns_on_49_observations_and_not_on_50():
+    frame = pd.DataFrame({"long": pd.Series(NOISE), "short": pd.Series(NOISE[:49])})
+    with pytest.warns(DataWarning, match="observations in 'short': the unit root"):
+        assert skpp.stationarity_table(frame, tests="adf", trends="c")["stationary"].all()

@@ -66,3 +66,20 @@ def test_bic_chooses_as_in_adf():
     y = SERIES["MA"]
     assert zivot_andrews(y, lags="bic").lags == adf(y, trend="ct", lags="bic").lags
     assert zivot_andrews(y, lags="bic").lags < zivot_andrews(y).lags
+
+
+@pytest.mark.filterwarnings("ignore:Fewer than 50:skpp.DataWarning")
+def test_chosen_lags_stop_where_the_dummies_leave_one_degree_of_freedom():
+    walks = [walk(20, seed) for seed in range(20)]
+    without_break = [adf(y, trend="ct").lags for y in walks]
+    assert max(without_break) == 7
+    assert [zivot_andrews(y, trend="ct").lags for y in walks] == np.minimum(
+        without_break, 6
+    ).tolist()
+
+
+@pytest.mark.parametrize(("limit", "outwards"), [(0.01, 0), (1 / 3, 1)])
+def test_the_limits_of_trim(limit, outwards):
+    assert zivot_andrews(walk(), trim=limit).trim == limit
+    with pytest.raises(ValueError, match="trim must be"):
+        zivot_andrews(walk(), trim=np.nextafter(limit, outwards))
