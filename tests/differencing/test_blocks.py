@@ -158,3 +158,36 @@ def test_an_instance_of_one_row_among_business_days():
     with pytest.warns(skpp.DataWarning, match="too few to test"):
         fitted = skpp.PPStationarityTest().fit(long_table(series))
     assert fitted.order_.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("method", ["transform", "inverse_transform", "update"])
+@pytest.mark.parametrize(
+    "later",
+    [
+        {"a": [60, 61], "b": [60, 61]},
+        {"a": [61, 62], "b": [61, 62]},
+        {"a": [58, 59, 61], "b": [58, 59, 61]},
+        {"a": [9, 10, 11], "b": [9, 10, 11]},
+        {"a": [9, 10, 11], "b": [10, 11]},
+        {"a": [59, 60, 61], "b": [60, 61]},
+        {"a": [60, 61, 62], "b": [61, 62]},
+    ],
+    ids=str,
+)
+def test_padding_changes_nothing_at_either_end_of_the_remembered_rows(method, later):
+    training = lines(a=(0, 60), b=(10, 60))
+    whole = lines(a=(0, 70), b=(0, 70))
+    pieces = {key: whole.loc[key].iloc[rows] for key, rows in later.items()}
+    single_models = {key: fit_once(training.loc[[key]]) for key in later}
+    same_outcome(fit_once(training), single_models, method, pieces)
+
+
+def test_groups_on_different_calendars_are_not_joined_by_an_update():
+    days = pd.date_range("2021-01-04", periods=61)
+    frames = {
+        "daily": pd.DataFrame({"y": np.arange(61.0)}, days),
+        "every other day": pd.DataFrame({"y": np.arange(31.0)}, days[::2]),
+    }
+    model = fit_once(long_table({key: frame[:-1] for key, frame in frames.items()}))
+    model.update(long_table({key: frame[-1:] for key, frame in frames.items()}))
+    assert n_groups(model) == 2

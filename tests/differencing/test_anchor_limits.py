@@ -1,0 +1,94 @@
+"""Each limit in the checks on anchors and in the recognition of rows, from both sides."""
+
+import numpy as np
+import pytest
+
+from series import walk
+from skpp._differencing import anchor_checks, anchor_warnings, recognition
+from skpp._differencing.differences import Differences
+from skpp._timeline import alignment
+from skpp._timeline.observations import Observations, TimeSeries
+
+
+def differences(order=1, period=1):
+    return Differences(np.array([order]), np.array([period]), np.zeros(1))
+
+
+def remembered(values):
+    return Observations.from_series(TimeSeries(np.array([values], dtype=float)))
+
+
+@pytest.mark.parametrize(
+    ("order", "period", "warmup", "lags"),
+    [(0, 1, 0, []), (1, 1, 1, [1]), (0, 2, 2, [2]), (2, 12, 14, [12, 1, 1])],
+)
+def test_the_warmup_is_the_sum_of_the_lags(order, period, warmup, lags):
+    chosen = differences(order, period)
+    assert chosen.warmup[0] == warmup
+    assert chosen.lags(0) == lags
+    assert chosen.n_differences[0] == len(lags)
+    assert chosen.is_differenced[0] == bool(lags)
+
+
+@pytest.mark.parametrize(("first", "expected"), [(9.0, False), (9.5, True), (-3.0, False)])
+def test_a_jump_is_over_three_times_the_largest_change(first, expected):
+    earlier = np.array([[0.0, 2, 3, np.nan]])
+    later = np.array([[np.nan, first]])
+    assert anchor_checks.has_jump(earlier, later, compared_with=[earlier])[0] == expected
+
+
+@pytest.mark.parametrize(("n_rows", "expected"), [(2, False), (3, True)])
+def test_a_missing_level_matters_from_the_row_that_builds_on_it(n_rows, expected):
+    observations = remembered([1, 2, 3, 4, 5, 6, np.nan, 8])
+    aligned = alignment.at_end(n_rows, observations)
+    result = anchor_checks.builds_on_missing_level(
+        np.ones((1, n_rows)), observations.values, aligned, differences(0, 4)
+    )
+    assert result[0] == expected
+
+
+class TestRecognition:
+    levels = walk(50)
+
+    def first_position(self, values, levels=levels):
+        guess = recognition.guess_levels(np.array([values], dtype=float), remembered(levels))
+        return guess.alignment.positions[0]
+
+    def test_one_value_is_never_recognised_but_two_are(self):
+        assert self.first_position(self.levels[30:31]) == 50
+        assert self.first_position(self.levels[30:32]) == 30
+
+    def test_rows_that_run_past_the_end_must_overlap_it_by_two(self):
+        new = self.levels[-1] + 0.1
+        assert self.first_position([*self.levels[-2:], new]) == 48
+        assert self.first_position([self.levels[-1], new]) == 50
+
+    def test_rows_that_occur_twice_are_not_recognised_even_at_the_very_end(self):
+        longer = walk(500)
+        twice = np.append(longer, longer[10:14])
+        assert self.first_position(longer[10:14], twice) == len(twice)
+        assert self.first_position(longer[10:14], twice[:-3]) == 10
+
+    def guess(self, values):
+        return recognition.guess_differences(
+            np.array([values]), remembered(self.levels), differences(), fill=False
+        )
+
+    @pytest.mark.parametrize(("n_rows", "expected"), [(48, False), (49, True)])
+    def test_a_forecast_as_long_as_the_training_differences_is_doubtful(self, n_rows, expected):
+        guess = self.guess(walk(n_rows, seed=1))
+        assert guess.warning is anchor_warnings.LONG_FORECAST
+        assert guess.is_doubtful == expected
+
+    @pytest.mark.parametrize(
+        ("first_row", "warning"), [(1, None), (2, anchor_warnings.REPEATS_OLD_DIFFERENCES)]
+    )
+    def test_only_differences_from_the_first_row_on_are_beyond_doubt(self, first_row, warning):
+        guess = self.guess(np.diff(self.levels)[first_row - 1 : 20])
+        assert guess.alignment.positions[0] == first_row
+        assert guess.warning is warning
+
+    @pytest.mark.parametrize(("stop", "first_position"), [(49, 50), (48, 45)])
+    def test_the_last_differences_are_a_forecast_only_if_they_are_whole(self, stop, first_position):
+        guess = self.guess(np.diff(self.levels)[44:stop])
+        assert guess.alignment.positions[0] == first_position
