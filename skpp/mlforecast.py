@@ -95,9 +95,9 @@ class PPDifferences(BaseTargetTransform):
                 state = fitting.remember_instead(trained._checked_state(), table, report)
             transformer = _with_state(trained, state)
         else:
-            self._warn_if_orders_are_not_kept()
-            transformer = trained = self._unfitted_transformer()
-            state = transformer._fit_table(table)
+            trained = self._unfitted_transformer()
+            state = trained._fit_table(table)
+            transformer = trained
         checks.refuse_short_series(state, table)
 
         self.transformer_ = transformer
@@ -166,8 +166,9 @@ class PPDifferences(BaseTargetTransform):
         return duplicate
 
     def __getstate__(self) -> dict[str, Any]:
-        # Dask pickles the transform for its workers, where a warning would not reach the user.
-        self._warn_if_orders_are_not_kept()
+        # The transform is pickled for the workers, where a warning would not reach the user.
+        if not self._is_fitted and callers.is_distributed():
+            checks.warn_of_partitions(self._unfitted_transformer())
         return store_attributes(self.__dict__)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -181,11 +182,6 @@ class PPDifferences(BaseTargetTransform):
         if self.transformer is None:
             return PPStationarityTest(rule="forecast", sp="auto", fill="nan")
         return fresh_transformer(self.transformer, PPStationarityTest).set_params(fill="nan")
-
-    def _warn_if_orders_are_not_kept(self) -> None:
-        """Warn if trained models are about to be served by a transform that was never fitted."""
-        if not self._is_fitted and callers.reuses_models():
-            checks.warn_if_orders_are_not_kept(self._unfitted_transformer())
 
     def _read_index(self, df: Any) -> InstanceIndex:
         return frames.read_index(df[self.id_col], df[self.time_col], callers.frequency())

@@ -41,9 +41,15 @@ def reuses_models() -> bool:
     return False
 
 
+def is_distributed() -> bool:
+    """Tell whether `DistributedMLForecast` is the caller, which fits each partition on its own."""
+    methods = (frame.f_code.co_qualname for frame in _mlforecast_frames())
+    return any(method.startswith("DistributedMLForecast.") for method in methods)
+
+
 def frequency() -> Any:
-    """Return the `freq` that the user gave mlforecast, or None if mlforecast is not the caller."""
-    return getattr(_calling_series(), "freq", None)
+    """Return the `freq` of mlforecast while it passes observed rows, and otherwise None."""
+    return getattr(_calling_series("TimeSeries._fit", "TimeSeries.update"), "freq", None)
 
 
 def forecast_steps(n_rows: int) -> list[int] | None:
@@ -52,7 +58,7 @@ def forecast_steps(n_rows: int) -> list[int] | None:
     The steps count from 1. They are 1, 2, 3, ... unless the user's `horizons` leave some out. The
     result is None if mlforecast is not making a forecast.
     """
-    series = _calling_series()
+    series = _calling_series("TimeSeries.predict")
     if series is None:
         return None
     n_steps = n_rows // len(series.uids)
@@ -75,10 +81,10 @@ def warn_once_per_call(warning: Warning) -> None:
     warnings.warn_explicit(warning, type(warning), user.f_code.co_filename, user.f_lineno)
 
 
-def _calling_series() -> TimeSeries | None:
-    """Return the object in which mlforecast keeps the series and calls their transforms."""
+def _calling_series(*methods: str) -> TimeSeries | None:
+    """Return the object in which mlforecast keeps the series, if one of its methods led here."""
     for frame in _mlforecast_frames():
-        if frame.f_code.co_qualname.startswith("TimeSeries."):
+        if frame.f_code.co_qualname in methods:
             return frame.f_locals["self"]
     return None
 

@@ -15,6 +15,11 @@ _ORDERS_NOT_KEPT = (
     "from the ones that the models were trained on. Use update(), to_local().predict(new_df=...), "
     "or refit=True instead."
 )
+_ORDERS_NOT_SHARED = (
+    "DistributedMLForecast fits each partition on its own, so shared_order=True makes only the "
+    "series of one partition agree. To give all series the same differences, choose them on a "
+    "sample, and pass them as min_order, max_order, sp and min_seasonal_order."
+)
 
 
 def refuse_short_series(state: FittedState, table: ParsedInput) -> None:
@@ -46,10 +51,14 @@ def refuse_skipped_steps(state: FittedState, instances: Ints, steps: list[int]) 
         )
 
 
-def warn_if_orders_are_not_kept(transformer: PPStationarityTest) -> None:
-    """Warn that trained models get new orders, unless the parameters allow no other orders."""
-    if _orders_depend_on_data(transformer):
+def warn_of_partitions(transformer: PPStationarityTest) -> None:
+    """Warn if copies of an unfitted transformer will not choose the orders that one fit would."""
+    if not _orders_depend_on_data(transformer):
+        return
+    if callers.reuses_models():
         callers.warn_once_per_call(DataWarning(_ORDERS_NOT_KEPT))
+    elif transformer.shared_order:
+        callers.warn_once_per_call(DataWarning(_ORDERS_NOT_SHARED))
 
 
 def _orders_depend_on_data(transformer: PPStationarityTest) -> bool:

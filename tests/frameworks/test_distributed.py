@@ -148,6 +148,12 @@ def test_orders_that_cannot_be_kept_give_a_warning(client):
         model.cross_validation(data, n_windows=2, h=3, refit=False)
 
 
+def test_orders_that_are_shared_within_a_partition_only_give_a_warning(client):
+    shared = PPDifferences(skpp.PPStationarityTest(rule="forecast", shared_order=True))
+    with pytest.warns(skpp.DataWarning, match="only the series of one partition"):
+        on_cluster(client, shared).preprocess(partitioned(six_series()))
+
+
 @pytest.mark.parametrize("lags", [[1], [12, 1]], ids=str)
 def test_fixed_orders_need_no_keeping(client, lags):
     data = six_series()
