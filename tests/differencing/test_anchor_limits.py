@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-
 from series import walk
+
 from skpp._differencing import anchor_checks, anchor_warnings, recognition
 from skpp._differencing.differences import Differences
 from skpp._timeline import alignment

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-
 from series import months, undeclared
+
 from skpp._timeline import alignment
 from skpp._timeline.alignment import LabelProblem
 from skpp._timeline.history import after_history
