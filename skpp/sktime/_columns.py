@@ -29,6 +29,8 @@ def match_exogenous(X: pd.DataFrame, fitted: Sequence[Hashable]) -> pd.DataFrame
     Columns that are only missing, or only added, are left for the inner forecaster to judge.
     `ForecastX` forecasts the missing ones, and `ColumnSelect` ignores the added ones.
     """
+    if list(X.columns) == list(fitted):
+        return X
     if _goes_by_position(X.columns, fitted):
         return X.set_axis(fitted, axis=1)
     shared = [name for name in fitted if name in X.columns]

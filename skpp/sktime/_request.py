@@ -133,6 +133,8 @@ def _index_by_position(X: pd.DataFrame, series: ImputedSeries) -> pd.DataFrame:
     """Replace labels by positions, and drop the rows that are off y's calendar or before y."""
     positions, is_on_calendar = series.timeline.positions_of(X.index)
     is_kept = is_on_calendar & (positions >= 0)
+    if is_kept.all():
+        return X.set_axis(positions)
     return X[is_kept].set_axis(positions[is_kept])
 
 

@@ -295,12 +295,16 @@ def _differences_at(
     positions: Mapping[Key, Ints], requests: Requests, inner: InnerForecasters
 ) -> Any:
     """Return the differences at each instance's past positions, laid out as y was at the fit."""
-    tables = {}
+    values = []
+    labels = {}
     for key, request in requests.items():
-        values = request.series.differenced_without_nan()[:, positions[key]]
-        tables[key] = pd.DataFrame(values.T, request.translator.to_labels(positions[key]))
-    y = _join_instances(tables, inner).set_axis(inner.columns, axis=1)
-    return y.iloc[:, 0].rename(inner.columns[0]) if inner.is_series else y
+        values.append(request.series.differenced_without_nan()[:, positions[key]])
+        labels[key] = request.translator.to_labels(positions[key])
+    rows = np.hstack(values).T
+    index = _panels.join_labels(labels, inner.index_names)
+    if inner.is_series:
+        return pd.Series(rows[:, 0], index, name=inner.columns[0])
+    return pd.DataFrame(rows, index, pd.Index(inner.columns))
 
 
 def _exogenous_at(
@@ -314,7 +318,9 @@ def _exogenous_at(
 
 
 def _join_instances(tables: Mapping[Key, pd.DataFrame], inner: InnerForecasters) -> pd.DataFrame:
-    """Undo `split_by_instance`."""
+    """Undo `_panels.split_by_instance`."""
     labels = {key: table.index for key, table in tables.items()}
     index = _panels.join_labels(labels, inner.index_names)
+    if SINGLE in tables:
+        return tables[SINGLE].set_axis(index)
     return pd.concat(tables.values(), ignore_index=True).set_axis(index)
