@@ -89,8 +89,3 @@ def no_level_error(names: Sequence[Hashable], warmup: int) -> ValueError:
         f"There is no observed level to restore {first_few(names)} from: undoing the differences "
         f"takes up to {warmup} observed rows before X. Pass them as history=."
     )
-
-
-UNPLACED = UNALIGNED  # ALIAS
-SEAM = JUMP_FROM_REMEMBERED  # ALIAS
-unplaceable = alignment_error  # ALIAS

@@ -269,20 +269,3 @@ class SeriesGroup:
             return
         if old.is_regular and new.calendar is not old.calendar:
             report.add(data_warnings.NO_CALENDAR, self.named(self.differences.period > 1))
-
-    def place(  # ALIAS
-        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
-    ) -> Alignment | None:
-        """See align."""
-        if history is None and not self.is_labelled(rows):
-            return None
-        return self.align(rows, history, report, holds="differences")
-
-    def place_levels(  # ALIAS
-        self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
-    ) -> Alignment:
-        """See align."""
-        return self.align(rows, history, report, holds="levels")
-
-    place_update = align_update  # ALIAS
-    restore = integrate  # ALIAS

@@ -125,7 +125,7 @@ def difference_like(
     # An in-sample prediction builds on the observed y before it. So each row is differenced
     # against the observed X before it, even if the caller has passed other values for those rows.
     observed = rows.copy()
-    observed[:, aligned.seen] = remembered[:, aligned.positions[aligned.seen]]
+    observed[:, aligned.is_remembered] = remembered[:, aligned.positions[aligned.is_remembered]]
     observed = np.where(np.isnan(observed), rows, observed)
     return group.difference(observed, replace(aligned, observations=earlier)) + (rows - observed)
 

@@ -67,7 +67,7 @@ def _score_block(block: InputBlock, weights: Floats, report: WarningReport) -> _
     """Score those series of a block that can be scored. `weights` has the shape of its values."""
     group = block.series
     levels = block.levels()
-    aligned = group.place_levels(levels, None, report)
+    aligned = group.align(levels, None, report, holds="levels")
     remembered = group.differences.apply(aligned.observations.values)
     current = replace(group, fill=False).difference(levels.values, aligned)
     previous = _previous_differences(current, remembered, aligned)
@@ -118,7 +118,7 @@ def _previous_differences(current: Floats, remembered: Floats, aligned: Alignmen
     one_more = np.pad(remembered, ((0, 0), (0, 1)), constant_values=np.nan)
     latest_before = predecessors(one_more, 1)
     previous = np.empty(current.shape)
-    for segment in aligned.runs:
-        joined = np.hstack([latest_before[:, [segment.before]], current[:, segment.rows]])
+    for segment in aligned.segments:
+        joined = np.hstack([latest_before[:, [segment.n_before]], current[:, segment.rows]])
         previous[:, segment.rows] = predecessors(joined, 1)[:, 1:]
     return previous

@@ -51,11 +51,6 @@ class Segment(NamedTuple):
     n_before: int
     positions: Ints
 
-    @property
-    def before(self) -> int:  # ALIAS
-        """See n_before."""
-        return self.n_before
-
 
 @dataclass(frozen=True)
 class Alignment:
@@ -101,10 +96,6 @@ class Alignment:
             return "they include earlier labels that are not among the remembered ones"
         return ""
 
-    seen = property(lambda self: self.is_remembered)  # ALIAS
-    runs = property(lambda self: self.segments)  # ALIAS
-    obstacle = property(lambda self: self.integration_problem)  # ALIAS
-
 
 class AlignedUpdate(NamedTuple):
     """The arguments of an update: it gives `observations.extended(rows, positions)`."""
@@ -144,9 +135,6 @@ def at_rows(row_numbers: Ints, observations: Observations) -> Alignment:
 def from_row(first_row: int, n_rows: int, observations: Observations) -> Alignment:
     """Align consecutive rows, of which the first stands where the remembered `first_row` does."""
     return at_rows(first_row + np.arange(n_rows), observations)
-
-
-at = from_row  # ALIAS
 
 
 def at_end(n_rows: int, observations: Observations) -> Alignment:
@@ -223,9 +211,6 @@ def by_labels(
 def describe_skip(labels: pd.Index, row: int) -> str:
     """Say, for an error message, that time is skipped before a row."""
     return f"they skip steps between {labels[row - 1]} and {labels[row]}"
-
-
-skipping = describe_skip  # ALIAS
 
 
 def for_update(
