@@ -17,6 +17,7 @@ TOP_DOWN = [
     "_unit_root",
     "_display",
     "_storage",
+    "_targets",
     "_forecasting",
     "_differencing",
     "_input",

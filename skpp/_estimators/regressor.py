@@ -17,19 +17,20 @@ from skpp._estimators import parts, regressor_input, regressor_quantiles
 from skpp._estimators.regressor_fit_params import FitParams
 from skpp._estimators.regressor_input import TrainingRows
 from skpp._estimators.transformer import PPStationarityTest
-from skpp._forecasting import exogenous, lag_columns, pooling
-from skpp._forecasting.lag_columns import LagColumns
-from skpp._forecasting.lag_target import LagTarget
+from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.model_errors import note_differences_on_error
-from skpp._forecasting.panel_target import PanelTarget
-from skpp._forecasting.remembered_target import RememberedTarget
-from skpp._forecasting.target import Fitted, RegressorFit, Target
 from skpp._input import features, parameters, tables
 from skpp._input.features import LabelledTarget, Names
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._storage import version
 from skpp._storage.regressor import STORED_KEYS, load_regressor_fit, store_regressor_fit
+from skpp._targets import lag_columns
+from skpp._targets.lag_columns import LagColumns
+from skpp._targets.lag_target import LagTarget
+from skpp._targets.panel_target import PanelTarget
+from skpp._targets.remembered_target import RememberedTarget
+from skpp._targets.target import Fitted, RegressorFit, Target
 from skpp._warnings import WarningReport
 
 

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skpp._forecasting.target import RelativeRows
 from skpp._input import features, tables
 from skpp._input.features import Names
 from skpp._input.instances import InstanceIndex
 from skpp._statistics.block import Floats, Ints
+from skpp._targets.target import RelativeRows
 from skpp._warnings import first_few
 
 

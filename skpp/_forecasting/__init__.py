@@ -1,4 +1,8 @@
-"""From predicted differences to levels, intervals and scores.
+"""What it takes to put a user's model between differencing and integrating.
 
-May import: `_differencing`, `_input`, `_orders`, `_timeline`, `_statistics`.
+On the way in, `imputation` fills missing levels, and `exogenous` differences X like y. On the way
+out, `levels` turns predicted differences into levels, and `error_variance` gives their intervals.
+`likelihood` is the score of the bare transformer. Nothing here knows scikit-learn or sktime.
+
+May import: `_differencing`, `_input`, `_timeline`, `_statistics`.
 """

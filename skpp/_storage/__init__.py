@@ -5,5 +5,6 @@ renamed without breaking a fit that a user stored. The keys never change, which 
 them differ from the fields that they hold. Stored values are built-in types and NumPy arrays, so
 that a pickle names no private class.
 
-May import: `_forecasting`, `_differencing`, `_input`, `_orders`, `_timeline`, `_statistics`.
+May import: `_targets`, `_forecasting`, `_differencing`, `_input`, `_orders`, `_timeline`,
+`_statistics`.
 """

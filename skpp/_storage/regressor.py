@@ -5,14 +5,14 @@ Format 2 has only the keys "_lags", "_X", "_labelled_by_X" and "_y_ndim".
 
 from typing import Any
 
-from skpp._forecasting.lag_columns import LagColumns
-from skpp._forecasting.lag_target import LagTarget
-from skpp._forecasting.panel_target import PanelTarget, Standardization
-from skpp._forecasting.remembered_columns import RememberedColumns
-from skpp._forecasting.remembered_target import RememberedTarget
-from skpp._forecasting.target import RegressorFit, Target
 from skpp._input.features import Names
 from skpp._storage.timeline import load_labels, store_labels
+from skpp._targets.lag_columns import LagColumns
+from skpp._targets.lag_target import LagTarget
+from skpp._targets.panel_target import PanelTarget, Standardization
+from skpp._targets.remembered_columns import RememberedColumns
+from skpp._targets.remembered_target import RememberedTarget
+from skpp._targets.target import RegressorFit, Target
 
 _TARGET_KEYS = ("_lags", "_X", "_labelled_by_X", "_long_table")
 STORED_KEYS = {*_TARGET_KEYS, "_column_names", "_level_names", "_n_outputs", "_y_ndim"}

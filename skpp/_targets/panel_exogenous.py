@@ -14,11 +14,11 @@ from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous
 from skpp._forecasting.imputation import complete_differences
-from skpp._forecasting.remembered_columns import RememberedColumns
 from skpp._input import features, tables
 from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
+from skpp._targets.remembered_columns import RememberedColumns
 from skpp._timeline.alignment import Alignment
 from skpp._timeline.observations import Observations, from_grid, to_grid
 from skpp._warnings import WarningReport

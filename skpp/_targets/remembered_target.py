@@ -9,16 +9,17 @@ import pandas as pd
 from skpp._differencing import anchor_warnings, recognition
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.series_group import SeriesGroup
-from skpp._forecasting import exogenous, feature_rows, lag_warnings, row_order
+from skpp._forecasting import exogenous
 from skpp._forecasting.imputation import LONG_GAP, complete_differences
-from skpp._forecasting.lag_warnings import TargetRows
-from skpp._forecasting.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._input import features, long_tables, tables
 from skpp._input.features import LabelledTarget
 from skpp._input.instances import SINGLE, InstanceIndex
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._statistics.differences import after_last_observation
+from skpp._targets import feature_rows, lag_warnings, row_order
+from skpp._targets.lag_warnings import TargetRows
+from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._timeline import alignment
 from skpp._timeline.alignment import Alignment
 from skpp._timeline.observations import Observations, TimeSeries, from_grid, to_grid

@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing.differences import Differences
-from skpp._forecasting import scaling
 from skpp._input import features
 from skpp._statistics.block import Floats, Ints
 from skpp._statistics.differences import polynomial
+from skpp._targets import scaling
 from skpp._warnings import first_few
 
 

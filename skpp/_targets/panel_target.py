@@ -13,20 +13,21 @@ import numpy as np
 from skpp._differencing import anchor_warnings
 from skpp._differencing.blocks import InputBlock, split_into_blocks
 from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import added_instances, exogenous, lag_warnings, panel_exogenous, scaling
-from skpp._forecasting.lag_warnings import TargetRows
-from skpp._forecasting.panel_exogenous import AlignedBlock
-from skpp._forecasting.remembered_columns import RememberedColumns
-from skpp._forecasting.remembered_target import (
-    HISTORY_LACKS_X,
-    is_accumulating,
-    training_differences,
-)
-from skpp._forecasting.target import Fitted, PredictionRequest, RelativeRows, Updated
+from skpp._forecasting import exogenous
 from skpp._input import features, tables
 from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
+from skpp._targets import added_instances, lag_warnings, panel_exogenous, scaling
+from skpp._targets.lag_warnings import TargetRows
+from skpp._targets.panel_exogenous import AlignedBlock
+from skpp._targets.remembered_columns import RememberedColumns
+from skpp._targets.remembered_target import (
+    HISTORY_LACKS_X,
+    is_accumulating,
+    training_differences,
+)
+from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._timeline.alignment import Alignment
 from skpp._warnings import WarningReport
 

@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import added_instances, lag_warnings, row_order, scaling
-from skpp._forecasting.lag_columns import LagColumns
-from skpp._forecasting.lag_warnings import TargetRows
-from skpp._forecasting.remembered_columns import RememberedColumns
-from skpp._forecasting.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._input import features, long_tables, tables
 from skpp._input.instances import SINGLE, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats, Ints
+from skpp._targets import added_instances, lag_warnings, row_order, scaling
+from skpp._targets.lag_columns import LagColumns
+from skpp._targets.lag_warnings import TargetRows
+from skpp._targets.remembered_columns import RememberedColumns
+from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _HAS_NO_USE = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from skpp._forecasting.lag_columns import LagColumns, direct_model_remedy
 from skpp._input import features
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Bools, Floats, Ints
+from skpp._targets.lag_columns import LagColumns, direct_model_remedy
 from skpp._timeline import calendar_inference
 from skpp._timeline.observations import Observations
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
