@@ -150,7 +150,7 @@ def test_extreme_but_valid_parameters(PP):
 
 
 @short_is_fine
-def test_a_failed_call_leaves_the_fit_whole_or_gone(PP, airline):
+def test_a_failed_call_leaves_the_fit_whole(PP, airline):
     pp = PP().fit(airline[:100])
     before = pp.transform(airline)
     with pytest.raises(ValueError, match="cannot be placed"):
@@ -158,9 +158,7 @@ def test_a_failed_call_leaves_the_fit_whole_or_gone(PP, airline):
     assert pp.transform(airline).equals(before)
     with pytest.raises(DataWarning):  # an error by the test settings, and the last to be raised
         pp.fit(pd.DataFrame({"a": walk(), "b": np.nan}))
+    assert len(pp.order_) == 1
+    assert pp.transform(airline).equals(before)
     if PP is PPStationarityTest:
         assert pp.n_features_in_ == 1
-        assert pp.transform(airline).equals(before)
-    else:
-        assert not pp.is_fitted
-        assert not hasattr(pp, "order_")
