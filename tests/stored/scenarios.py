@@ -112,6 +112,30 @@ def regressor_scenario(index, **options):
     return fit, lambda fitted: [fitted.predict(X_training[5:20]), fitted.predict(X_new)]
 
 
+def long_table_regressor_scenario(*, has_lags):
+    """The id "c" is added by an update, so that its rows are stored for choosing again."""
+    y = ragged_panel(MONTHS)["y"]
+    if has_lags:
+        X = pd.DataFrame({f"lag{lag}": y.groupby("id").shift(lag) for lag in (1, 2)}).dropna()
+        options = {"lag_columns": ["lag1", "lag2"]}
+    else:
+        X = pd.DataFrame({"x": walk(y.index, 7)})
+        options = {"difference_X": True}
+    X_training, X_new = split(X)
+    X_fit = X_training.drop("c")
+    X_added = X_training.loc[["c"]]
+
+    def fit():
+        model = skpp.DifferencedRegressor(Ridge(), **options).fit(X_fit, y[X_fit.index])
+        return model.update(X_added, y[X_added.index])
+
+    def ask(fitted):
+        before_update = fitted.predict(X_new)
+        return [before_update, fitted.update(X_new, y[X_new.index]).predict(X_new)]
+
+    return fit, ask
+
+
 def scenarios():
     """Return, by name, a function that fits an estimator and a function that questions it."""
     seasonal = {"sp": [2, 4], "min_seasonal_order": 1, "rule": "forecast", "shared_order": True}
@@ -137,6 +161,13 @@ def scenarios():
         found[f"regressor on {name}"] = regressor_scenario(index, difference_X=False)
     found["regressor on row numbers"] = regressor_scenario(pd.RangeIndex(N_ROWS), difference_X=True)
     found["regressor with lags"] = regressor_scenario(MONTHS, lag_columns=["lag1", "lag2"])
+
+    # Formats before 3 cannot hold these.
+    found["long table in scikit-learn"] = transformer_scenario(
+        skpp.PPStationarityTest, ragged_panel(MONTHS)
+    )
+    found["regressor on a long table"] = long_table_regressor_scenario(has_lags=False)
+    found["regressor on a long table with lags"] = long_table_regressor_scenario(has_lags=True)
     return found
 
 
