@@ -3,13 +3,11 @@
 Run: python examples/benchmarks/panels.py
 """
 
-import time
-import tracemalloc
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from measuring import Work, best_seconds, peak_bytes
 from threadpoolctl import threadpool_limits
 
 import skpp
@@ -47,7 +45,7 @@ def monthly_panel(n_series: int, layout: str) -> pd.DataFrame:
     return long_table(calendar, starts, N_MONTHS + end_offsets - starts)
 
 
-def round_trip(transformer_class: type, table: pd.DataFrame) -> Callable[[], object]:
+def round_trip(transformer_class: type, table: pd.DataFrame) -> Work:
     """Return a function that fits a new transformer, and transforms and inverts the table."""
 
     def work() -> object:
@@ -57,25 +55,6 @@ def round_trip(transformer_class: type, table: pd.DataFrame) -> Callable[[], obj
     return work
 
 
-def best_seconds(work: Callable[[], object], rounds: int = 3) -> float:
-    """Return the least processor time of a few runs."""
-    seconds = []
-    for _ in range(rounds):
-        start = time.process_time()
-        work()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    """Return the most memory that the work holds at once."""
-    tracemalloc.start()
-    work()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
-
-
 def print_times() -> None:
     """Print the time of each layout, as a multiple of the wide frame's."""
     print("| class | layout | wide | long | ratio |\n|---|---|---|---|---|")
@@ -83,8 +62,10 @@ def print_times() -> None:
     for name, transformer_class in classes.items():
         for layout in ("same dates", "shifted", "ragged"):
             table = monthly_panel(N_SERIES, layout)
-            wide = best_seconds(round_trip(transformer_class, table["y"].unstack("id")))
-            long = best_seconds(round_trip(transformer_class, table))
+            wide, long = best_seconds(
+                round_trip(transformer_class, table["y"].unstack("id")),
+                round_trip(transformer_class, table),
+            )
             print(f"| {name} | {layout} | {wide:.2f} s | {long:.2f} s | {long / wide:.1f} |")
 
 
@@ -94,7 +75,8 @@ def print_growth() -> None:
         round_trip(skpp.sktime.PPStationarityTest, monthly_panel(n_series, "ragged"))
         for n_series in (N_SERIES, 10 * N_SERIES)
     )
-    time_ratio = best_seconds(large, rounds=2) / best_seconds(small)
+    small_seconds, large_seconds = best_seconds(small, large, rounds=3)
+    time_ratio = large_seconds / small_seconds
     memory_ratio = peak_bytes(large) / peak_bytes(small)
     print(f"Ten times the series: {time_ratio:.1f} times the time, {memory_ratio:.1f} the memory.")
 
@@ -105,9 +87,10 @@ def print_scattered_memory() -> None:
     starts = np.random.default_rng(1).integers(len(calendar) - 100, size=2_000)
     table = long_table(calendar, starts, np.full(len(starts), 100))
     work = round_trip(skpp.sktime.PPStationarityTest, table)
+    (seconds,) = best_seconds(work, rounds=1)
     ratio = peak_bytes(work) / table["y"].to_numpy().nbytes
     print(
-        f"2,000 series of 100 days within 50 years: {best_seconds(work, rounds=1):.1f} s, "
+        f"2,000 series of 100 days within 50 years: {seconds:.1f} s, "
         f"and a peak memory of {ratio:.1f} times the values."
     )
 

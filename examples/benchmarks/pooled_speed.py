@@ -4,15 +4,13 @@ The regressor does no work, so all time and memory go into differencing and scal
 Run: python examples/benchmarks/pooled_speed.py
 """
 
-import time
-import tracemalloc
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from measuring import best_seconds, peak_bytes
 from sklearn.base import BaseEstimator, RegressorMixin
 from threadpoolctl import threadpool_limits
 
@@ -20,7 +18,6 @@ from skpp import DifferencedRegressor
 
 N_POINTS = 120
 LAGS = [f"lag{lag}" for lag in range(1, 13)]
-N_ROUNDS = 5
 
 
 class Idle(RegressorMixin, BaseEstimator):
@@ -72,25 +69,6 @@ def make_table(n_series: int, sorted_by: str) -> tuple[pd.DataFrame, pd.Series]:
     return X, y.loc[X.index]
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """Return the least processor time of a few calls."""
-    times = []
-    for _ in range(N_ROUNDS):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    """Return the most memory that a call holds at once."""
-    tracemalloc.start()
-    work()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
-
-
 def compare(n_series: int, sorted_by: str) -> None:
     """Print the rows of the table for one input."""
     X, y = make_table(n_series, sorted_by)
@@ -99,8 +77,8 @@ def compare(n_series: int, sorted_by: str) -> None:
     by_hand = ByHand()
     for method, arguments in {"fit": (X, y), "predict": (X,)}.items():
         our_work = partial(getattr(ours, method), *arguments)
-        our_time = seconds(our_work)
-        their_time = seconds(partial(getattr(by_hand, method), *arguments))
+        their_work = partial(getattr(by_hand, method), *arguments)
+        our_time, their_time = best_seconds(our_work, their_work)
         print(
             f"| {n_series:,} | {sorted_by} | `{method}` | {1e3 * our_time:.0f} ms "
             f"| {1e3 * their_time:.0f} ms | {our_time / their_time:.1f} "

@@ -4,9 +4,8 @@ Run: python examples/benchmarks/speed.py
 """
 
 import timeit
-import tracemalloc
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 from arch.unitroot import PhillipsPerron, ZivotAndrews
 from coreforecast.grouped_array import GroupedArray
 from coreforecast.scalers import AutoDifferences, AutoSeasonalDifferences
+from measuring import Work, peak_bytes
 from sktime.transformations.difference import Differencer
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -21,8 +21,8 @@ from tqdm import tqdm
 import skpp
 import skpp.sktime
 
-SERIES, LENGTH = 10_000, 1_000
-Work = Callable[[], object]
+SERIES = 10_000
+LENGTH = 1_000
 
 
 def race(*works: Work, rounds: int = 9, calls: int = 1) -> list[float]:
@@ -102,10 +102,7 @@ def seasons(work: str, lengths: np.ndarray) -> str:
 
 def memory(name: str, work: Work, X: np.ndarray) -> str:
     """Trace the peak memory of work on X."""
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = peak_bytes(work)
     sizes = f"{peak / 1e6:.0f} MB | input: {X.nbytes / 1e6:.1f} MB"
     return f"| peak memory, {name} | {sizes} | {peak / X.nbytes:.2f} times |"
 

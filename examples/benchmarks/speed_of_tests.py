@@ -5,7 +5,6 @@ Run: python examples/benchmarks/speed_of_tests.py
 Times are processor times on one thread, and the best of several rounds.
 """
 
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,6 +13,7 @@ import numpy as np
 import pandas as pd
 from arch import unitroot
 from arch.unitroot.cointegration import phillips_ouliaris as arch_phillips_ouliaris
+from measuring import best_seconds
 from threadpoolctl import threadpool_limits
 
 import skpp
@@ -31,18 +31,6 @@ PEERS = {
     skpp.dfgls: unitroot.DFGLS,
     skpp.zivot_andrews: unitroot.ZivotAndrews,
 }
-
-
-def best_seconds(*works: Callable[[], object], rounds: int = 5, calls: int = 1) -> list[float]:
-    """Time each piece of work. They take turns, so that all meet the same load."""
-    seconds = np.empty((rounds, len(works)))
-    for each_round in seconds:
-        for number, work in enumerate(works):
-            start = time.process_time()
-            for _ in range(calls):
-                work()
-            each_round[number] = (time.process_time() - start) / calls
-    return seconds.min(axis=0).tolist()
 
 
 def comparison(work: str, ours: float, theirs: float) -> str:
