@@ -92,7 +92,7 @@ class PPDifferences(BaseTargetTransform):
         if self._is_fitted and callers.reuses_models():
             trained = self._trained_transformer
             with WarningReport() as report:
-                state = fitting.remember_instead(trained._checked_state(), table, report)
+                state = fitting.replace_rows(trained._checked_state(), table, report)
             transformer = _with_state(trained, state)
         else:
             trained = self._unfitted_transformer()
@@ -228,5 +228,5 @@ class PPDifferences(BaseTargetTransform):
 def _with_state(transformer: PPStationarityTest, state: FittedState) -> PPStationarityTest:
     """Return a copy of a fitted transformer that has another state."""
     changed = copy.copy(transformer)
-    changed._adopt(state)
+    changed._set_state(state)
     return changed

@@ -1,8 +1,19 @@
 """Fitting, applying and undoing differences: the core behind every estimator.
 
-Start at `fitted_state`, which holds all that a fit knows, and at `fitting`, which makes one. A
-later call goes through `operations`. Its input is cut into `blocks`, and each block is aligned,
-differenced or integrated by a `series_group`. The input has been checked before it gets here.
+`fitting` makes a `FittedState`, which holds all that a fit knows. A later call goes through
+`operations`. Its input has been checked before it gets here. The classes fit together like this:
+
+    FittedState                  what is stored
+        Orders                   which differences each series takes
+        InstanceGroup, ...       the remembered rows, of instances that share a timeline
+            Observations
+
+    InputBlock                   made for one call: the input rows of some instances
+        SeriesGroup              the Orders and Observations of just their series
+
+`SeriesGroup` does the work: it aligns, differences and integrates. `InstanceGroup` and `InputBlock`
+exist only for speed, so that one NumPy call serves many instances. A table without ids has one of
+each, and a first reader can skip them.
 
 May import: `_input`, `_orders`, `_timeline`, `_statistics`.
 """

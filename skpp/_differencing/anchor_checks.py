@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._statistics.block import Bools, Floats
 from skpp._statistics.differences import after_last_observation, polynomial, predecessors
 from skpp._timeline.alignment import Alignment
@@ -53,7 +53,7 @@ def differs_from_remembered(levels: Floats, aligned: Alignment) -> Bools:
 
 
 def builds_on_missing_level(
-    values: Floats, observed: Floats, aligned: Alignment, differences: Differences
+    values: Floats, observed: Floats, aligned: Alignment, orders: Orders
 ) -> Bools:
     """Mark the series in which a forecast is added to a level that is missing.
 
@@ -73,7 +73,7 @@ def builds_on_missing_level(
     result = np.zeros(n_series, dtype=bool)
 
     skips_positions = n_observed + len(new_positions) < n_positions
-    recent = observed[:, max(n_observed - differences.warmup.max(), 0) :]
+    recent = observed[:, max(n_observed - orders.warmup.max(), 0) :]
     if not skips_positions and not np.isnan(recent).any():
         return result
 
@@ -87,8 +87,8 @@ def builds_on_missing_level(
     is_missing[:, new_positions] = False
     is_missing[:, is_holiday] = False
 
-    for series, lags in differences.groups(n_positions):
-        is_counted = differences.counted_positions(series[0], is_holiday)
+    for series, lags in orders.batches(n_positions):
+        is_counted = orders.counted_positions(series[0], is_holiday)
         forecasts = is_forecast[series][:, is_counted]
         missing = is_missing[series][:, is_counted]
         # With the lags [12, 1], a level builds on those 1, 12 and 13 positions earlier.

@@ -1,8 +1,8 @@
 """Cutting the input of a call into blocks, each of which is aligned and differenced in one go.
 
 A block holds instances that are in the same `InstanceGroup`, and whose input rows end alike. A
-table without ids is one block. Every instance gets the same numbers in a block as it would alone:
-wherever that could fail, the instances are kept apart.
+table without ids is one block. Blocks exist only for speed. Every instance gets the same numbers
+in a block as it would alone: wherever that could fail, the instances are kept apart.
 """
 
 from collections.abc import Iterator
@@ -98,11 +98,12 @@ def split_into_blocks(
     An instance that the fit did not see raises an error, or is left out if `skip_unknown` is true.
     """
     index = table.index
-    numbers = state.numbers(index.keys) if skip_unknown else state.known_numbers(index.keys)
-    known = np.flatnonzero(numbers >= 0)
-    if not len(known):
+    # For each instance of the table: its number in the state, its group, and its place in that.
+    in_state = state.numbers(index.keys) if skip_unknown else state.known_numbers(index.keys)
+    fitted_instances = np.flatnonzero(in_state >= 0)
+    if not len(fitted_instances):
         return []
-    group_numbers, members = state.locate(numbers)
+    group_numbers, in_group = state.locate(in_state)
     history_instances = _history_instances(table, history)
 
     # The instances of a block must agree in each of these.
@@ -112,13 +113,13 @@ def split_into_blocks(
         criteria.append(history.index.n_rows[history_instances])
 
     blocks = []
-    for chosen in split_by(*(criterion[known] for criterion in criteria)):
-        candidates = known[chosen]
+    for chosen in split_by(*(criterion[fitted_instances] for criterion in criteria)):
+        candidates = fitted_instances[chosen]
         group = state.groups[group_numbers[candidates[0]]]
         history_rows = _history_rows(history, history_instances, candidates[:1])
-        first_positions = group.first_positions[members[candidates]]
+        first_positions = group.first_positions[in_group[candidates]]
         for instances in _split_further(table, candidates, group, first_positions, history_rows):
-            remembered = group.take(members[instances])
+            remembered = group.take(in_group[instances])
             n_rows = index.n_rows[instances]
             block = InputBlock(
                 instances=instances,
@@ -148,19 +149,19 @@ def _split_further(
         return
     if _is_aligned_by_values(table, group, history):
         # The values of one instance must not decide where the rows of another stand.
-        yield from instances[:, None]
+        yield from np.split(instances, len(instances))
         return
 
     n_rows = table.index.n_rows[instances]
     starts_together = np.ptp(n_rows) == 0 and np.ptp(first_positions) == 0
-    is_left = np.ones(len(instances), dtype=bool)
+    is_remaining = np.ones(len(instances), dtype=bool)
     if not starts_together and history is None:
-        is_left = ~_can_be_padded(table, instances, group, first_positions)
-        if not is_left.all():
-            yield instances[~is_left]
-    if is_left.any():
-        for chosen in split_by(n_rows[is_left], first_positions[is_left]):
-            yield instances[is_left][chosen]
+        is_remaining = ~_can_be_padded(table, instances, group, first_positions)
+        if not is_remaining.all():
+            yield instances[~is_remaining]
+    if is_remaining.any():
+        for chosen in split_by(n_rows[is_remaining], first_positions[is_remaining]):
+            yield instances[is_remaining][chosen]
 
 
 def _is_aligned_by_values(
@@ -200,6 +201,7 @@ def _can_be_padded(
     starts = positions[padding]
     # Rows before an instance's own first row must not be taken for revisions of its padding.
     starts_within_own_rows = starts >= first_positions
+    # `InputBlock.levels` fills the input's padding with remembered values, so those must exist.
     is_padded_over_remembered_rows = (padding == 0) | (starts < observations.cutoff)
     return starts_within_own_rows & is_padded_over_remembered_rows
 

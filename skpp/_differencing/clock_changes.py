@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._timeline import time_index
 from skpp._timeline.calendars import FixedStepCalendar
 from skpp._timeline.timeline import Timeline
@@ -27,7 +27,7 @@ _CLOCK_CHANGE = WarningTemplate(
 
 def report_clock_change(
     timeline: Timeline | None,
-    differences: Differences,
+    orders: Orders,
     names: Sequence[Hashable],
     forecast: range,
     report: WarningReport,
@@ -43,11 +43,11 @@ def report_clock_change(
     if not timeline.is_regular or not isinstance(calendar, FixedStepCalendar) or calendar.wall:
         return
     step = calendar.step * time_index.nanoseconds_per_unit(calendar.origin)
-    is_whole_days = (differences.period > 1) & (differences.period * step % time_index.DAY == 0)
+    is_whole_days = (orders.period > 1) & (orders.period * step % time_index.DAY == 0)
     if not is_whole_days.any():
         return
 
-    positions = np.arange(forecast.start - differences.warmup.max(), forecast.stop)
+    positions = np.arange(forecast.start - orders.warmup.max(), forecast.stop)
     dates = calendar.labels(positions)
     utc_offsets = time_index.wall_clock(dates) - time_index.to_array(dates)
     first_rows_after_change = 1 + np.flatnonzero(utc_offsets[1:] != utc_offsets[:-1])
@@ -55,6 +55,6 @@ def report_clock_change(
         return
 
     last_change = first_rows_after_change[-1]
-    reaches_across = forecast.start - differences.warmup < positions[last_change]
+    reaches_across = forecast.start - orders.warmup < positions[last_change]
     affected = compress(names, is_whole_days & reaches_across)
     report.add(_CLOCK_CHANGE, affected, str(dates[last_change]))

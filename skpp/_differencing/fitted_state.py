@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from skpp._differencing import instance_groups
-from skpp._differencing.differences import Differences
 from skpp._differencing.instance_groups import InstanceGroup
+from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
 from skpp._input.instances import Key, series_names, sorted_order
 from skpp._orders import search
@@ -58,13 +58,13 @@ class FittedState:
         return series_names(self.keys, self.columns)
 
     @cached_property
-    def orders(self) -> Differences:
+    def orders(self) -> Orders:
         """The differences of every series."""
         chosen = np.flatnonzero(is_last(self.verdicts))
-        return Differences(
+        return Orders(
             order=self.verdicts["order"][chosen],
             period=self.verdicts["period"][chosen],
-            drift=self.verdicts["mean"][chosen],
+            fill_value=self.verdicts["mean"][chosen],
         )
 
     def __contains__(self, key: Key) -> bool:
@@ -101,7 +101,7 @@ class FittedState:
         if not np.array_equal(series, np.arange(len(names))):
             names = [names[each] for each in series.tolist()]
         return SeriesGroup(
-            differences=self.orders.take(series),
+            orders=self.orders.take(series),
             observations=group.observations,
             names=names,
             fill=self.settings.fill == "mean",

@@ -40,7 +40,7 @@ def add_instances(
     return FittedState.concatenate([state, _fit_new_instances(state, table, instances, report)])
 
 
-def remember_instead(state: FittedState, table: ParsedInput, report: WarningReport) -> FittedState:
+def replace_rows(state: FittedState, table: ParsedInput, report: WarningReport) -> FittedState:
     """Return a state that has only the instances and the rows of a table, in the table's order.
 
     An instance that `state` has keeps its orders and their evidence, however few its rows are.
@@ -167,11 +167,12 @@ def _candidate_periods(timeline: Timeline | None, settings: Settings) -> list[in
 def _too_few_rows_message(n_rows: int, *, is_panel: bool) -> str:
     if is_panel:
         return (
-            f"The longest series of X has {n_rows} sample(s), but the test needs at least "
+            f"The longest series has {n_rows} sample(s), but the test needs at least "
             f"{MIN_LENGTH} rows. Time must be the last level of the index; use swaplevel() if it "
             "is not."
         )
     return (
-        f"X has {n_rows} sample(s), but the test needs at least {MIN_LENGTH} rows. Rows are time "
-        "and columns are series; transpose X if it is the other way round."
+        f"The series to difference has {n_rows} sample(s), but the test needs at least "
+        f"{MIN_LENGTH} rows. Rows are time and columns are series; transpose the table if it is "
+        "the other way round."
     )

@@ -10,7 +10,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._statistics.block import Ints
 from skpp._timeline.calendars import WorkingDayCalendar
 from skpp._timeline.timeline import Timeline
@@ -30,7 +30,7 @@ _UNUSUAL_HOLIDAY = WarningTemplate(
 
 def report_lost_days(
     timeline: Timeline | None,
-    differences: Differences,
+    orders: Orders,
     names: Sequence[Hashable],
     holidays: Ints,
     forecast: range,
@@ -59,4 +59,4 @@ def report_lost_days(
     unusual = starts[(lengths > longest_usual) & (starts < forecast.stop)]
     if len(unusual):
         first_day = timeline.labels_at(unusual[:1])[0]
-        report.add(_UNUSUAL_HOLIDAY, compress(names, differences.is_differenced), str(first_day))
+        report.add(_UNUSUAL_HOLIDAY, compress(names, orders.is_differenced), str(first_day))

@@ -52,8 +52,8 @@ def transform_training(state: FittedState, table: ParsedInput) -> Floats:
     """Difference the table that the state has just been fitted on, which needs no aligning."""
     results = []
     for group in state.groups:
-        differences = state.orders.take(group.series)
-        on_grid = differences.apply(group.observations.values, fill=state.settings.fill == "mean")
+        orders = state.orders.take(group.series)
+        on_grid = orders.apply(group.observations.values, fill=state.settings.fill == "mean")
         results.append((group.instances, from_grid(on_grid, group.observations.positions)))
     return table.gather(results)
 

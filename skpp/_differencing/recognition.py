@@ -15,7 +15,7 @@ import numpy as np
 
 from skpp._differencing import anchor_checks, anchor_warnings
 from skpp._differencing.anchor_checks import are_equal
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._timeline import alignment
 from skpp._timeline.alignment import Alignment
@@ -72,7 +72,7 @@ def guess_levels(values: Floats, observations: Observations) -> Guess:
 
 
 def guess_differences(
-    values: Floats, observations: Observations, differences: Differences, *, fill: bool
+    values: Floats, observations: Observations, orders: Orders, *, fill: bool
 ) -> Guess:
     """Align differences as a forecast, unless they are those of the remembered rows.
 
@@ -81,17 +81,17 @@ def guess_differences(
     """
     n_rows = values.shape[1]
     n_training = observations.n_training_rows
-    warmup = int(differences.warmup.max())
+    warmup = int(orders.warmup.max())
     at_end = alignment.at_end(n_rows, observations)
     is_long = np.bool_(n_rows >= n_training - warmup)
     as_forecast = Guess(at_end, anchor_warnings.LONG_FORECAST, is_long)
 
     # Rows that repeat remembered ones have a first row that occurs among those. One series shows
     # for most forecasts that it does not, at a fraction of the cost of differencing them all.
-    one_series = [differences.is_differenced.argmax()]
+    one_series = [orders.is_differenced.argmax()]
     all_series = slice(None)
     for series in (one_series, all_series):
-        on_grid = differences.take(series).apply(observations.values[series], fill=fill)
+        on_grid = orders.take(series).apply(observations.values[series], fill=fill)
         remembered = from_grid(on_grid, observations.positions)
         tolerance = _tolerance(values[series], remembered)
         equals_first_row = are_equal(remembered, values[series, :1], tolerance).all(axis=0)

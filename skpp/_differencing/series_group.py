@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._differencing import anchor_checks, anchor_warnings, clock_changes, lost_days, recognition
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._orders import data_warnings
 from skpp._statistics.block import Bools, Floats
 from skpp._timeline import alignment, time_index
@@ -28,19 +28,19 @@ class SeriesGroup:
 
     Attributes
     ----------
-    differences : Differences
+    orders : Orders
         The differences that were chosen for them.
     observations : Observations
         Their remembered rows.
     names : sequence of shape (n_series,)
         What messages call them.
     fill : bool
-        Whether a row without predecessors gets the drift as its difference, instead of NaN.
+        Whether a row without predecessors gets the mean difference, instead of NaN.
     n_instances : int
         How many instances of a panel they belong to.
     """
 
-    differences: Differences
+    orders: Orders
     observations: Observations
     names: Sequence[Hashable]
     fill: bool
@@ -52,7 +52,7 @@ class SeriesGroup:
         self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
     ) -> Floats:
         """Align levels, and difference them."""
-        if not self.differences.is_differenced.any():
+        if not self.orders.is_differenced.any():
             return rows.values.copy()
         aligned = self.align(rows, history, report, holds="levels")
         return self.difference(rows.values, aligned)
@@ -61,7 +61,7 @@ class SeriesGroup:
         self, rows: TimeSeries, history: TimeSeries | None, report: WarningReport
     ) -> Floats:
         """Align differences, and restore their levels."""
-        if not self.differences.is_differenced.any():
+        if not self.orders.is_differenced.any():
             return rows.values.copy()
         aligned = self.align(rows, history, report, holds="differences")
         return self.integrate(rows.values, aligned, report)
@@ -132,7 +132,7 @@ class SeriesGroup:
             unlabelled = TimeSeries(rows.values)
             return AlignedUpdate(self.observations, unlabelled, guess.alignment.positions)
 
-        is_differenced = bool(self.differences.is_differenced.any())
+        is_differenced = bool(self.orders.is_differenced.any())
         try:
             update = alignment.for_update(
                 rows, self.observations, force=not is_differenced, n_instances=self.n_instances
@@ -151,7 +151,7 @@ class SeriesGroup:
         for segment in aligned.segments:
             grid = to_grid(levels[:, segment.rows], segment.positions)
             before = aligned.observations.values[:, : segment.n_before]
-            differences = self.differences.apply(grid, before, fill=self.fill)
+            differences = self.orders.apply(grid, before, fill=self.fill)
             pieces.append(from_grid(differences, segment.positions))
         return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
 
@@ -166,24 +166,24 @@ class SeriesGroup:
         observed = aligned.observations.values[:, :n_observed]
 
         start = aligned.segments[0].n_before
-        positions = aligned.positions - start
-        on_grid = self.differences.undo(to_grid(differences, positions), observed, start)
-        levels = from_grid(on_grid, positions)
+        from_start = aligned.positions - start
+        on_grid = self.orders.undo(to_grid(differences, from_start), observed, start)
+        levels = from_grid(on_grid, from_start)
 
         is_lost = np.isnan(levels) & ~np.isnan(differences)
         has_no_level = is_lost[:, is_new].any(axis=1)
         if has_no_level.any():
-            warmup = self.differences.warmup.max()
+            warmup = self.orders.warmup.max()
             raise anchor_warnings.no_level_error(self.named(has_no_level), warmup)
         loses_drift = anchor_checks.builds_on_missing_level(
-            differences, observed, aligned, self.differences
+            differences, observed, aligned, self.orders
         )
         report.add(anchor_warnings.MISSING_LEVEL, self.named(loses_drift))
         forecast = range(observed.shape[1], aligned.positions[-1] + 1)
         timeline = aligned.observations.timeline
-        clock_changes.report_clock_change(timeline, self.differences, self.names, forecast, report)
+        clock_changes.report_clock_change(timeline, self.orders, self.names, forecast, report)
         lost_days.report_lost_days(
-            timeline, self.differences, self.names, aligned.holidays, forecast, report
+            timeline, self.orders, self.names, aligned.holidays, forecast, report
         )
         return levels
 
@@ -202,7 +202,7 @@ class SeriesGroup:
 
         Series that take no difference are left out, since alignment cannot change their values.
         """
-        return list(compress(self.names, self.differences.is_differenced & is_chosen))
+        return list(compress(self.names, self.orders.is_differenced & is_chosen))
 
     def _align_after_history(
         self, rows: TimeSeries, history: TimeSeries, report: WarningReport
@@ -235,7 +235,7 @@ class SeriesGroup:
     def _align_by_values(self, values: Floats, holds: str, report: WarningReport) -> Alignment:
         if holds == "differences":
             guess = recognition.guess_differences(
-                values, self.observations, self.differences, fill=self.fill
+                values, self.observations, self.orders, fill=self.fill
             )
             self._report_doubt(guess, report)
             return guess.alignment
@@ -268,4 +268,4 @@ class SeriesGroup:
         if old is None or new is None:
             return
         if old.is_regular and new.calendar is not old.calendar:
-            report.add(data_warnings.NO_CALENDAR, self.named(self.differences.period > 1))
+            report.add(data_warnings.NO_CALENDAR, self.named(self.orders.period > 1))

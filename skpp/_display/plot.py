@@ -80,8 +80,8 @@ def _draw_series(row_of_axes: Sequence["Axes"], state: FittedState, series: int,
     time = _time_axis(rows.labels, rows.values.shape[1])
     _draw_line(levels_axes, time, rows.values[column], name)
 
-    differences = from_grid(group.differences.apply(training.values), training.positions)
-    orders = describe_orders(group.differences.order[column], group.differences.period[column])
+    differences = from_grid(group.orders.apply(training.values), training.positions)
+    orders = describe_orders(group.orders.order[column], group.orders.period[column])
     _draw_line(differences_axes, time, differences[column], f"transformed: {orders}")
     differences_axes.sharex(levels_axes)
 

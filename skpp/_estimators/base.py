@@ -115,7 +115,7 @@ class BaseStationarityTest:
         stored_fit = state.pop(FITTED_STATE_KEY, None)
         vars(self).update(state)
         if stored_fit is not None:
-            self._adopt(load_fitted_state(stored_fit, version.read_version(stored)))
+            self._set_state(load_fitted_state(stored_fit, version.read_version(stored)))
 
     def _checked_state(self) -> FittedState:
         """Return the fitted state, or raise the framework's NotFittedError."""
@@ -127,7 +127,7 @@ class BaseStationarityTest:
         n_jobs = parameters.n_jobs(self.n_jobs)
         return fitting.fit(table, settings, n_jobs)
 
-    def _adopt(self, state: FittedState) -> None:
+    def _set_state(self, state: FittedState) -> None:
         """Make a state the estimator's own, and show it in the fitted attributes."""
         # Most updates only add rows. Building `results_` again would be most of their cost.
         old_state = vars(self).get("_fitted_state")

@@ -143,7 +143,9 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             target, rows = self._fit_target(state, X, labelled, difference_X, standardize, report)
             if not standardize:
                 pooling.report_unequal_orders(state, report)
-            training = regressor_input.usable_rows(rows, regressor_input.time_order(table.index))
+            training = regressor_input.usable_rows(
+                rows, regressor_input.by_time_then_id(table.index)
+            )
             del rows  # it holds a copy of X, whose memory the regressor may need
             _require_rows(training, is_standardized=standardize)
             make_relative = partial(_validation_rows, target, state, X, report)
@@ -216,7 +218,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             if has_new_orders and not target.is_standardized:
                 pooling.report_unequal_orders(state, report)
         transformer = copy(self.transformer_)
-        transformer._adopt(state)
+        transformer._set_state(state)
         self.transformer_ = transformer
         self._fitted = self._fitted._replace(target=target)
         return self

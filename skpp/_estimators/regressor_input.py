@@ -53,7 +53,7 @@ def refuse_other_columns(X: Any, training_X: Any) -> None:
     Names.of(training_X).refuse_reordered(X)
 
 
-def time_order(index: InstanceIndex) -> Ints | None:
+def by_time_then_id(index: InstanceIndex) -> Ints | None:
     """Return the order that sorts the user's rows by time, and then by id. None keeps them.
 
     The result of a fit then does not depend on the order in which the rows were passed, and a

@@ -125,8 +125,8 @@ class PPStationarityTest(
         else:
             with WarningReport() as report:
                 differences = operations.transform(table, _blocks(state, table, history), report)
-        self._accept(state, table)
-        return self._for_output(table.restore(differences))
+        self._finish_fit(state, table)
+        return self._for_output(table.like_source(differences))
 
     def transform(self, X: Any, history: Any = None) -> Any:
         """Difference rows against those before them.
@@ -151,7 +151,7 @@ class PPStationarityTest(
             blocks = _blocks(state, table, history)
             differences = operations.transform(table, blocks, report)
             report_sktime_adaptor(blocks, report, inverse=False)
-        result = table.restore(differences)
+        result = table.like_source(differences)
         was_fitted_without_names = state.columns == tables.default_names(len(state.columns))
         if isinstance(result, pd.DataFrame) and was_fitted_without_names:
             result.columns = self.get_feature_names_out()
@@ -170,7 +170,7 @@ class PPStationarityTest(
             blocks = _blocks(self._fitted_state, table, history)
             levels = operations.inverse_transform(table, blocks, report)
             report_sktime_adaptor(blocks, report, inverse=True)
-        return table.restore(levels)
+        return table.like_source(levels)
 
     def update(self, X: Any) -> Self:
         """Remember newly observed rows, so that later calls start from them.
@@ -183,7 +183,7 @@ class PPStationarityTest(
             blocks = split_into_blocks(state, table, skip_unknown=True)
             updated = operations.update(state, table, blocks, report)
         has_new_ids = len(updated.keys) > len(state.keys)
-        self._adopt(updated.sorted_by_key() if has_new_ids else updated)
+        self._set_state(updated.sorted_by_key() if has_new_ids else updated)
         return self
 
     def score(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> float:
@@ -212,13 +212,13 @@ class PPStationarityTest(
 
     def _fit_table(self, table: ParsedInput) -> FittedState:
         """Fit a table that has been read already, and return the new state."""
-        self._accept(self._new_state(table), table)
+        self._finish_fit(self._new_state(table), table)
         return self._fitted_state
 
-    def _accept(self, state: FittedState, table: ParsedInput) -> None:
+    def _finish_fit(self, state: FittedState, table: ParsedInput) -> None:
         """Set the fitted attributes. This comes last, so that a failed fit changes nothing."""
         validate_data(self, _with_columns(table), skip_check_array=True)
-        self._adopt(state)
+        self._set_state(state)
 
     def _checked_state(self) -> FittedState:
         check_is_fitted(self)

@@ -85,12 +85,16 @@ def fit_autoregression(differences: Floats, X: Floats, period: int) -> Autoregre
     return Autoregression(np.append(1, -coefficients), float(np.sqrt(variance) * scale))
 
 
-def shock_std_by_step(autoregression: Autoregression, difference_std: Floats) -> Floats:
-    """Return the size of the shock at each step that matches the forecaster's own uncertainty.
+def scale_by_step(autoregression: Autoregression, difference_std: Floats) -> Floats:
+    """Return the factors, of shape (n_steps,), that give the errors the forecaster's variances.
+
+    The error of the difference at each step is that of the autoregression with shocks of size 1,
+    times this factor. So the variances are the forecaster's, and the correlations stay those of
+    the autoregression.
 
     `difference_std` has shape (n_steps,). It is the standard deviation that the forecaster gives
     to the difference at each step ahead. A step at which it is NaN gets the value of its
-    neighbours. If all are NaN, the shocks are those of the autoregression.
+    neighbours. If all are NaN, the variances are those of the autoregression too.
     """
     n_steps = len(difference_std)
     if n_steps > MAX_STEPS_AHEAD:
@@ -102,54 +106,55 @@ def shock_std_by_step(autoregression: Autoregression, difference_std: Floats) ->
         return np.full(n_steps, autoregression.shock_std)
     difference_std = np.interp(np.arange(n_steps), given, difference_std[given])
 
-    # The error of a difference holds the echoes of all shocks up to its step. Divide those out.
+    # The error of a difference sums the effects of all shocks up to its step.
     response = _impulse_response(autoregression, n_steps)
     return difference_std / np.sqrt(np.cumsum(response**2))
 
 
 @np.errstate(all="ignore")  # Data near 1e200 may overflow, and then the result is infinite.
 def level_std(
-    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+    autoregression: Autoregression, scales: Floats, lags: Sequence[int], steps_ahead: Ints
 ) -> Floats:
     """Return the standard deviation of the level's error at each of `steps_ahead`.
 
-    `shock_std` is the result of `shock_std_by_step`, `lags` are the lags of the differences that
+    `scales` is the result of `scale_by_step`, `lags` are the lags of the differences that
     the series takes, and the first forecast is 1 step ahead.
     """
     # The variance of data near 1e-200 would underflow, although its root is a usual number.
-    scale = np.fmax.reduce(shock_std, initial=0) or 1.0
+    largest = np.fmax.reduce(scales, initial=0) or 1.0
     variance = np.zeros(len(steps_ahead))
-    for effects in _effects_on_levels(autoregression, shock_std / scale, lags, steps_ahead):
+    for effects in _effects_on_levels(autoregression, scales / largest, lags, steps_ahead):
         variance += (effects**2).sum(axis=0)
-    return np.sqrt(variance) * scale
+    return np.sqrt(variance) * largest
 
 
 @np.errstate(all="ignore")  # The variance of data near 1e200 is infinite in float64.
 def level_covariance(
-    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+    autoregression: Autoregression, scales: Floats, lags: Sequence[int], steps_ahead: Ints
 ) -> Floats:
     """Return the covariance matrix of the errors whose standard deviations `level_std` gives."""
-    scale = np.fmax.reduce(shock_std, initial=0) or 1.0
+    largest = np.fmax.reduce(scales, initial=0) or 1.0
     covariance = np.zeros((len(steps_ahead), len(steps_ahead)))
-    for effects in _effects_on_levels(autoregression, shock_std / scale, lags, steps_ahead):
+    for effects in _effects_on_levels(autoregression, scales / largest, lags, steps_ahead):
         covariance += effects.T @ effects
-    return covariance * scale * scale
+    return covariance * largest * largest
 
 
 def _effects_on_levels(
-    autoregression: Autoregression, shock_std: Floats, lags: Sequence[int], steps_ahead: Ints
+    autoregression: Autoregression, scales: Floats, lags: Sequence[int], steps_ahead: Ints
 ) -> Iterator[Floats]:
     """Yield how far each future shock moves the level at each of `steps_ahead`.
 
     Each batch has shape (n_shocks, len(steps_ahead)). Batches keep a long horizon within memory.
     """
-    n_steps = len(shock_std)
+    n_steps = len(scales)
     steps = np.arange(n_steps)
     response = _impulse_response(autoregression, n_steps)
     for shocks in slices(n_steps, n_steps):
+        # These arrays have the shape (n_shocks, n_steps). A shock moves no step before its own.
         steps_since_shock = steps - steps[shocks, None]
-        echoes = np.where(steps_since_shock >= 0, response[steps_since_shock], 0)
-        on_differences = echoes * shock_std
+        responses = np.where(steps_since_shock >= 0, response[steps_since_shock], 0)
+        on_differences = responses * scales
         # Filtering by the inverse of the differencing polynomial integrates the differences.
         on_levels = lfilter([1], polynomial(lags), on_differences, axis=1)
         yield on_levels[:, steps_ahead - 1]

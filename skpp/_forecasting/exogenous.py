@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import imputation
 from skpp._forecasting.imputation import ImputedSeries, complete_differences
@@ -60,7 +60,7 @@ def numeric(X: pd.DataFrame) -> Floats:
     return X.select_dtypes(["number", "bool"]).to_numpy(dtype=float, na_value=np.nan).T
 
 
-def require_equal_differences(of_y: Differences, names: Sequence[Hashable]) -> None:
+def require_equal_differences(of_y: Orders, names: Sequence[Hashable]) -> None:
     """Raise unless all columns of y take the same differences, which X can then take too."""
     if np.ptp(of_y.order) or np.ptp(of_y.period):
         raise ValueError(
@@ -72,8 +72,8 @@ def require_equal_differences(of_y: Differences, names: Sequence[Hashable]) -> N
 def difference_training_rows(X: Floats, y: SeriesGroup) -> Floats:
     """Difference X over y's training period. A difference that lacks a value of X is NaN."""
     training = y.observations.until(y.observations.n_training)
-    differences = _differences_for(X, y.differences, y.names)
-    return complete_differences(X[:, : len(training)], differences, training.holidays)
+    differences = _orders_for(X, y.orders, y.names)
+    return complete_differences(X[:, : len(training)], differences, training.is_holiday)
 
 
 def difference_aligned_rows(
@@ -98,7 +98,7 @@ def difference_aligned_rows(
     -------
     ndarray of shape (n_columns, n_rows)
     """
-    like_y = replace(y, differences=_differences_for(rows, y.differences, y.names))
+    like_y = replace(y, orders=_orders_for(rows, y.orders, y.names))
     is_y_missing = np.asarray(np.isnan(aligned.observations.values).all(axis=0))
     return difference_like(like_y, rows, remembered, aligned, is_y_missing, training)
 
@@ -117,7 +117,7 @@ def difference_like(
     """
     n_complete = np.count_nonzero(~np.isnan(training), axis=1)
     drift = np.nansum(training, axis=1) / np.maximum(n_complete, 1)
-    group = replace(y, differences=replace(y.differences, drift=drift), fill=True)
+    group = replace(y, orders=replace(y.orders, fill_value=drift), fill=True)
 
     # Where y is missing, its next difference reaches across the gap. So must that of X.
     earlier = replace(aligned.observations, values=np.where(is_y_missing, np.nan, remembered))
@@ -138,7 +138,7 @@ def difference_with_imputation(
     The two masks have an entry for each position of X, which may go on past y's cutoff. A value
     that X lacks where y has one is not made up: the differences that need it are NaN.
     """
-    differences = _differences_for(X, y.differences, y.names)
+    differences = _orders_for(X, y.orders, y.names)
     values = np.where(is_y_missing, np.nan, X)
     drift = imputation.training_drift(values, differences, is_holiday, y.observations.n_training)
     levels = imputation.impute_levels(values, differences, is_holiday, drift)
@@ -170,12 +170,12 @@ def acts_on_level(y: SeriesGroup, X: Floats) -> Bools:
     if not len(X):
         return is_better
 
-    is_holiday = y.observations.holidays
-    targets = complete_differences(y.observations.values, y.differences, is_holiday)
-    for series in np.flatnonzero(y.differences.is_differenced):
-        differences = y.differences.take(np.full(len(X), series))
+    is_holiday = y.observations.is_holiday
+    targets = complete_differences(y.observations.values, y.orders, is_holiday)
+    for series in np.flatnonzero(y.orders.is_differenced):
+        orders = y.orders.take(np.full(len(X), series))
         with np.errstate(invalid="ignore"):  # X may hold infinities
-            differenced_X = complete_differences(X, differences, is_holiday)
+            differenced_X = complete_differences(X, orders, is_holiday)
         is_complete = ~np.isnan(targets[series]) & np.isfinite(differenced_X).all(axis=0)
         n_rows = np.count_nonzero(is_complete)
         if n_rows <= _ROWS_PER_COEFFICIENT * (len(X) + 1):
@@ -188,12 +188,12 @@ def acts_on_level(y: SeriesGroup, X: Floats) -> Bools:
     return is_better
 
 
-def _differences_for(X: Floats, of_y: Differences, names: Sequence[Hashable]) -> Differences:
+def _orders_for(X: Floats, of_y: Orders, names: Sequence[Hashable]) -> Orders:
     """Return the differences of y once for each column of X, without y's drift."""
     require_equal_differences(of_y, names)
     n_columns = len(X)
     repeated = of_y.take(np.zeros(n_columns, dtype=int))
-    return replace(repeated, drift=np.zeros(n_columns))
+    return replace(repeated, fill_value=np.zeros(n_columns))
 
 
 def _unexplained_share(target: Floats, regressors: Floats) -> float:

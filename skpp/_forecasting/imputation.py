@@ -1,10 +1,16 @@
 """Imputing missing levels, so that every difference a model learns from spans exactly its lag.
 
-The transformers difference across a gap as if its two sides were neighbours, which keeps their
-round trip exact. A model must not learn from that. On the line 2, 4, NaN, 8 it would see the
-differences 2 and 4, and would take the slope for twice what it is.
+A missing value is treated in four ways. Take the line 2, 4, NaN, 8:
 
-All arrays here have a row per series and a column per position.
+    the unit-root test          closes the gap, and tests          2    4         8
+    the transformers            difference across it               NaN  2    NaN  4
+    `complete_differences`      keeps only exact differences       NaN  2    NaN  NaN
+    `ImputedSeries`             imputes the level 6, and has       NaN  2    NaN  2
+
+Differencing across the gap keeps the transformers' round trip exact. But a model must not learn
+from it, since it would take the slope for steeper than it is.
+
+All arrays here have the shape (n_series, n_positions).
 """
 
 from collections.abc import Hashable, Sequence
@@ -13,7 +19,7 @@ from typing import Self
 
 import numpy as np
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.block import Bools, Floats
 from skpp._statistics.differences import polynomial
@@ -21,7 +27,7 @@ from skpp._timeline.observations import Observations
 from skpp._timeline.timeline import Timeline
 
 # After a gap of more positions than this, the imputed level may be far from the true one. The
-# next difference would then be an outlier, so no model learns from it.
+# next difference would then be an outlier, so a forecaster is given the drift in its place.
 LONG_GAP = 10
 
 
@@ -35,7 +41,7 @@ class ImputedSeries:
     ----------
     names : sequence of length n_series
         The names of the series, for messages.
-    differences : Differences
+    orders : Orders
         The differences that the fit chose for each series.
     observations : Observations
         The rows before the cutoff, as they were observed.
@@ -49,7 +55,7 @@ class ImputedSeries:
     """
 
     names: Sequence[Hashable]
-    differences: Differences
+    orders: Orders
     observations: Observations
     levels: Floats
     differenced: Floats
@@ -58,20 +64,20 @@ class ImputedSeries:
     @classmethod
     def from_group(cls, group: SeriesGroup) -> Self:
         """Impute and difference the rows that a fit remembers of one instance."""
-        differences = group.differences
+        orders = group.orders
         observations = group.observations
         values = observations.values
-        is_holiday = observations.holidays
+        is_holiday = observations.is_holiday
 
-        drift = training_drift(values, differences, is_holiday, observations.n_training)
-        levels = impute_levels(values, differences, is_holiday, drift)
-        differenced = difference_imputed(levels, np.isnan(values), differences, is_holiday)
+        drift = training_drift(values, orders, is_holiday, observations.n_training)
+        levels = impute_levels(values, orders, is_holiday, drift)
+        differenced = difference_imputed(levels, np.isnan(values), orders, is_holiday)
 
         # An update with old rows moves the cutoff back, and forecasts must not see past it.
         n_past = observations.cutoff
         return cls(
             names=group.names,
-            differences=differences,
+            orders=orders,
             observations=observations.until(n_past),
             levels=levels[:, :n_past],
             differenced=differenced[:, :n_past],
@@ -98,12 +104,15 @@ class ImputedSeries:
     @property
     def is_differenced(self) -> bool:
         """Whether any of the series takes a difference."""
-        return bool(self.differences.is_differenced.any())
+        return bool(self.orders.is_differenced.any())
 
     @property
     def first_trainable(self) -> int:
-        """The first position that is past every series' warmup and has a difference."""
-        warmup = int(self.differences.warmup.max())
+        """The first position that is past every series' warmup and has a difference.
+
+        If no position has one, it is the end of the warmup, and the model sees only the drift.
+        """
+        warmup = int(self.orders.warmup.max())
         has_difference = ~np.isnan(self.differenced[:, warmup:]).all(axis=0)
         if not has_difference.size:
             return warmup
@@ -114,61 +123,64 @@ class ImputedSeries:
         return fill_with_drift(self.differenced, self.drift)
 
 
-def complete_differences(values: Floats, differences: Differences, is_holiday: Bools) -> Floats:
+def complete_differences(values: Floats, orders: Orders, is_holiday: Bools) -> Floats:
     """Difference the values. A difference is NaN if any value that it needs is missing.
 
     `is_holiday` has an entry per position. A series without a season skips its holidays, so the
     difference after a holiday is complete.
     """
     result = np.full(values.shape, np.nan)
-    for series, lags in differences.groups(values.shape[1]):
-        is_counted = differences.counted_positions(series[0], is_holiday)
+    for series, lags in orders.batches(values.shape[1]):
+        is_counted = orders.counted_positions(series[0], is_holiday)
         cells = np.ix_(series, np.flatnonzero(is_counted))
         result[cells] = _difference_keeping_nan(values[cells], lags)
     return result
 
 
-def training_drift(
-    values: Floats, differences: Differences, is_holiday: Bools, n_training: int
-) -> Floats:
+def training_drift(values: Floats, orders: Orders, is_holiday: Bools, n_training: int) -> Floats:
     """Return each series' mean complete difference over the first `n_training` positions.
 
-    A series without any complete difference keeps the drift of `differences`.
+    A series without any complete difference gets the drift that its gaps imply.
     """
-    training = complete_differences(values, differences, is_holiday)[:, :n_training]
+    training = complete_differences(values, orders, is_holiday)[:, :n_training]
     is_complete = ~np.isnan(training)
     totals = np.sum(training, axis=1, where=is_complete)
     counts = np.count_nonzero(is_complete, axis=1)
-    return np.where(counts > 0, totals / np.maximum(counts, 1), differences.drift)
+    drift = totals / np.maximum(counts, 1)
+
+    lacking = np.flatnonzero(counts == 0)
+    if len(lacking):
+        drift[lacking] = _drift_across_gaps(
+            values[lacking, :n_training], orders.take(lacking), is_holiday[:n_training]
+        )
+    return drift
 
 
-def impute_levels(
-    values: Floats, differences: Differences, is_holiday: Bools, drift: Floats
-) -> Floats:
+def impute_levels(values: Floats, orders: Orders, is_holiday: Bools, drift: Floats) -> Floats:
     """Replace each missing level by the one whose difference equals the series' drift.
 
     A holiday is imputed for a seasonally differenced series, and skipped for the others. A level
     within the warmup stays missing, and so does any level of a series that is not differenced.
     """
     levels = values.copy()
-    needs_imputing = differences.is_differenced & np.isnan(values).any(axis=1)
+    needs_imputing = orders.is_differenced & np.isnan(values).any(axis=1)
     for series in np.flatnonzero(needs_imputing):
-        is_counted = differences.counted_positions(series, is_holiday)
+        is_counted = orders.counted_positions(series, is_holiday)
         counted = values[series, is_counted]
 
-        # A difference is y[t] + sum(weights * y[t - lags]). Solve that for y[t], in time order.
-        all_weights = polynomial(differences.lags(series))
-        lags = np.flatnonzero(all_weights)[1:]
-        weights = all_weights[lags]
-        warmup = lags[-1]
+        # A difference is y[t] + sum(weights * y[t - distances]). Solve for y[t], in time order.
+        all_weights = polynomial(orders.lags(series))
+        distances = np.flatnonzero(all_weights)[1:]
+        weights = all_weights[distances]
+        warmup = distances[-1]
         for position in warmup + np.flatnonzero(np.isnan(counted[warmup:])):
-            counted[position] = drift[series] - counted[position - lags] @ weights
+            counted[position] = drift[series] - counted[position - distances] @ weights
         levels[series, is_counted] = counted
     return levels
 
 
 def difference_imputed(
-    levels: Floats, was_missing: Bools, differences: Differences, is_holiday: Bools
+    levels: Floats, was_missing: Bools, orders: Orders, is_holiday: Bools
 ) -> Floats:
     """Difference the result of `impute_levels`, with NaN where there is nothing to learn.
 
@@ -177,14 +189,36 @@ def difference_imputed(
     """
     trusted = levels.copy()
     for series in np.flatnonzero(was_missing.any(axis=1)):
-        counted = np.flatnonzero(differences.counted_positions(series, is_holiday))
+        counted = np.flatnonzero(orders.counted_positions(series, is_holiday))
         trusted[series, counted[_is_in_long_gap(was_missing[series, counted])]] = np.nan
-    return np.where(was_missing, np.nan, complete_differences(trusted, differences, is_holiday))
+    return np.where(was_missing, np.nan, complete_differences(trusted, orders, is_holiday))
 
 
 def fill_with_drift(differenced: Floats, drift: Floats) -> Floats:
     """Replace NaN by the drift of its series."""
     return np.where(np.isnan(differenced), drift[:, None], differenced)
+
+
+def _drift_across_gaps(values: Floats, orders: Orders, is_holiday: Bools) -> Floats:
+    """Return the drift that equals the mean observed difference once the gaps are imputed with it.
+
+    With the drift d, the series 2, NaN, 6 is imputed as 2, 2 + d, 6. The difference at the 6 is
+    then 4 - d, which equals d for d = 2. The mean is always linear in d, so two trials find it. A
+    series that has no difference even after imputing gets its `fill_value`.
+    """
+    is_missing = np.isnan(values)
+
+    def mean_difference(levels: Floats, drift: float) -> Floats:
+        imputed = impute_levels(levels, orders, is_holiday, np.full(len(levels), drift))
+        differences = complete_differences(imputed, orders, is_holiday)
+        is_used = ~is_missing & ~np.isnan(differences)
+        return np.sum(differences, axis=1, where=is_used) / np.count_nonzero(is_used, axis=1)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        intercept = mean_difference(values, drift=0)
+        slope = mean_difference(np.where(is_missing, np.nan, 0), drift=1)
+        drift = intercept / (1 - slope)
+    return np.where(np.isfinite(drift), drift, orders.fill_value)
 
 
 def _difference_keeping_nan(values: Floats, lags: list[int]) -> Floats:

@@ -11,7 +11,7 @@ from skpp._forecasting.imputation import ImputedSeries
 from skpp._input.instances import Key
 
 
-class Origin(NamedTuple):
+class Labelling(NamedTuple):
     """How the rows of one instance are labelled for the inner forecaster.
 
     It is chosen at the fit and then kept, so that later rows continue the labels already shown.
@@ -21,7 +21,7 @@ class Origin(NamedTuple):
     first_position : int
         The position of the first row that is shown. The rows before it have no difference.
     first_number : int or None
-        The row number that labels that row, or None if the rows keep their dates or periods.
+        The integer that labels that row, or None if the rows keep their dates or periods.
     shows_holidays : bool
         If True, a holiday is shown as an imputed row, which keeps a weekly season in place. If
         False, it is left out, and the later rows move up by one label.
@@ -36,6 +36,8 @@ class Origin(NamedTuple):
 class InnerForecasters:
     """The fitted inner forecasters, and the instances that each one serves. Immutable.
 
+    It also holds what the calls to them need, so it is the whole fit of a `DifferencedForecaster`.
+
     Attributes
     ----------
     state : FittedState
@@ -46,9 +48,9 @@ class InnerForecasters:
         All exogenous rows from the fit and the updates, with their own labels.
     difference_X : bool or None
         The parameter's value at the fit.
-    origins : dict
-        The `Origin` of each instance.
-    fitted : list of (sktime forecaster, list of keys)
+    labellings : dict
+        The `Labelling` of each instance.
+    clones : list of (sktime forecaster, list of keys)
         Each fitted clone of the user's forecaster, with its instances. Usually there is one. If
         an update brings instances that cannot share its model, they get a further clone.
     """
@@ -59,8 +61,8 @@ class InnerForecasters:
     is_series: bool
     X: pd.DataFrame | None
     difference_X: bool | None
-    origins: dict[Key, Origin] = field(default_factory=dict)
-    fitted: list[tuple[Any, list[Key]]] = field(default_factory=list)
+    labellings: dict[Key, Labelling] = field(default_factory=dict)
+    clones: list[tuple[Any, list[Key]]] = field(default_factory=list)
 
     def impute(self, keys: Iterable[Key]) -> dict[Key, ImputedSeries]:
         """Return the past of these instances, imputed and differenced."""

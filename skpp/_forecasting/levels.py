@@ -1,31 +1,9 @@
-"""Integration: from a model's forecasts of the differences to levels and their errors.
-
-The functions here work on one instance, and share these arguments:
-
-series : ImputedSeries
-    The past of the instance, at the positions 0 to `n_past - 1`.
-predicted, variances : ndarray of shape (n_series, n_positions)
-    The model's differences and their variances, first at the past positions and then at the
-    future ones up to the end of the horizon. They are NaN wherever the model was not asked.
-X : ndarray of shape (n_columns, n_past)
-    The numeric exogenous columns as the model saw them. There may be none.
-is_holiday : ndarray of shape (n_positions,)
-    Which of the positions are holidays.
-horizon : ndarray of shape (n_horizon,)
-    The increasing positions that the user asked for. One below 0 lies before the data.
-"""
+"""Integration: from a model's forecasts of the differences to levels."""
 
 import numpy as np
 
-from skpp._forecasting import error_variance
-from skpp._forecasting.error_variance import Autoregression
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._statistics.block import Bools, Floats, Ints
-from skpp._statistics.differences import after_last_observation
-
-# An imputed difference is exactly the mean. If this share of a model's training rows is imputed,
-# or more, the model takes the series for calmer than it is, and its variances are not used.
-_TOO_MANY_IMPUTED = 0.1
 
 
 def restore_levels(
@@ -35,20 +13,31 @@ def restore_levels(
 
     A past position builds on the observed levels before it, so it is one step ahead. The future
     positions accumulate: after the level 10, the differences 2 and 3 give the levels 12 and 15.
+
+    Parameters
+    ----------
+    series : ImputedSeries
+        The past of one instance, at the positions 0 to `n_past - 1`.
+    predicted : ndarray of shape (n_series, n_positions)
+        The model's differences, first at the past positions and then at the future ones up to the
+        end of the horizon. They are NaN wherever the model was not asked.
+    is_holiday : ndarray of shape (n_positions,)
+    horizon : ndarray of shape (n_horizon,)
+        The increasing positions that the user asked for. One below 0 lies before the data.
     """
-    differences = series.differences
+    orders = series.orders
     n_past = series.n_past
 
-    # A holiday keeps its place in a season, so a seasonal series passes through it by its drift.
-    # Any other series skips it, which is what NaN means to `undo`.
-    on_holidays = np.where(differences.period > 1, series.drift, np.nan)
+    # On a holiday, add the drift if the series takes a seasonal difference, since the holiday has
+    # a place in its season. For any other series add nothing, which `undo` does for NaN.
+    on_holidays = np.where(orders.period > 1, series.drift, np.nan)
     predicted = np.where(is_holiday, on_holidays[:, None], predicted)
-    levels = differences.undo(predicted, series.levels, 0)
+    levels = orders.undo(predicted, series.levels, start=0)
 
     # If the model gave NaN for a future difference, every level that builds on it is unknown.
     is_unknown = (np.isnan(predicted) & ~is_holiday)[:, n_past:]
     follows_unknown = np.logical_or.accumulate(is_unknown, axis=1)
-    levels[:, n_past:][follows_unknown & differences.is_differenced[:, None]] = np.nan
+    levels[:, n_past:][follows_unknown & orders.is_differenced[:, None]] = np.nan
 
     # The first rows have no difference and so no forecast. They come back as they were observed.
     n_untrained = min(series.first_trainable, n_past)
@@ -58,106 +47,3 @@ def restore_levels(
     levels[is_never_observed] = np.nan
     levels[:, is_holiday] = np.nan
     return np.where(horizon >= 0, levels[:, np.maximum(horizon, 0)], np.nan)
-
-
-def standard_errors(
-    series: ImputedSeries, variances: Floats, X: Floats, is_holiday: Bools, horizon: Ints
-) -> Floats:
-    """Return the standard deviation of each level's error, with shape (n_series, n_horizon)."""
-    is_future = horizon >= series.n_past
-    errors = np.empty((len(series.names), len(horizon)))
-    for column in range(len(errors)):
-        autoregression = _fit_autoregression(series, column, X, is_holiday)
-        difference_std = _trusted_std(series, column, variances, is_holiday)
-        errors[column] = _one_step_std(autoregression, difference_std, horizon)
-        if is_future.any():
-            steps_ahead, std_by_step = _count_steps_ahead(
-                series, column, difference_std, is_holiday, horizon[is_future]
-            )
-            shock_std = error_variance.shock_std_by_step(autoregression, std_by_step)
-            errors[column, is_future] = error_variance.level_std(
-                autoregression, shock_std, series.differences.lags(column), steps_ahead
-            )
-    return errors
-
-
-def covariance(
-    series: ImputedSeries, variances: Floats, X: Floats, is_holiday: Bools, horizon: Ints
-) -> Floats:
-    """Return the covariance of the errors of a single series, with shape (n_horizon, n_horizon)."""
-    column = 0
-    autoregression = _fit_autoregression(series, column, X, is_holiday)
-    difference_std = _trusted_std(series, column, variances, is_holiday)
-    matrix = np.diag(_one_step_std(autoregression, difference_std, horizon) ** 2)
-
-    is_future = horizon >= series.n_past
-    if is_future.any():
-        steps_ahead, std_by_step = _count_steps_ahead(
-            series, column, difference_std, is_holiday, horizon[is_future]
-        )
-        shock_std = error_variance.shock_std_by_step(autoregression, std_by_step)
-        matrix[np.ix_(is_future, is_future)] = error_variance.level_covariance(
-            autoregression, shock_std, series.differences.lags(column), steps_ahead
-        )
-    return matrix
-
-
-def _fit_autoregression(
-    series: ImputedSeries, column: int, X: Floats, is_holiday: Bools
-) -> Autoregression:
-    """Fit an autoregression to the past differences of one column."""
-    is_counted = series.differences.counted_positions(column, is_holiday)[: series.n_past]
-    longest_period = int(series.differences.period.max())
-    return error_variance.fit_autoregression(
-        series.differenced[column, is_counted], X[:, is_counted], longest_period
-    )
-
-
-def _trusted_std(
-    series: ImputedSeries, column: int, variances: Floats, is_holiday: Bools
-) -> Floats:
-    """Return the model's standard deviation at each position, or all NaN if it is of no use."""
-    std = np.sqrt(np.maximum(variances[column], 0))
-    # The model's variances underflow to 0 for data near 1e-200, and overflow for data near 1e200.
-    is_usable = ((std > 0) & (std < np.inf)).any()
-
-    trained = slice(series.first_trainable, series.n_past)
-    is_imputed = np.isnan(series.differenced[column, trained][~is_holiday[trained]])
-    is_too_calm = is_imputed.any() and is_imputed.mean() >= _TOO_MANY_IMPUTED
-    return std if is_usable and not is_too_calm else np.full(len(std), np.nan)
-
-
-def _one_step_std(autoregression: Autoregression, difference_std: Floats, horizon: Ints) -> Floats:
-    """Return the errors of levels that build on observed ones, as the past positions do.
-
-    Such a level is wrong by exactly as much as its difference is.
-    """
-    std = difference_std[np.maximum(horizon, 0)]
-    return np.where(np.isnan(std), autoregression.shock_std, std)
-
-
-def _count_steps_ahead(
-    series: ImputedSeries, column: int, difference_std: Floats, is_holiday: Bools, future: Ints
-) -> tuple[Ints, Floats]:
-    """Count the `future` positions in steps from the last observed value of one column.
-
-    Returns
-    -------
-    steps_ahead : ndarray of shape (len(future),)
-    std_by_step : ndarray of shape (steps_ahead.max(),)
-        `difference_std` at the steps 1, 2, ..., and NaN at those that lie before the cutoff.
-    """
-    n_past = series.n_past
-    is_counted = series.differences.counted_positions(column, is_holiday)
-
-    # Errors accumulate from the last observed value. If y ends in 5 NaN, the first forecast is
-    # really 6 steps ahead. A series that is not differenced accumulates nothing.
-    n_trailing_nan = 0
-    if series.differences.is_differenced[column]:
-        observed = series.observations.values[column, is_counted[:n_past]]
-        n_trailing_nan = int(np.count_nonzero(after_last_observation(observed[None])))
-
-    steps_after_cutoff = np.cumsum(is_counted[n_past:])[future - n_past]
-    future_std = difference_std[n_past:][is_counted[n_past:]]
-    std_by_step = np.concatenate([np.full(n_trailing_nan, np.nan), future_std])
-    return n_trailing_nan + steps_after_cutoff, std_by_step

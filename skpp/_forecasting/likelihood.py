@@ -68,7 +68,7 @@ def _score_block(block: InputBlock, weights: Floats, report: WarningReport) -> _
     group = block.series
     levels = block.levels()
     aligned = group.align(levels, None, report, holds="levels")
-    remembered = group.differences.apply(aligned.observations.values)
+    remembered = group.orders.apply(aligned.observations.values)
     current = replace(group, fill=False).difference(levels.values, aligned)
     previous = _previous_differences(current, remembered, aligned)
     weights = np.where(np.isnan(current - previous), 0, weights)
@@ -105,7 +105,7 @@ def _training_differences(group: SeriesGroup, remembered: Floats, aligned: Align
     n_training = aligned.observations.n_training
     levels = Block.pack(aligned.observations.values[:, :n_training])
     # Each difference can double the rounding error that the levels carry.
-    noise = levels.noise * levels.scale * 2.0**group.differences.n_differences
+    noise = levels.noise * levels.scale * 2.0**group.orders.n_differences
     return Block.pack(remembered[:, :n_training], noise)
 
 

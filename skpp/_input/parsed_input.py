@@ -62,7 +62,7 @@ class ParsedInput:
 
     @property
     def new_rows(self) -> TimeSeries:
-        """The `rows` of `without_row_numbers`."""
+        """Like `rows`, for a call after the fit: an index of 0, 1, 2, ... is no time label."""
         return self.without_row_numbers().rows
 
     def without_labels(self) -> Self:
@@ -126,7 +126,7 @@ class ParsedInput:
         unsorted[:, self.order] = result
         return unsorted
 
-    def restore(self, result: Floats) -> Any:
+    def like_source(self, result: Floats) -> Any:
         """Lay out a result in the shape of `values` like the source. See `formatted_like`."""
         return formatted_like(self.source, self.in_table_order(result))
 

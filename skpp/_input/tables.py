@@ -96,7 +96,7 @@ def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X"
     """Raise unless the columns can be matched, by position, with those of the fit."""
     if len(given) != len(fitted):
         raise ValueError(
-            f"{what} has {len(given)} features, but PPStationarityTest is expecting {len(fitted)} "
+            f"{what} has {len(given)} features, but the estimator is expecting {len(fitted)} "
             "features as input. Pass the columns that it was fitted on."
         )
     if given == fitted or len(given) == 1:

@@ -79,7 +79,7 @@ def _remembered(
     for block, rows in located:
         observations = block.remembered.observations
         positions = observations.positions[rows + shift]
-        all_differences = block.series.differences.apply(observations.values)
+        all_differences = block.series.orders.apply(observations.values)
         levels.append((block.instances, observations.values[:, positions]))
         differences.append((block.instances, all_differences[:, positions]))
     return target.gather(levels), target.gather(differences)

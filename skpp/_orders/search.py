@@ -128,9 +128,9 @@ def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts
         periods = np.where(block.lengths > imposed.period, imposed.period, 1)
 
     # Every series is tested as given. A seasonal one goes on only after its seasonal difference.
-    stops_at_once = (periods > 1) | (not settings.difference)
+    is_tested_only_as_given = (periods > 1) | (not settings.difference)
     limits = OrderLimits.from_lengths(block.lengths, block.lengths, settings)
-    limits = limits.zero_where(stops_at_once)
+    limits = limits.zero_where(is_tested_only_as_given)
     parts = _test_each_order(block, series, 1, limits, settings, imposed.order)
 
     for period in np.unique(periods[periods > 1]).tolist():

@@ -28,35 +28,39 @@ def integrate(differences: Floats, observed: Floats, start: int, lags: Sequence[
 
     Up to a series' last observation, each difference is added to observed values, as in a one-step
     forecast. After it the differences accumulate. A level with nothing to build on is NaN.
+
+    With the observed levels 10, 20 and start=1, the differences 1, 2, 3 give 11, 22, 25.
     """
     n_series, n_rows = differences.shape
-    known = np.full((n_series, start + n_rows), np.nan)
-    known[:, : observed.shape[1]] = observed
-    known_levels = known[:, start:]
-    is_future = after_last_observation(known)[:, start:]
+    padded = np.full((n_series, start + n_rows), np.nan)
+    padded[:, : observed.shape[1]] = observed
+    observed_levels = padded[:, start:]
+    is_future = after_last_observation(padded)[:, start:]
 
-    # Difference the known values, and keep what was subtracted at each lag.
+    # Difference the observed values one lag at a time, and keep what was subtracted at each.
+    current = padded
     subtracted = []
     for lag in lags:
-        earlier = predecessors(known, lag)
+        earlier = predecessors(current, lag)
         subtracted.append(earlier[:, start:])
-        known = known - earlier
-    known_differences = known[:, start:]
+        current = current - earlier
+    observed_differences = current[:, start:]
 
-    # Add it back, the last lag first. In the future the predecessor remains the last observation,
-    # so the differences since then are summed.
-    levels = differences
+    # Add it back to the given differences, the last lag first. In the future the predecessor
+    # remains the last observation, so the differences since then are summed.
+    current = differences
     for lag, earlier in zip(reversed(lags), reversed(subtracted), strict=True):
-        sums_by_phase = np.nancumsum(_fold_by_phase(levels * is_future, lag), axis=1)
-        sums = _unfold(sums_by_phase, n_rows)
-        accumulates = is_future & ~np.isnan(levels)
-        levels = earlier + np.where(accumulates, sums, levels)
+        future_only = np.where(is_future, current, 0)
+        sums = _unfold(np.nancumsum(_fold_by_phase(future_only, lag), axis=1), n_rows)
+        accumulates = is_future & ~np.isnan(current)
+        current = earlier + np.where(accumulates, sums, current)
+    levels = current
 
     # A round trip must be exact, but (a - b) + b may differ from a in the last digit. So the
     # observed level is returned where the difference is the observed one. It is also returned where
     # no difference exists, as in the first row, which the caller may have filled with any value.
-    is_unchanged = np.isnan(known_differences) | (known_differences == differences)
-    return np.where(~np.isnan(known_levels) & is_unchanged, known_levels, levels)
+    is_unchanged = np.isnan(observed_differences) | (observed_differences == differences)
+    return np.where(~np.isnan(observed_levels) & is_unchanged, observed_levels, levels)
 
 
 def polynomial(lags: Sequence[int]) -> Floats:

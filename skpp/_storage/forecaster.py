@@ -12,7 +12,7 @@ import pandas as pd
 
 from skpp._differencing.fitted_state import FittedState
 from skpp._forecasting.imputation import ImputedSeries
-from skpp._forecasting.inner_forecasters import InnerForecasters, Origin
+from skpp._forecasting.inner_forecasters import InnerForecasters, Labelling
 from skpp._timeline.timeline import Timeline
 
 # The key under which a pickled forecaster holds its inner forecasters.
@@ -26,10 +26,10 @@ def store_inner_forecasters(inner: InnerForecasters) -> dict[str, Any]:
         "X": inner.X,
         "difference_X": inner.difference_X,
         "origins": {
-            key: (origin.first_position, origin.first_number, origin.shows_holidays)
-            for key, origin in inner.origins.items()
+            key: (labelling.first_position, labelling.first_number, labelling.shows_holidays)
+            for key, labelling in inner.labellings.items()
         },
-        "groups": inner.fitted,
+        "groups": inner.clones,
     }
 
 
@@ -43,22 +43,22 @@ def load_inner_forecasters(stored: dict[str, Any], state: FittedState) -> InnerF
         is_series=is_series,
         X=stored["X"],
         difference_X=stored["difference_X"],
-        origins={
-            key: Origin(first_position=position, first_number=number, shows_holidays=shows)
+        labellings={
+            key: Labelling(first_position=position, first_number=number, shows_holidays=shows)
             for key, (position, number, shows) in stored["origins"].items()
         },
-        fitted=stored["groups"],
+        clones=stored["groups"],
     )
 
 
 def pop_format1_inner_forecasters(
-    attributes: dict[str, Any], state: FittedState, can_count_in: Callable[[Timeline], bool]
+    attributes: dict[str, Any], state: FittedState, can_extend_labels: Callable[[Timeline], bool]
 ) -> InnerForecasters:
     """Take the inner forecaster out of the attributes of a forecaster of format 1.
 
     In that format the inner forecaster saw y's own labels, less an offset if they were integers.
     If those labels cannot be continued, the result has no fitted forecaster, and the caller must
-    fit one. `can_count_in` tells whether sktime counts a timeline's dates correctly.
+    fit one. `can_extend_labels` tells whether sktime counts a timeline's dates correctly.
     """
     metadata = attributes["_y_metadata"]
     is_series = metadata["mtype"] == "pd.Series"
@@ -74,18 +74,23 @@ def pop_format1_inner_forecasters(
         difference_X=None,
     )
 
-    origins = {}
+    labellings = {}
     for key, series in unfitted.impute(state.keys).items():
-        origin = _format1_origin(series, offsets.get(key, 0), forecaster.cutoff, can_count_in)
-        if origin is None:
+        labelling = _format1_labelling(
+            series, offsets.get(key, 0), forecaster.cutoff, can_extend_labels
+        )
+        if labelling is None:
             return unfitted
-        origins[key] = origin
-    return replace(unfitted, origins=origins, fitted=[(forecaster, state.keys)])
+        labellings[key] = labelling
+    return replace(unfitted, labellings=labellings, clones=[(forecaster, state.keys)])
 
 
-def _format1_origin(
-    series: ImputedSeries, offset: int, cutoff: pd.Index, can_count_in: Callable[[Timeline], bool]
-) -> Origin | None:
+def _format1_labelling(
+    series: ImputedSeries,
+    offset: int,
+    cutoff: pd.Index,
+    can_extend_labels: Callable[[Timeline], bool],
+) -> Labelling | None:
     """Describe the labels that format 1 showed, or return None if they were not one step apart."""
     labels = series.timeline.labels
     first_position = series.first_trainable
@@ -94,10 +99,10 @@ def _format1_origin(
         return None
 
     if labels.dtype.kind == "i" and labels[-1] - labels[0] == len(labels) - 1:
-        return Origin(first_position, int(labels[first_position]) - offset, shows_holidays=True)
+        return Labelling(first_position, int(labels[first_position]) - offset, shows_holidays=True)
 
     # The inner forecaster's cutoff holds the frequency that pandas guessed, which may be wrong.
     guessed = cutoff.freq if isinstance(cutoff, pd.DatetimeIndex) else None
-    if can_count_in(series.timeline) and guessed in (None, series.timeline.frequency):
-        return Origin(first_position, None, shows_holidays=True)
+    if can_extend_labels(series.timeline) and guessed in (None, series.timeline.frequency):
+        return Labelling(first_position, None, shows_holidays=True)
     return None

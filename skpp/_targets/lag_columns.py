@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._input import features
 from skpp._statistics.block import Floats, Ints
 from skpp._statistics.differences import polynomial
@@ -64,9 +64,9 @@ class LagColumns:
         """Return the values of the lag columns, with shape (n_lags, n_rows)."""
         return features.columns(X, self.columns)
 
-    def require_needed(self, differences: Differences, names: Sequence[Hashable]) -> None:
+    def require_needed(self, orders: Orders, names: Sequence[Hashable]) -> None:
         """Raise unless there is a column for every lag that the series' differences need."""
-        for series, weights in _weights_by_kind(differences):
+        for series, weights in _weights_by_kind(orders):
             absent = [lag for lag in weights if lag not in self.lags]
             if not absent:
                 continue
@@ -81,7 +81,7 @@ class LagColumns:
             )
 
     def base(
-        self, values: Floats, differences: Differences, series_of_row: Ints, *, standardize: bool
+        self, values: Floats, orders: Orders, series_of_row: Ints, *, standardize: bool
     ) -> Floats:
         """Return the base of each row.
 
@@ -89,7 +89,7 @@ class LagColumns:
         ----------
         values : ndarray of shape (n_lags, n_rows)
             The result of `read`.
-        differences : Differences
+        orders : Orders
             Those of every series. They have passed `require_needed`.
         series_of_row : ndarray of shape (n_rows,)
             The number of each row's series.
@@ -98,14 +98,14 @@ class LagColumns:
             base, instead of 0. The training mean would be worse, because a series that is wrongly
             called stationary drifts away from it.
         """
-        if standardize and not differences.is_differenced.all():
+        if standardize and not orders.is_differenced.all():
             base = _mean_of_lags(values)
         else:
             base = np.zeros(values.shape[1])
-        for series, weights in _weights_by_kind(differences):
+        for series, weights in _weights_by_kind(orders):
             if not weights:
                 continue
-            is_of_kind = np.zeros(len(differences.order), dtype=bool)
+            is_of_kind = np.zeros(len(orders.order), dtype=bool)
             is_of_kind[series] = True
             rows = is_of_kind[series_of_row]
             terms = [weight * values[self.lags.index(lag)][rows] for lag, weight in weights.items()]
@@ -141,13 +141,13 @@ def _mean_of_lags(values: Floats) -> Floats:
     return means
 
 
-def _weights_by_kind(differences: Differences) -> list[tuple[Ints, dict[int, float]]]:
+def _weights_by_kind(orders: Orders) -> list[tuple[Ints, dict[int, float]]]:
     """List the sets of series that take the same differences, with each lag's weight in the base.
 
     At order 2 the weights are {1: 2.0, 2: -1.0}.
     """
     kinds = []
-    for series, difference_lags in differences.groups(width=1):
+    for series, difference_lags in orders.batches(width=1):
         weights = -polynomial(difference_lags)
         needed_lags = np.flatnonzero(weights)[1:].tolist()
         kinds.append((series, {lag: weights[lag] for lag in needed_lags}))

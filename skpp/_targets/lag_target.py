@@ -85,6 +85,7 @@ class LagTarget:
         base = lag_columns.base(lags, state.orders, series, standardize=standardize)
         scales = None
         if standardize:
+            # `y.values` is sorted by id and time, and `base` is in the user's row order.
             sorted_y = y.values[0]
             scales = scaling.measure_scales(
                 deviations=sorted_y - features.pick_rows(base, y.order),
@@ -195,6 +196,7 @@ class LagTarget:
         """Return the scale of each row, and NaN for a row whose series has none."""
         if self.scales is None:
             return np.ones(len(rows.series))
+        # An unseen id has the number -1 and so reads the last scale, but its base is NaN anyway.
         return scaling.as_divisors(self.scales)[rows.series]
 
     def _relative_rows(self, state: FittedState, X: Any, y: Floats, rows: _Rows) -> RelativeRows:

@@ -117,4 +117,4 @@ def _on_grid(remembered: RememberedColumns, keys: list[Key], observations: Obser
 def _training_differences(column: Floats, y: SeriesGroup) -> Floats:
     """Difference one column of X, of shape (n_instances, n_positions), in the training period."""
     training = y.observations.until(y.observations.n_training)
-    return complete_differences(column[:, : len(training)], y.differences, training.holidays)
+    return complete_differences(column[:, : len(training)], y.orders, training.is_holiday)

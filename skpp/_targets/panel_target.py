@@ -159,7 +159,7 @@ def _measure(state: FittedState, *, is_float32: bool) -> Standardization:
     for group in state.groups:
         y = state.series_group(group)
         differences = training_differences(y)
-        group_means = np.where(y.differences.is_differenced, 0, scaling.observed_means(differences))
+        group_means = np.where(y.orders.is_differenced, 0, scaling.observed_means(differences))
         means[group.instances] = group_means
         scales[group.instances] = scaling.measure_scales(
             deviations=(differences - group_means[:, None]).ravel(),
@@ -186,7 +186,7 @@ def _align_blocks(
 def _align(block: InputBlock, report: WarningReport) -> Alignment | None:
     """Align a block by its history or its labels, and raise if it connects to no observed level."""
     y = block.series
-    if not y.differences.is_differenced.any():
+    if not y.orders.is_differenced.any():
         return None
     if block.history is None and not y.is_labelled(block.rows):
         problem = "their time labels are of another kind than the integers of the fit"

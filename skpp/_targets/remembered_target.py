@@ -86,8 +86,8 @@ class RememberedTarget:
         sorted_X = features.pick_rows(X, table.order)
         _check_training_rows(state, sorted_X, report)
         if difference_X:
-            exogenous.require_equal_differences(y.differences, y.names)
-        elif difference_X is None and y.differences.is_differenced.any():
+            exogenous.require_equal_differences(y.orders, y.names)
+        elif difference_X is None and y.orders.is_differenced.any():
             numbers = exogenous.numeric(features.to_frame(sorted_X))
             exogenous.check_undifferenced(y, to_grid(numbers, positions), report)
 
@@ -120,7 +120,7 @@ class RememberedTarget:
     ) -> PredictionRequest:
         """Align the rows to predict in time."""
         y = state.instance(SINGLE)
-        if not y.differences.is_differenced.any():
+        if not y.orders.is_differenced.any():
             return PredictionRequest(X, to_levels=lambda levels: levels, accumulating=[])
 
         index = self._read_index(state, X)
@@ -179,7 +179,7 @@ class RememberedTarget:
         """
         series = state.instance(SINGLE)
         observations = series.observations
-        if not series.differences.is_differenced.any():
+        if not series.orders.is_differenced.any():
             return
         if self._read_index(state, X).times is not None or long_tables.is_long_table(y):
             return
@@ -211,7 +211,7 @@ class RememberedTarget:
         return table
 
     def _differences_X(self, y: SeriesGroup) -> bool:
-        return len(self.X_values) > 0 and bool(y.differences.is_differenced.any())
+        return len(self.X_values) > 0 and bool(y.orders.is_differenced.any())
 
     def _align(
         self,
@@ -268,12 +268,12 @@ def training_differences(y: SeriesGroup) -> Floats:
     missing value or across a fold that cross-validation has held out.
     """
     observations = y.observations
-    on_grid = complete_differences(observations.values, y.differences, observations.holidays)
+    on_grid = complete_differences(observations.values, y.orders, observations.is_holiday)
     differences = from_grid(on_grid, observations.positions)
     if observations.timeline is not None:
         # Labels that keep to no calendar are counted by rows, and then a gap leaves no NaN.
         n_rows_since_gap = observations.timeline.rows_since_gap(LONG_GAP)
-        differences[n_rows_since_gap < y.differences.warmup[:, None]] = np.nan
+        differences[n_rows_since_gap < y.orders.warmup[:, None]] = np.nan
     return differences
 
 
@@ -288,7 +288,7 @@ def is_accumulating(y: SeriesGroup, aligned: Alignment) -> Bools:
     positions = aligned.positions
     n_rows_in_sample = np.searchsorted(positions, first_unobserved)
     first_forecast = positions[np.minimum(n_rows_in_sample, len(positions) - 1)]
-    shortest_lag = np.where(y.differences.order > 0, 1, y.differences.period)
+    shortest_lag = np.where(y.orders.order > 0, 1, y.orders.period)
     return np.asarray(positions[-1] - first_forecast >= shortest_lag)
 
 
@@ -303,7 +303,7 @@ def _check_training_rows(state: FittedState, X: Any, report: WarningReport) -> N
     if isinstance(X, pd.DataFrame | pd.Series):
         previous = row_order.previous_by_index(y.observations.rows.values[0], X.index)
         row_order.check_seams(y, previous, state.settings, report)
-    if y.differences.is_differenced.any():
+    if y.orders.is_differenced.any():
         target = TargetRows.of_series(y.observations, order=None)
         lag_warnings.check_forgotten_lag(X, target, y.names, report)
 
@@ -329,7 +329,7 @@ def _require_remembered(y: SeriesGroup, rows: TimeSeries, history: TimeSeries) -
         n_before = alignment.by_labels(rows.labels, y.observations).segments[0].n_before
     if n_before == 0:
         raise ValueError(HISTORY_LACKS_X)
-    warmup = int(y.differences.warmup.max())
+    warmup = int(y.orders.warmup.max())
     remembered = y.observations.until(n_before).rows.values[:, -warmup:]
     if not np.array_equal(history.values[:, -warmup:], remembered, equal_nan=True):
         raise ValueError(HISTORY_LACKS_X)

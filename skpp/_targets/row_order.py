@@ -106,7 +106,7 @@ def check_seams(
         return
 
     closed = y[0] + np.cumsum(steps) - steps[0]
-    n_chosen = len(series.differences.lags(0))
+    n_chosen = len(series.orders.lags(0))
     n_closed = _count_differences(closed, settings)
     if n_closed < n_chosen:
         if len(jumps) == 1 and abs(jumps[0]) <= _LARGE_SINGLE_JUMP:

@@ -1,12 +1,7 @@
 """What `DifferencedRegressor` needs from each way of differencing its target.
 
-A difference needs earlier levels of y. They come from one of three places:
-
-- `lag_target`: from columns of X, if `lag_columns` is set;
-- `remembered_target`: from the remembered rows of a table without ids;
-- `panel_target`: from the remembered rows of each id of a long table.
-
-A target holds what its way must remember besides the transformer's `FittedState`. It is immutable,
+A `Target` is not y itself, but a way of making y relative. The package lists the three ways.
+It holds what that way must remember besides the transformer's `FittedState`. It is immutable,
 so a call that fails changes nothing. It takes X in the user's row order.
 """
 

@@ -128,7 +128,7 @@ def at_rows(row_numbers: Ints, observations: Observations) -> Alignment:
     for rows in _cut(follows_previous=np.diff(row_numbers) <= 1):
         n_before = int(positions[rows.start])
         segments.append(Segment(rows, n_before, positions[rows] - n_before))
-    holidays = np.flatnonzero(observations.holidays)
+    holidays = np.flatnonzero(observations.is_holiday)
     return Alignment(observations, positions, is_remembered, segments, holidays=holidays)
 
 

@@ -100,7 +100,7 @@ class Observations:
         return int(np.searchsorted(self.positions, self.n_training))
 
     @property
-    def holidays(self) -> Bools:
+    def is_holiday(self) -> Bools:
         """For each position, whether it has no row because it is a holiday."""
         is_holiday = np.zeros(len(self), dtype=bool)
         if self.timeline is not None:

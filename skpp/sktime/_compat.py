@@ -331,7 +331,7 @@ def _package_of(frame: FrameType) -> str:
 FIRST_ROW_NUMBER = 0
 
 
-def can_count_in(timeline: Timeline) -> bool:
+def can_extend_labels(timeline: Timeline) -> bool:
     """Tell whether sktime would continue the labels of a timeline as the timeline does.
 
     sktime goes from one period to the very next, even if the data have every third. For dates it
@@ -349,9 +349,9 @@ def can_count_in(timeline: Timeline) -> bool:
 def can_forecast_on_dates(forecaster: BaseForecaster, timelines: Sequence[Timeline]) -> bool:
     """Tell whether the forecaster can be shown the dates or periods of these timelines.
 
-    Beyond the limits of `can_count_in`, a global `make_reduction` fails on dates months apart.
+    Beyond the limits of `can_extend_labels`, a global `make_reduction` fails on dates months apart.
     """
-    if not all(can_count_in(timeline) for timeline in timelines):
+    if not all(can_extend_labels(timeline) for timeline in timelines):
         return False
     if not any(isinstance(timeline.calendar, MonthlyCalendar) for timeline in timelines):
         return True

@@ -27,7 +27,7 @@ def rows_at(request: ForecastRequest, positions: Ints) -> pd.DataFrame:
 
     if request.difference_X:
         # The first difference also needs the rows before it.
-        warmup = int(request.series.differences.warmup.max())
+        warmup = int(request.series.orders.warmup.max())
         _require_rows(request, np.flatnonzero(~is_y_missing[: positions[0]])[-warmup:])
         differenced = _difference(request, is_y_missing)
         rows = pd.DataFrame(differenced[:, positions].T, columns=request.X.columns)

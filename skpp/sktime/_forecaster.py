@@ -3,7 +3,8 @@
 Fitting:
 
 1. Read. sktime converts y and X to pandas (`_compat.ForecasterBase`).
-2. Align. The transformer gives each row of y a position on its calendar, and chooses the orders.
+2. Align. The transformer's `fit` gives each row of y a position on its calendar, chooses the
+   orders and remembers y. Its `transform` and `inverse_transform` are never used.
 3. Difference. `ImputedSeries` imputes the missing levels and takes the differences.
 4. The user's model is fitted on those differences (`_training`, `_inner.adapter`).
 
@@ -27,7 +28,7 @@ from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp._estimators import parts
-from skpp._forecasting import levels
+from skpp._forecasting import intervals, levels
 from skpp._forecasting.inner_forecasters import InnerForecasters
 from skpp._input import parameters
 from skpp._input.instances import Key
@@ -189,8 +190,10 @@ class DifferencedForecaster(_compat.ForecasterBase):
         z_scores = ndtri(alpha)
         quantiles = {}
         for key in requests:
-            # Shape (n_series, n_quantiles, n_horizon), and then a row per column of the result.
-            values = forecasts[key][:, None] + z_scores[:, None] * errors[key][:, None]
+            # These broadcast to (n_series, n_quantiles, n_horizon).
+            forecast = forecasts[key][:, None, :]
+            std = errors[key][:, None, :]
+            values = forecast + z_scores[None, :, None] * std
             quantiles[key] = values.reshape(-1, values.shape[-1])
         return self._format(quantiles, requests, _compat.quantile_columns(self, alpha))
 
@@ -235,7 +238,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
         errors = {}
         for key, request in requests.items():
             X = _exogenous.past_as_shown(request)
-            errors[key] = levels.standard_errors(
+            errors[key] = intervals.standard_errors(
                 request.series, variances[key], X, request.is_holiday, request.horizon.positions
             )
         return errors
@@ -248,7 +251,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
         variances = adapter.predict_variances(self._inner, requests)[key]
         X = _exogenous.past_as_shown(request)
         horizon = request.horizon
-        matrix = levels.covariance(
+        matrix = intervals.covariance(
             request.series, variances, X, request.is_holiday, horizon.positions
         )
         return pd.DataFrame(matrix, index=horizon.labels, columns=horizon.labels)
@@ -276,7 +279,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
         return y, X
 
     def _set_fitted(self, transformer: PPStationarityTest, inner: InnerForecasters) -> None:
-        first_clone, _ = inner.fitted[0]
+        first_clone, _ = inner.clones[0]
         self.transformer_ = transformer
         self.forecaster_ = first_clone
         self._inner = inner
@@ -305,8 +308,10 @@ class DifferencedForecaster(_compat.ForecasterBase):
         if not self.is_fitted:
             return
         state = self.transformer_._fitted_state
-        inner = storage.pop_format1_inner_forecasters(self.__dict__, state, _compat.can_count_in)
-        if not inner.fitted:
+        inner = storage.pop_format1_inner_forecasters(
+            self.__dict__, state, _compat.can_extend_labels
+        )
+        if not inner.clones:
             fh = _compat.remembered_horizon(self)
             inner = _training.add_clone(inner, self.forecaster, inner.impute(state.keys), fh)
         self._set_fitted(self.transformer_, inner)

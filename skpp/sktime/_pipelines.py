@@ -61,7 +61,7 @@ def refuse_gapped_horizon(block: InputBlock) -> None:
     """Raise if differences skip a step, as a pipeline's forecast for fh=[1, 3] does."""
     series = block.series
     labels = block.rows.labels
-    if not series.differences.is_differenced.any() or not series.is_labelled(block.rows):
+    if not series.orders.is_differenced.any() or not series.is_labelled(block.rows):
         return
 
     aligned = alignment.by_labels(labels, _without_holidays(series.observations))
@@ -92,8 +92,8 @@ def _accumulating_series(block: InputBlock) -> list[Hashable]:
         n_future_rows = int(np.count_nonzero(labels > past_labels[-1]))
 
     # With only a seasonal difference, the whole first season builds on observed levels.
-    differences = block.series.differences
-    shortest_lag = np.where(differences.order > 0, 1, differences.period)
+    orders = block.series.orders
+    shortest_lag = np.where(orders.order > 0, 1, orders.period)
     return block.series.named(n_future_rows > shortest_lag)
 
 

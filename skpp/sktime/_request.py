@@ -22,6 +22,8 @@ from skpp.sktime._inner.translator import IndexTranslator
 class ForecastRequest:
     """Everything that a forecast of one instance needs, with all labels turned into positions.
 
+    `fit` and `update` make one too, since they need the same aligned rows of y and X.
+
     Attributes
     ----------
     series : ImputedSeries
@@ -63,10 +65,10 @@ class ForecastRequest:
         series = self.series
         future = range(series.n_past, self.n_positions)
         clock_changes.report_clock_change(
-            series.timeline, series.differences, series.names, future, report
+            series.timeline, series.orders, series.names, future, report
         )
         lost_days.report_lost_days(
-            series.timeline, series.differences, series.names, self.horizon.holidays, future, report
+            series.timeline, series.orders, series.names, self.horizon.holidays, future, report
         )
 
 
@@ -97,7 +99,7 @@ def make_requests(
             horizon=horizon,
             X=X if with_X else None,
             difference_X=bool(inner.difference_X) and series.is_differenced,
-            translator=IndexTranslator(series.timeline, inner.origins[key], horizon.holidays),
+            translator=IndexTranslator(series.timeline, inner.labellings[key], horizon.holidays),
         )
     return requests
 

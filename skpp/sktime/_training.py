@@ -12,11 +12,11 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from skpp._differencing.fitted_state import FittedState
 from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.imputation import ImputedSeries
-from skpp._forecasting.inner_forecasters import InnerForecasters, Origin
+from skpp._forecasting.inner_forecasters import InnerForecasters, Labelling
 from skpp._input.instances import Key
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _exogenous, _inspection, _panels
-from skpp.sktime._inner import adapter, translator
+from skpp.sktime._inner import adapter, labellings
 from skpp.sktime._request import align_exogenous, make_requests
 
 _NON_NEGATIVE = WarningTemplate(
@@ -63,10 +63,10 @@ def add_clone(
     keys = _panels.sort_keys(list(instances))
     instances = {key: instances[key] for key in keys}
 
-    inner = replace(inner, origins=inner.origins | translator.choose_origins(instances, forecaster))
+    inner = replace(inner, labellings=inner.labellings | labellings.choose(instances, forecaster))
     requests = make_requests(inner, instances, fh, with_X=inner.X is not None)
     clone = adapter.fit(forecaster, requests, inner)
-    return replace(inner, fitted=[*inner.fitted, (clone, keys)])
+    return replace(inner, clones=[*inner.clones, (clone, keys)])
 
 
 def update(
@@ -88,29 +88,29 @@ def update(
     """
     inner = replace(old, state=state, X=None if old.X is None else update_data(old.X, X))
     instances = inner.impute(state.keys)
-    new_instances = {key: instances[key] for key in instances if key not in old.origins}
+    new_instances = {key: instances[key] for key in instances if key not in old.labellings}
     if new_instances:
         _check_new_instances(inner, forecaster, new_instances, report)
     new_instances_join = bool(new_instances) and _inspection.shares_a_model(forecaster)
 
-    before = old.impute(old.origins)
+    before = old.impute(old.labellings)
     labels_continue = all(
-        translator.can_continue(old.origins[key], before[key], instances[key]) for key in before
+        labellings.can_continue(old.labellings[key], before[key], instances[key]) for key in before
     )
     has_new_hierarchy = bool(new_instances) and _inspection.reconciles(forecaster)
-    origins: dict[Key, Origin] | None = old.origins
+    continued: dict[Key, Labelling] | None = old.labellings
     if has_new_hierarchy or not labels_continue:
-        origins = None
+        continued = None
     elif new_instances_join:
-        origins = translator.join_origins(old.origins, instances)
-    if origins is None:
-        return add_clone(replace(inner, origins={}, fitted=[]), forecaster, instances, fh)
+        continued = labellings.join(old.labellings, instances)
+    if continued is None:
+        return add_clone(replace(inner, labellings={}, clones=[]), forecaster, instances, fh)
 
-    inner = replace(inner, origins=origins)
+    inner = replace(inner, labellings=continued)
     first_changed = _first_changed_positions(y, before, instances)
     with_X = X is not None and inner.X is not None
-    fitted = []
-    for clone, keys in old.fitted:
+    clones = []
+    for clone, keys in old.clones:
         if new_instances_join:
             keys = _panels.sort_keys([*keys, *new_instances])
         if any(key in first_changed for key in keys):
@@ -119,8 +119,8 @@ def update(
             clone = adapter.update(
                 clone, requests, first_changed, inner, update_params=update_params, report=report
             )
-        fitted.append((clone, keys))
-    inner = replace(inner, fitted=fitted)
+        clones.append((clone, keys))
+    inner = replace(inner, clones=clones)
 
     if new_instances and not new_instances_join:
         return add_clone(inner, forecaster, new_instances, fh)
@@ -161,7 +161,7 @@ def _check_new_instances(
         series = instances[key]
         if inner.difference_X:
             exogenous.read(X)  # This raises if a column cannot be differenced.
-            exogenous.require_equal_differences(series.differences, series.names)
+            exogenous.require_equal_differences(series.orders, series.names)
         elif inner.difference_X is None:
             numbers = _exogenous.numeric_past(align_exogenous(series, X, None), series.n_past)
             exogenous.check_undifferenced(state.instance(key), numbers, report)

@@ -71,7 +71,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
             # The scikit-learn class only warns of such rows, so that cross-validation can go on.
             if unaligned := report.found(anchor_warnings.UNALIGNED):
                 raise _pipelines.cannot_align(*unaligned)
-        return convert_back(table.restore(differences))
+        return convert_back(table.like_source(differences))
 
     def inverse_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Restore levels from the remembered rows, or `history`, the rows directly before X."""
@@ -86,7 +86,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
                 blocks = [_unlabelled.with_training_labels(block) for block in blocks]
             levels = operations.inverse_transform(table, blocks, report)
             _pipelines.report_summed_quantiles(blocks, report)
-        return convert_back(table.restore(levels))
+        return convert_back(table.like_source(levels))
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
@@ -98,7 +98,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
             for block in blocks:
                 _unlabelled.report_overwritten_rows(block, report)
             state = operations.update(state, table, blocks, report, rewind=True)
-        self._adopt(state)
+        self._set_state(state)
         return self
 
     @classmethod
@@ -118,7 +118,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         raise TypeError(NEEDS_NATIVE)
 
     def _fit(self, X: Any, y: Any = None) -> Self:
-        self._adopt(self._new_state(_panels.read(X)))
+        self._set_state(self._new_state(_panels.read(X)))
         return self
 
     # sktime's public methods have no room for `history`, so those above replace them. The hooks

@@ -47,7 +47,7 @@ def report_ambiguous_inverse(block: InputBlock, report: WarningReport) -> None:
     if not _is_as_long_as_training(block.rows, series.observations):
         return
     guess = recognition.guess_differences(
-        block.rows.values, series.observations, series.differences, fill=series.fill
+        block.rows.values, series.observations, series.orders, fill=series.fill
     )
     is_round_trip = guess.alignment.positions[0] == 0 and guess.warning is None
     if not is_round_trip:

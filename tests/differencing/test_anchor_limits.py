@@ -5,13 +5,13 @@ import pytest
 from series import walk
 
 from skpp._differencing import anchor_checks, anchor_warnings, recognition
-from skpp._differencing.differences import Differences
+from skpp._differencing.orders import Orders
 from skpp._timeline import alignment
 from skpp._timeline.observations import Observations, TimeSeries
 
 
-def differences(order=1, period=1):
-    return Differences(np.array([order]), np.array([period]), np.zeros(1))
+def orders(order=1, period=1):
+    return Orders(np.array([order]), np.array([period]), np.zeros(1))
 
 
 def remembered(values):
@@ -23,7 +23,7 @@ def remembered(values):
     [(0, 1, 0, []), (1, 1, 1, [1]), (0, 2, 2, [2]), (2, 12, 14, [12, 1, 1])],
 )
 def test_the_warmup_is_the_sum_of_the_lags(order, period, warmup, lags):
-    chosen = differences(order, period)
+    chosen = orders(order, period)
     assert chosen.warmup[0] == warmup
     assert chosen.lags(0) == lags
     assert chosen.n_differences[0] == len(lags)
@@ -42,7 +42,7 @@ def test_a_missing_level_matters_from_the_row_that_builds_on_it(n_rows, expected
     observations = remembered([1, 2, 3, 4, 5, 6, np.nan, 8])
     aligned = alignment.at_end(n_rows, observations)
     result = anchor_checks.builds_on_missing_level(
-        np.ones((1, n_rows)), observations.values, aligned, differences(0, 4)
+        np.ones((1, n_rows)), observations.values, aligned, orders(0, 4)
     )
     assert result[0] == expected
 
@@ -71,7 +71,7 @@ class TestRecognition:
 
     def guess(self, values):
         return recognition.guess_differences(
-            np.array([values]), remembered(self.levels), differences(), fill=False
+            np.array([values]), remembered(self.levels), orders(), fill=False
         )
 
     @pytest.mark.parametrize(("n_rows", "expected"), [(48, False), (49, True)])

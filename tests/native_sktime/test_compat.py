@@ -163,7 +163,7 @@ def test_sktime_continues_only_some_labels_correctly(labels, is_countable):
     except (ValueError, TypeError, AttributeError):
         is_right = False
     assert is_right == is_countable
-    assert _compat.can_count_in(Timeline.from_labels(past)) == is_countable
+    assert _compat.can_extend_labels(Timeline.from_labels(past)) == is_countable
 
 
 def test_a_global_reduction_fails_on_dates_that_are_months_apart():

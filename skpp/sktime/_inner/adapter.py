@@ -99,7 +99,7 @@ def predict_differences(inner: InnerForecasters, requests: Requests) -> dict[Key
     They are NaN at the positions that the forecast does not need.
     """
     differences: dict[Key, Floats] = {}
-    for forecaster, keys in inner.fitted:
+    for forecaster, keys in inner.clones:
         steps = {key: _needed_steps(requests[key]) for key in keys}
         differences |= _ask(forecaster, "predict", steps, requests, inner)
     return differences
@@ -108,7 +108,7 @@ def predict_differences(inner: InnerForecasters, requests: Requests) -> dict[Key
 def predict_variances(inner: InnerForecasters, requests: Requests) -> dict[Key, Floats]:
     """Return the variances of `predict_differences`, or NaN where the forecaster gives none."""
     variances: dict[Key, Floats] = {}
-    for forecaster, keys in inner.fitted:
+    for forecaster, keys in inner.clones:
         if not _compat.has_variances(forecaster):
             variances |= {key: _all_nan(requests[key]) for key in keys}
             continue
@@ -130,7 +130,8 @@ def _needed_steps(request: ForecastRequest) -> Ints:
     is_asked = np.isin(positions, asked)
     is_future = positions >= request.series.n_past
 
-    # Without differences no level builds on another, so X may lack the rows not asked for.
+    # At order 0 no level builds on another. So if X has no rows for the steps that were not asked
+    # for, they are skipped.
     skips_steps = (
         request.X is not None
         and not request.series.is_differenced

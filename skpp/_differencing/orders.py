@@ -17,8 +17,8 @@ from skpp._statistics.differences import difference, integrate
 
 
 @dataclass(frozen=True)
-class Differences:
-    """The differences of some series. Each attribute has the shape (n_series,).
+class Orders:
+    """Which differences each of some series takes. Each attribute has the shape (n_series,).
 
     Attributes
     ----------
@@ -26,13 +26,14 @@ class Differences:
         How many ordinary differences, at lag 1, the series takes.
     period : ndarray
         The lag of its seasonal difference, or 1 if it takes none.
-    drift : ndarray
-        The mean of its differences over the training rows.
+    fill_value : ndarray
+        What `fill="mean"` gives a row that has no predecessor: the mean of the training
+        differences. These include differences across gaps, unlike `ImputedSeries.drift`.
     """
 
     order: Ints
     period: Ints
-    drift: Floats
+    fill_value: Floats
 
     @property
     def warmup(self) -> Ints:
@@ -66,7 +67,7 @@ class Differences:
 
     def take(self, series: Any) -> Self:
         """Keep some series, or repeat them. `series` is anything that indexes an array."""
-        return type(self)(self.order[series], self.period[series], self.drift[series])
+        return type(self)(self.order[series], self.period[series], self.fill_value[series])
 
     @unbuffered()
     def apply(self, values: Floats, before: Floats | None = None, *, fill: bool = False) -> Floats:
@@ -79,20 +80,20 @@ class Differences:
         before : ndarray of shape (n_series, n_before), optional
             The levels that come directly before them.
         fill : bool
-            Whether a level without predecessors gets the drift as its difference, instead of NaN.
+            Whether a level without predecessors gets `fill_value`, instead of NaN.
         """
         if before is None:
             before = values[:, :0]
         n_before = before.shape[1]
         result = np.empty(values.shape)
-        for series, lags in self.groups(n_before + values.shape[1]):
+        for series, lags in self.batches(n_before + values.shape[1]):
             levels = values[series]
             first = _first_position_needed(before, series, n_before, lags)
             joined = np.hstack([before[series, first:], levels]) if first < n_before else levels
             differences = difference(joined, lags)[:, n_before - first :]
             if fill and lags:
                 lacks_predecessor = np.isnan(differences) & ~np.isnan(levels)
-                np.copyto(differences, self.drift[series, None], where=lacks_predecessor)
+                np.copyto(differences, self.fill_value[series, None], where=lacks_predecessor)
             result[series] = differences
         return result
 
@@ -101,7 +102,7 @@ class Differences:
         """Restore levels, and return an array in the shape of `differences`.
 
         Up to the last observed level, each difference is added to the observed levels before it.
-        After that, the differences add up.
+        After that, the differences add up. A difference that is NaN adds nothing to later levels.
 
         Parameters
         ----------
@@ -109,20 +110,24 @@ class Differences:
         observed : ndarray of shape (n_series, n_observed)
             The observed levels, from position 0 on.
         start : int
-            The position of the first difference. For a forecast, that is n_observed.
+            The position of the first difference: n_observed if `differences` holds only a
+            forecast, and 0 if it covers the past too.
         """
         result = np.array(differences)
-        for series, lags in self.groups(start + differences.shape[1]):
+        for series, lags in self.batches(start + differences.shape[1]):
             if not lags:
                 continue
             first = _first_position_needed(observed, series, start, lags)
             recent = observed[series, first:]
             result[series] = integrate(differences[series], recent, start - first, lags)
         if np.isinf(result).any():
-            raise ValueError("The restored levels overflow float64. Rescale the data.")
+            raise ValueError(
+                "The restored levels overflow float64. Rescale the data, or check whether the "
+                "model predicts infinite values."
+            )
         return result
 
-    def groups(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
+    def batches(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
         """Yield the numbers of series that take the same differences, and their lags.
 
         `width` is the length of the series. Long ones come a few at a time, so that the

@@ -15,10 +15,10 @@ def read(series):
     return tables.read(panel(series), allow_long=True)
 
 
-def remember_instead(training, other, sp):
+def replace_rows(training, other, sp):
     state = PPStationarityTest(sp=sp).fit(panel(training))._checked_state()
     with WarningReport() as report:
-        return fitting.remember_instead(state, read(other), report)
+        return fitting.replace_rows(state, read(other), report)
 
 
 def restore(state, differences):
@@ -31,7 +31,7 @@ def test_fitted_ids_keep_their_orders_and_others_get_their_own():
     season = patterned(months(60), 12)
     training = {"b": season, "c": season, "d": ramp(months(60))}
     other = {"a": ramp(months(30)), "c": 1000 + season[20:33], "d": ramp(months(2), start=500)}
-    state = remember_instead(training, other, sp=12)
+    state = replace_rows(training, other, sp=12)
 
     assert state.names == ["a", "c", "d"]
     assert [state.orders.lags(series) for series in range(3)] == [[1], [12], [1]]
@@ -47,6 +47,6 @@ def test_a_few_rows_with_gaps_take_the_calendar_of_the_fit():
     # On their own, these ten days would be counted by rows, and the week would slip.
     days = undeclared(pd.date_range("2021-01-04", periods=60))
     season = patterned(days, 7)
-    state = remember_instead({"a": season}, {"a": season.iloc[[0, 3, 6, *range(9, 16)]]}, sp=7)
+    state = replace_rows({"a": season}, {"a": season.iloc[[0, 3, 6, *range(9, 16)]]}, sp=7)
     assert_allclose(restore(state, {"a": pd.Series(7.0, days[16:17])}), season.iloc[16])
     assert len(state.groups[0].observations) == 16
