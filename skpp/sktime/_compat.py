@@ -13,7 +13,7 @@ makes on the scikit-learn class, and `import skpp` must not load sktime.
 import inspect
 from collections.abc import Callable, Sequence
 from copy import deepcopy
-from functools import wraps
+from functools import cache, wraps
 from types import FrameType
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -329,13 +329,17 @@ def _package_of(frame: FrameType) -> str:
 # statsmodels' AutoREG and ARDL take integer labels for row numbers. If the labels started
 # anywhere else, they would silently forecast the wrong steps.
 FIRST_ROW_NUMBER = 0
+# It takes more than a week of dates for pandas to tell business days from all days.
+_N_DATES_TO_GUESS_FREQUENCY = 20
 
 
-def can_extend_labels(timeline: Timeline) -> bool:
+def can_extend_labels(timeline: Timeline, *, in_panel: bool) -> bool:
     """Tell whether sktime would continue the labels of a timeline as the timeline does.
 
     sktime goes from one period to the very next, even if the data have every third. For dates it
-    keeps only the name of the frequency, which loses the holidays of a custom business day.
+    keeps only the name of the frequency, which loses the holidays of a custom business day. The
+    index of a panel keeps no frequency at all, so sktime has pandas guess it from the dates. pandas
+    cannot guess every second business day, or two dates a month.
     """
     if not timeline.is_regular or timeline.calendar is None:
         return False
@@ -343,15 +347,29 @@ def can_extend_labels(timeline: Timeline) -> bool:
         second_label = timeline.calendar.labels(np.array([1]))[0]
         return bool(second_label == timeline.labels[0] + 1)
     frequency = timeline.frequency
-    return frequency is not None and not isinstance(frequency, pd.offsets.CustomBusinessDay)
+    if frequency is None or isinstance(frequency, pd.offsets.CustomBusinessDay):
+        return False
+    return not in_panel or _can_be_guessed(frequency)
 
 
-def can_forecast_on_dates(forecaster: BaseForecaster, timelines: Sequence[Timeline]) -> bool:
+@cache
+def _can_be_guessed(frequency: pd.offsets.BaseOffset) -> bool:
+    """Tell whether pandas finds a frequency in dates that have this one but do not declare it."""
+    try:
+        dates = pd.date_range("1700", periods=_N_DATES_TO_GUESS_FREQUENCY, freq=frequency)
+    except ValueError:  # The dates are decades apart, and run out of pandas' range.
+        return True
+    return pd.DatetimeIndex(dates.to_numpy(), freq="infer").freq is not None
+
+
+def can_forecast_on_dates(
+    forecaster: BaseForecaster, timelines: Sequence[Timeline], *, in_panel: bool
+) -> bool:
     """Tell whether the forecaster can be shown the dates or periods of these timelines.
 
     Beyond the limits of `can_extend_labels`, a global `make_reduction` fails on dates months apart.
     """
-    if not all(can_extend_labels(timeline) for timeline in timelines):
+    if not all(can_extend_labels(timeline, in_panel=in_panel) for timeline in timelines):
         return False
     if not any(isinstance(timeline.calendar, MonthlyCalendar) for timeline in timelines):
         return True

@@ -163,7 +163,7 @@ def test_sktime_continues_only_some_labels_correctly(labels, is_countable):
     except (ValueError, TypeError, AttributeError):
         is_right = False
     assert is_right == is_countable
-    assert _compat.can_extend_labels(Timeline.from_labels(past)) == is_countable
+    assert _compat.can_extend_labels(Timeline.from_labels(past), in_panel=False) == is_countable
 
 
 def test_a_global_reduction_fails_on_dates_that_are_months_apart():
@@ -171,8 +171,8 @@ def test_a_global_reduction_fails_on_dates_that_are_months_apart():
     with pytest.raises((ValueError, TypeError)):
         POOLED.clone().fit(panel({"a": ramp(dates), "b": ramp(dates)})).predict([1])
     timelines = [Timeline.from_labels(dates)]
-    assert not _compat.can_forecast_on_dates(POOLED, timelines)
-    assert _compat.can_forecast_on_dates(MEAN, timelines)
+    assert not _compat.can_forecast_on_dates(POOLED, timelines, in_panel=True)
+    assert _compat.can_forecast_on_dates(MEAN, timelines, in_panel=True)
 
 
 def test_the_horizon_supplies_the_frequency_that_a_panels_cutoff_lacks():

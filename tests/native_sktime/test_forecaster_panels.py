@@ -127,3 +127,20 @@ def test_a_pooled_model_of_series_that_end_apart_names_the_remedies():
     assert_allclose(DifferencedForecaster(POOLED).fit(cut).predict([1])["y"], [86, 86])
     local = POOLED.clone().set_params(pooling="local")
     assert_allclose(DifferencedForecaster(local).fit(y).predict([1])["y"], [90, 86])
+
+
+@pytest.mark.parametrize("forecaster", [MEAN, POOLED], ids=["local", "pooled"])
+@pytest.mark.parametrize("n_missing", [0, 5])
+@pytest.mark.parametrize("frequency", ["2B", "3B", "SMS", "2bh"])
+def test_a_panel_whose_frequency_pandas_cannot_guess(frequency, n_missing, forecaster):
+    dates = pd.date_range("2000", periods=64, freq=frequency)
+    y = pd.Series(range(64), dates, dtype=float)
+    model = DifferencedForecaster(forecaster, PPStationarityTest(min_order=1, max_order=1))
+    model.fit(panel({"a": y[n_missing:60] + 7, "b": y[:60]}))
+    for start in (60, 62):
+        following = y[start : start + 2]
+        expected = panel({"a": following + 7, "b": following})
+        forecast = model.predict([1, 2])
+        assert forecast.index.equals(expected.index)
+        assert_allclose(forecast, expected)
+        model.update(expected)

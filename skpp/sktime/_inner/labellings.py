@@ -11,7 +11,7 @@ from sktime.forecasting.base import BaseForecaster
 
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import Labelling
-from skpp._input.instances import Key
+from skpp._input.instances import SINGLE, Key
 from skpp.sktime import _compat, _inspection
 
 
@@ -31,8 +31,11 @@ def choose(
     timelines = [series.timeline for series in instances.values()]
     # Leaving a past holiday out would put every later row under a false date.
     hides_a_holiday = not shows_holidays and any(len(each.holidays()) for each in timelines)
+    takes_dates = _compat.can_forecast_on_dates(
+        forecaster, timelines, in_panel=SINGLE not in instances
+    )
 
-    if not hides_a_holiday and _compat.can_forecast_on_dates(forecaster, timelines):
+    if takes_dates and not hides_a_holiday:
         # If one instance hid a later holiday and another did not, their dates would drift apart.
         if shares_labels and len(instances) > 1:
             shows_holidays = True
@@ -93,7 +96,7 @@ def join(
         shared = _shared_first_numbers(instances, known.shows_holidays)
         shift = known.first_number - shared[known_key]
         numbers = {key: shared[key] + shift for key in new_keys}
-    elif all(_compat.can_extend_labels(instances[key].timeline) for key in new_keys):
+    elif all(_compat.can_extend_labels(instances[key].timeline, in_panel=True) for key in new_keys):
         numbers = dict.fromkeys(new_keys, None)
     else:
         return None
