@@ -267,6 +267,12 @@ class ForecasterCall(NamedTuple):
         """Whether the hook gives intervals, quantiles, variances or a distribution."""
         return self.hook in _PROBABILISTIC_HOOKS
 
+    @property
+    def pipeline(self) -> TransformedTargetForecaster | None:
+        """The forecaster that is running, if it is a pipeline that transforms y."""
+        forecaster = self.frame.f_locals["self"]
+        return forecaster if isinstance(forecaster, TransformedTargetForecaster) else None
+
 
 def calling_forecaster() -> ForecasterCall | None:
     """Find the innermost hook of a forecaster that is running, if there is one.
@@ -308,13 +314,13 @@ def continues_training_data(call: ForecasterCall) -> bool:
     That holds for the training rows, and for a forecast of the steps 1, 2, 3, ... An update does
     not reach a transformer inside sktime's adaptor, so the next forecast would start too early.
     """
-    forecaster = call.frame.f_locals["self"]
+    pipeline = call.pipeline
     if call.hook == "_update":
         return False
-    if call.hook == "_fit" or not isinstance(forecaster, TransformedTargetForecaster):
+    if call.hook == "_fit" or pipeline is None:
         return True
     try:
-        steps = forecaster.fh.to_relative(forecaster.cutoff).to_numpy()
+        steps = pipeline.fh.to_relative(pipeline.cutoff).to_numpy()
     except (TypeError, ValueError):  # Without a frequency, sktime cannot turn dates into steps.
         return False
     return np.array_equal(steps, np.arange(1, len(steps) + 1))

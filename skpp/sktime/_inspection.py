@@ -8,6 +8,7 @@ import numpy as np
 from sktime.base import BaseObject
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.forecasting.reconcile import ReconcilerForecaster
 from sktime.transformations.hierarchical.aggregate import Aggregator
 from sktime.transformations.hierarchical.reconcile import NonNegativeOptimalReconciler
@@ -41,6 +42,20 @@ def innermost_forecasters(forecaster: BaseForecaster) -> list[BaseForecaster]:
     return [part for part in forecasters_in(forecaster) if len(forecasters_in(part)) == 1]
 
 
+def transformers_after(
+    pipeline: TransformedTargetForecaster, kind: type
+) -> list[BaseObject] | None:
+    """List the steps between the first one that holds an object of this class and the forecaster.
+
+    Return None if no step before the forecaster holds one.
+    """
+    transformers = [transformer for _, transformer in pipeline.transformers_pre_]
+    for position, transformer in enumerate(transformers):
+        if any(isinstance(part, kind) for part in _parts_of(transformer)):
+            return transformers[position + 1 :]
+    return None
+
+
 def shares_a_model(forecaster: BaseForecaster) -> bool:
     """Tell whether one model serves all instances of a panel, rather than a clone each."""
     if any(getattr(part, "pooling", "local") != "local" for part in forecasters_in(forecaster)):
@@ -48,7 +63,7 @@ def shares_a_model(forecaster: BaseForecaster) -> bool:
     return all(_is_global(part) for part in innermost_forecasters(forecaster))
 
 
-def reconciles(forecaster: BaseForecaster) -> bool:
+def reconciles(forecaster: BaseObject) -> bool:
     """Tell whether the forecaster, or a part of it, adds up the instances of a hierarchy."""
     return any(
         isinstance(part, ReconcilerForecaster | Aggregator)
@@ -62,7 +77,7 @@ def combines_instances(forecaster: BaseForecaster) -> bool:
     return shares_a_model(forecaster) or reconciles(forecaster)
 
 
-def reconciles_to_non_negative(forecaster: BaseForecaster) -> bool:
+def reconciles_to_non_negative(forecaster: BaseObject) -> bool:
     """Tell whether a reconciler in the forecaster keeps every forecast at 0 or above."""
     return any(
         isinstance(part, NonNegativeOptimalReconciler)

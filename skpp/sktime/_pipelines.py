@@ -12,10 +12,12 @@ import pandas as pd
 
 from skpp._differencing import anchor_warnings
 from skpp._differencing.blocks import InputBlock
+from skpp._differencing.fitted_state import FittedState
+from skpp._estimators.base import BaseStationarityTest
 from skpp._timeline import alignment, time_index
 from skpp._timeline.observations import Observations
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
-from skpp.sktime import _compat
+from skpp.sktime import _compat, _inspection, _model_checks
 
 # Integer labels that skip a number more often than once in this many rows are not a plain count.
 _ROWS_PER_SKIP = 20
@@ -35,6 +37,18 @@ _INDEX_REMOVED = WarningTemplate(
     "pp.to_sktime() with *, outside any scikit-learn Pipeline, or use "
     "skpp.sktime.DifferencedForecaster.",
 )
+
+
+def report_combined_instances(state: FittedState, report: WarningReport) -> None:
+    """Warn if a later step of the calling pipeline pools or reconciles unequal differences."""
+    call = _compat.calling_forecaster()
+    if call is None or call.pipeline is None:
+        return
+    # The steps before the transformer, and those after the forecaster, work on levels.
+    transformers = _inspection.transformers_after(call.pipeline, BaseStationarityTest)
+    if transformers is not None:
+        forecaster = call.pipeline.forecaster_
+        _model_checks.report_combined_instances(state, forecaster, report, transformers)
 
 
 def report_summed_quantiles(blocks: list[InputBlock], report: WarningReport) -> None:

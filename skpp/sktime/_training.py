@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -10,21 +9,14 @@ from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import exogenous, pooling
+from skpp._forecasting import exogenous
 from skpp._forecasting.imputation import ImputedSeries
 from skpp._forecasting.inner_forecasters import InnerForecasters, Labelling
 from skpp._input.instances import Key
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
-from skpp.sktime import _exogenous, _inspection, _panels
+from skpp._warnings import WarningReport
+from skpp.sktime import _exogenous, _inspection, _model_checks, _panels
 from skpp.sktime._inner import adapter, labellings
 from skpp.sktime._request import align_exogenous, make_requests
-
-_NON_NEGATIVE = WarningTemplate(
-    DataWarning,
-    "The inner reconciler keeps its forecasts at 0 or above, but for {series} those are "
-    "differences, so the levels can never fall. Put the reconciler outside: "
-    "ReconcilerForecaster(DifferencedForecaster(forecaster)).",
-)
 
 
 def fit(
@@ -150,10 +142,7 @@ def _check_new_instances(
 ) -> None:
     """Check that the orders of these instances suit the forecaster, and suit `difference_X`."""
     state = inner.state
-    if len(state.keys) > 1 and _inspection.combines_instances(forecaster):
-        pooling.report_unequal_orders(state, report)
-    if len(state.keys) > 1 and _inspection.reconciles_to_non_negative(forecaster):
-        report.add(_NON_NEGATIVE, compress(state.names, state.orders.is_differenced))
+    _model_checks.report_combined_instances(state, forecaster, report)
 
     for key, X in _panels.split_by_instance(inner.X).items():
         if key not in instances:

@@ -97,8 +97,10 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         with WarningReport() as report:
             for block in blocks:
                 _unlabelled.report_overwritten_rows(block, report)
-            state = operations.update(state, table, blocks, report, rewind=True)
-        self._set_state(state)
+            updated = operations.update(state, table, blocks, report, rewind=True)
+            if len(updated.keys) > len(state.keys):
+                _pipelines.report_combined_instances(updated, report)
+        self._set_state(updated)
         return self
 
     @classmethod
@@ -118,7 +120,10 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         raise TypeError(NEEDS_NATIVE)
 
     def _fit(self, X: Any, y: Any = None) -> Self:
-        self._set_state(self._new_state(_panels.read(X)))
+        state = self._new_state(_panels.read(X))
+        with WarningReport() as report:
+            _pipelines.report_combined_instances(state, report)
+        self._set_state(state)
         return self
 
     # sktime's public methods have no room for `history`, so those above replace them. The hooks

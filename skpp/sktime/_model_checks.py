@@ -1,0 +1,42 @@
+"""Warning of a model that is right for levels, but not for the differences that it is given.
+
+The model is the inner forecaster of a `DifferencedForecaster`, or whatever follows the transformer
+in a pipeline.
+"""
+
+from collections.abc import Sequence
+from itertools import compress
+
+from sktime.base import BaseObject
+from sktime.forecasting.base import BaseForecaster
+
+from skpp._differencing.fitted_state import FittedState
+from skpp._forecasting import pooling
+from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp.sktime import _inspection
+
+_NON_NEGATIVE = WarningTemplate(
+    DataWarning,
+    "The inner reconciler keeps its forecasts at 0 or above, but for {series} those are "
+    "differences, so the levels can never fall. Put the reconciler outside: "
+    "ReconcilerForecaster(DifferencedForecaster(forecaster)).",
+)
+
+
+def report_combined_instances(
+    state: FittedState,
+    forecaster: BaseForecaster,
+    report: WarningReport,
+    transformers: Sequence[BaseObject] = (),
+) -> None:
+    """Warn if instances are pooled or reconciled, and their differences do not allow for that.
+
+    `transformers` are the steps of a pipeline that get the differences before the forecaster does.
+    """
+    if len(state.keys) == 1:
+        return
+    steps = [*transformers, forecaster]
+    if _inspection.shares_a_model(forecaster) or any(map(_inspection.reconciles, steps)):
+        pooling.report_unequal_orders(state, report)
+    if any(map(_inspection.reconciles_to_non_negative, steps)):
+        report.add(_NON_NEGATIVE, compress(state.names, state.orders.is_differenced))
