@@ -50,6 +50,12 @@ class Orders:
         """Which series take any difference at all."""
         return (self.order > 0) | (self.period > 1)
 
+    def accumulates(self, n_future_rows: int) -> Bools:
+        """Mark the series in which one of so many future rows builds on another of them."""
+        # With only a seasonal difference, the whole first season builds on observed levels.
+        shortest_lag = np.where(self.order > 0, 1, self.period)
+        return self.is_differenced & (n_future_rows > shortest_lag)
+
     def lags(self, series: int | np.integer) -> list[int]:
         """List the lags of one series' differences as they are taken, such as [12, 1]."""
         period = int(self.period[series])

@@ -12,16 +12,20 @@ import numpy as np
 from skpp._differencing.fitted_state import FittedState
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate, first_few
 
+HOW_TO_FORECAST_QUANTILES = (
+    "call predict_quantiles of skpp.sktime.DifferencedForecaster, around a model of the mean or "
+    "the median."
+)
 _REMEDY = (
     "Add y's lags to X and set lag_columns, so that each prediction is one step ahead. For "
-    "intervals further ahead, use skpp.sktime.DifferencedForecaster."
+    f"quantiles further ahead, {HOW_TO_FORECAST_QUANTILES}"
 )
 
-_SUMMED_QUANTILES = WarningTemplate(
-    AnchorWarning,
+QUANTILES_WERE_SUMMED = (
     "The regressor predicts a quantile of each difference of {series}, and these were summed over "
-    "the later rows. That sum is not the quantile of the level, but lies too far out. " + _REMEDY,
+    "the later rows. That sum is not the quantile of the level, but lies too far out. "
 )
+_SUMMED_QUANTILES = WarningTemplate(AnchorWarning, QUANTILES_WERE_SUMMED + _REMEDY)
 
 _SUMMED_COLUMNS = (
     "The regressor predicts {n_columns} columns for one target, such as quantiles, and they would "
@@ -31,6 +35,8 @@ _SUMMED_COLUMNS = (
 
 _MEDIAN = 0.5
 _LIGHTGBM_DEFAULT_QUANTILE = 0.9
+# The parameters that choose what is predicted. LightGBM takes the last three for "objective".
+_LOSS_PARAMETERS = ("loss", "objective", "strategy", "app", "application", "objective_type")
 
 
 def check_predictions(
@@ -56,15 +62,17 @@ def check_predictions(
         raise ValueError(
             _SUMMED_COLUMNS.format(n_columns=n_outputs, series=first_few(accumulating))
         )
-    if _predicts_outer_quantile(regressor):
+    if predicts_outer_quantile(regressor):
         report.add(_SUMMED_QUANTILES, accumulating)
 
 
-def _predicts_outer_quantile(regressor: Any) -> bool:
-    """Tell whether a fitted regressor, or one inside it, is set to a quantile besides the median.
+def predicts_outer_quantile(regressor: Any) -> bool:
+    """Tell whether a regressor, or one inside it, is set to a quantile besides the median.
 
     The median is a point forecast, as under an absolute-error loss, so summing it is right use.
     """
+    if not _is_predictor(regressor):
+        return False
     regressor = getattr(regressor, "best_estimator_", regressor)  # a search may have set the loss
     # `get_params` fails on a regressor that an older scikit-learn stored. XGBoost keeps the
     # parameters of its objective in `kwargs`.
@@ -81,14 +89,16 @@ def _predicts_outer_quantile(regressor: Any) -> bool:
         inner = [parameters["final_estimator"]]
     elif "named_estimators_" in parameters:
         inner = list(parameters["named_estimators_"].values())
+    elif hasattr(regressor, "named_estimators"):  # a vote that is not fitted
+        inner = list(regressor.named_estimators.values())
     else:
         inner = list(parameters.values())
-    return any(_predicts_outer_quantile(each) for each in inner if _is_predictor(each))
+    return any(predicts_outer_quantile(each) for each in inner)
 
 
 def _quantile(parameters: dict[str, Any]) -> Any:
     """Return the quantile or quantiles that an estimator's parameters ask for, or else 0.5."""
-    options = [parameters[name] for name in ("loss", "objective", "strategy") if name in parameters]
+    options = [parameters[name] for name in _LOSS_PARAMETERS if name in parameters]
     chosen = [option for option in options if isinstance(option, str)]
 
     if "reg:quantileerror" in chosen:  # XGBoost

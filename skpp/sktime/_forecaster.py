@@ -36,7 +36,15 @@ from skpp._statistics.block import Floats
 from skpp._storage import forecaster as storage
 from skpp._storage import version
 from skpp._warnings import WarningReport
-from skpp.sktime import _columns, _compat, _exogenous, _panels, _training, _unlabelled
+from skpp.sktime import (
+    _columns,
+    _compat,
+    _exogenous,
+    _model_checks,
+    _panels,
+    _training,
+    _unlabelled,
+)
 from skpp.sktime._inner import adapter
 from skpp.sktime._inner.adapter import Requests
 from skpp.sktime._request import make_requests
@@ -225,6 +233,10 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def _forecast_levels(self, requests: Requests) -> dict[Key, Floats]:
         """Predict the differences and integrate them, to shape (n_series, n_horizon)."""
         differences = adapter.predict_differences(self._inner, requests)
+        with WarningReport() as report:
+            for forecaster, keys in self._inner.clones:
+                names = [name for key in keys for name in requests[key].accumulating_series()]
+                _model_checks.report_quantile_regressor(forecaster, names, report)
         return {
             key: levels.restore_levels(
                 request.series, differences[key], request.is_holiday, request.horizon.positions

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from sklearn.base import BaseEstimator
 from sktime.base import BaseObject
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
@@ -40,6 +41,17 @@ def forecasters_in(forecaster: BaseForecaster) -> list[BaseForecaster]:
 def innermost_forecasters(forecaster: BaseForecaster) -> list[BaseForecaster]:
     """List the forecasters inside one that wrap no other, or the forecaster itself."""
     return [part for part in forecasters_in(forecaster) if len(forecasters_in(part)) == 1]
+
+
+def regressors_in(forecaster: BaseForecaster) -> list[Any]:
+    """List the scikit-learn estimators inside a forecaster. A fitted search gives its choice."""
+    forecaster = getattr(forecaster, "best_forecaster_", forecaster)
+    return [
+        getattr(part, f"{name}_", value)  # the fitted clone, if there is one
+        for part in forecasters_in(forecaster)
+        for name, value in part.get_params(deep=False).items()
+        if isinstance(value, BaseEstimator)
+    ]
 
 
 def transformers_after(

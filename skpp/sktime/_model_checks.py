@@ -4,15 +4,16 @@ The model is the inner forecaster of a `DifferencedForecaster`, or whatever foll
 in a pipeline.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import compress
 
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
 from skpp._differencing.fitted_state import FittedState
+from skpp._estimators import regressor_quantiles
 from skpp._forecasting import pooling
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp._warnings import AnchorWarning, DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _inspection
 
 _NON_NEGATIVE = WarningTemplate(
@@ -21,6 +22,24 @@ _NON_NEGATIVE = WarningTemplate(
     "differences, so the levels can never fall. Put the reconciler outside: "
     "ReconcilerForecaster(DifferencedForecaster(forecaster)).",
 )
+_QUANTILE_REGRESSOR = WarningTemplate(
+    AnchorWarning,
+    f"{regressor_quantiles.QUANTILES_WERE_SUMMED}For quantiles of the level, "
+    f"{regressor_quantiles.HOW_TO_FORECAST_QUANTILES}",
+)
+
+
+def report_quantile_regressor(
+    forecaster: BaseForecaster, accumulating: list[Hashable], report: WarningReport
+) -> None:
+    """Warn if the point forecasts that are added up are quantiles other than the median.
+
+    `accumulating` names the series in which one forecast builds on another.
+    """
+    if not accumulating:
+        return
+    if any(map(regressor_quantiles.predicts_outer_quantile, _inspection.regressors_in(forecaster))):
+        report.add(_QUANTILE_REGRESSOR, accumulating)
 
 
 def report_combined_instances(

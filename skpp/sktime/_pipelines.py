@@ -54,11 +54,14 @@ def report_combined_instances(state: FittedState, report: WarningReport) -> None
 def report_summed_quantiles(blocks: list[InputBlock], report: WarningReport) -> None:
     """Warn, once per call of the user's, if the rows to invert are quantiles that accumulate."""
     call = _compat.calling_forecaster()
-    if call is None or not call.is_probabilistic:
+    if call is None:
         return
     names = [name for block in blocks for name in _accumulating_series(block)]
-    if names and _compat.is_first_time_in(call):
-        report.add(_SUMMED_QUANTILES, names)
+    if call.is_probabilistic:
+        if names and _compat.is_first_time_in(call):
+            report.add(_SUMMED_QUANTILES, names)
+    elif call.pipeline is not None:
+        _model_checks.report_quantile_regressor(call.pipeline.forecaster_, names, report)
 
 
 def report_removed_index(blocks: list[InputBlock], report: WarningReport) -> None:
@@ -104,11 +107,7 @@ def _accumulating_series(block: InputBlock) -> list[Hashable]:
         past_labels = observations.until(observations.cutoff).rows.labels
         assert past_labels is not None
         n_future_rows = int(np.count_nonzero(labels > past_labels[-1]))
-
-    # With only a seasonal difference, the whole first season builds on observed levels.
-    orders = block.series.orders
-    shortest_lag = np.where(orders.order > 0, 1, orders.period)
-    return block.series.named(n_future_rows > shortest_lag)
+    return block.series.named(block.series.orders.accumulates(n_future_rows))
 
 
 def _without_holidays(observations: Observations) -> Observations:

@@ -1,7 +1,8 @@
 """Aligning one call to `DifferencedForecaster` in time, instance by instance."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,11 @@ class ForecastRequest:
         """The positions at which X has a row."""
         assert self.X is not None
         return _positions(self.X)
+
+    def accumulating_series(self) -> list[Hashable]:
+        """Name the series in which a forecast builds on the forecast of an earlier step."""
+        n_future_rows = len(self.translator.shown(self.series.n_past, self.n_positions))
+        return list(compress(self.series.names, self.series.orders.accumulates(n_future_rows)))
 
     def report_doubts(self, report: WarningReport) -> None:
         """Warn of whatever in the calendar may put the forecast at wrong levels."""

@@ -28,6 +28,7 @@ QUANTILE_MODELS = {
     "boosting": lambda q: GradientBoostingRegressor(loss="quantile", alpha=q, n_estimators=2),
     "histograms": lambda q: HistGradientBoostingRegressor(loss="quantile", quantile=q, max_iter=2),
     "LightGBM": lambda q: LGBMRegressor(objective="quantile", alpha=q, verbose=-1, **FEW),
+    "LightGBM's alias": lambda q: LGBMRegressor(application="quantile", alpha=q, verbose=-1, **FEW),
     "XGBoost": lambda q: XGBRegressor(objective="reg:quantileerror", quantile_alpha=q, **FEW),
     "pipeline": lambda q: make_pipeline(StandardScaler(), QuantileRegressor(quantile=q)),
     "search": lambda q: GridSearchCV(QuantileRegressor(), {"quantile": [q]}, cv=2),
@@ -44,6 +45,7 @@ def once():
     return PPStationarityTest(min_order=1, max_order=1)
 
 
+@pytest.mark.filterwarnings("ignore:Found 'application' in params")
 @pytest.mark.parametrize("make", QUANTILE_MODELS.values(), ids=QUANTILE_MODELS)
 def test_summing_a_quantile_warns_unless_it_is_the_median(make):
     model = DifferencedRegressor(make(0.9), once()).fit(X[:100], Y[:100])
