@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from skpp._input import labels, long_tables, tables
+from skpp._input import labels, long_tables, precision, tables
 from skpp._input.instances import InstanceIndex
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats, Ints
@@ -142,7 +142,7 @@ def has_float32(X: Any, positions: Sequence[int] | None = None) -> bool:
         dtypes = list(X.dtypes)
         if positions is not None:
             dtypes = [dtypes[position] for position in positions]
-    return any(str(dtype).lower() in ("float32", "float16", "float[pyarrow]") for dtype in dtypes)
+    return any(precision.is_narrow_float(dtype) for dtype in dtypes)
 
 
 def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:

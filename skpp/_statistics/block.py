@@ -51,11 +51,18 @@ class Block:
 
     @classmethod
     @np.errstate(all="ignore")  # squares may overflow or vanish, and are then computed again
-    def pack(cls, series: Floats, noise: Floats | float = 0.0) -> Self:
+    def pack(
+        cls,
+        series: Floats,
+        noise: Floats | float = 0.0,
+        relative_rounding: Floats | float = RELATIVE_ROUNDING,
+    ) -> Self:
         """Make a block from an array of shape (n_series, n_times), leaving out its NaN.
 
         `noise` is the rounding error that the values inherit from earlier arithmetic, in their own
         units. A difference of two values near 1e12 is small, but as inexact as those values.
+        `relative_rounding` is the share of each value that may be rounding error, which is larger
+        for values that were held as float32.
         """
         n_series, n_times = series.shape
         lengths = np.full(n_series, n_times)
@@ -77,7 +84,7 @@ class Block:
             series = series / scale[:, None]
             squares = np.vecdot(series, series)
 
-        rounding = RELATIVE_ROUNDING * np.sqrt(squares / np.maximum(lengths, 1))
+        rounding = relative_rounding * np.sqrt(squares / np.maximum(lengths, 1))
         return cls(series, lengths, _row_sums(series), scale, rounding + noise / scale)
 
     def take(self, chosen: Bools) -> Self:

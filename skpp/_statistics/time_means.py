@@ -19,13 +19,18 @@ class Demeaned(NamedTuple):
     noise: float
 
 
-def subtract_time_means(values: Floats, times: Ints) -> Demeaned:
-    """Subtract from each value the mean of all values that are observed at its time."""
+def subtract_time_means(
+    values: Floats, times: Ints, relative_rounding: Floats | float = RELATIVE_ROUNDING
+) -> Demeaned:
+    """Subtract from each value the mean of all values that are observed at its time.
+
+    `relative_rounding` is as in `Block.pack`, with one entry for each column.
+    """
     demeaned = values - _time_means(values, times)[times]
     # The mean of thousands of values has lost some digits, and a second pass removes that error.
     demeaned -= _time_means(demeaned, times)[times]
-    magnitude = _time_means(np.abs(values), times).max(initial=0)
-    return Demeaned(demeaned, float(RELATIVE_ROUNDING * magnitude))
+    rounding = np.abs(values) * np.reshape(relative_rounding, (-1, 1))
+    return Demeaned(demeaned, float(_time_means(rounding, times).max(initial=0)))
 
 
 def subtract_chained_means(values: Floats, times: Ints, first_rows: Ints) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from skpp._display.phrases import PROBLEMS
 from skpp._distributions.simulated_limits import MAX_REGRESSORS
-from skpp._input import labels, tables
+from skpp._input import labels, precision, tables
 from skpp._orders import data_warnings
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.cointegrating_regression import (
@@ -59,7 +59,10 @@ def read_variables(y: Any, x: Any) -> Variables:
             f"The series are too short: y and x have {values.shape[1]} rows without NaN, and with "
             f"{len(x_names)} column(s) in x the test needs at least {n_needed}. Supply more data."
         )
-    block = Block.pack(np.ascontiguousarray(values))
+    rounding = np.append(
+        precision.relative_rounding(x, len(x_names)), precision.relative_rounding(y, 1)
+    )
+    block = Block.pack(np.ascontiguousarray(values), relative_rounding=rounding)
     return Variables(block, x_names, name_of_only_series(y_columns), has_gaps)
 
 

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from skpp._display import summary as layout
 from skpp._display.phrases import hypotheses, stationary_around
 from skpp._display.summary import Grid
-from skpp._input import layouts, parameters, tables
+from skpp._input import layouts, parameters, precision, tables
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Ints
 from skpp._statistics.fisher import combine_pvalues
@@ -109,7 +109,7 @@ def fisher_phillips_perron(
             "The panel test needs at least 2 series, but X has 1. Give each series a column, or "
             "pass a long table with set_index([id, time]). For one series, use phillips_perron."
         )
-    panel = _demeaned_panel(table) if demean else Panel.from_table(table)
+    panel = _make_panel(table, demean=demean)
     with WarningReport() as report:
         layouts.report_numeric_keys(table, report)
         outcome = panel.run(_SINGLE_TEST, options, report)
@@ -138,9 +138,12 @@ def fisher_phillips_perron(
     )
 
 
-def _demeaned_panel(table: ParsedInput) -> Panel:
-    demeaned = subtract_time_means(table.values, _time_numbers(table))
-    return Panel.from_table(replace(table, values=demeaned.values), demeaned.noise)
+def _make_panel(table: ParsedInput, *, demean: bool) -> Panel:
+    rounding = precision.relative_rounding(table.source, len(table.columns))
+    if not demean:
+        return Panel.from_table(table, relative_rounding=rounding)
+    demeaned = subtract_time_means(table.values, _time_numbers(table), rounding)
+    return Panel.from_table(replace(table, values=demeaned.values), demeaned.noise, rounding)
 
 
 def _time_numbers(table: ParsedInput) -> Ints:

@@ -15,7 +15,7 @@ import pandas as pd
 from skpp._input.instances import series_names, split_by
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.batches import slices
-from skpp._statistics.block import Block, Bools, Floats, Ints
+from skpp._statistics.block import RELATIVE_ROUNDING, Block, Bools, Floats, Ints
 from skpp._statistics.problems import Problem
 from skpp._unit_root import messages, running
 from skpp._unit_root.definition import Definition
@@ -73,11 +73,22 @@ class Panel:
     _blocks: list[tuple[Ints, Block]]  # each block, after the numbers of its series
 
     @classmethod
-    def from_table(cls, table: ParsedInput, noise: float = 0.0) -> Self:
-        """Sort the series into blocks. `noise` is as in `Block.pack`."""
+    def from_table(
+        cls,
+        table: ParsedInput,
+        noise: float = 0.0,
+        relative_rounding: Floats | float = RELATIVE_ROUNDING,
+    ) -> Self:
+        """Sort the series into blocks.
+
+        `noise` and `relative_rounding` are as in `Block.pack`. The latter has one entry for each
+        column of the table.
+        """
         values = table.values.ravel()
         observations = _locate_observations(table, values)
         cells, first, counts = observations
+        rounding_of_columns = np.broadcast_to(relative_rounding, len(table.columns))
+        rounding = np.tile(rounding_of_columns, len(table.index.keys))
 
         blocks = []
         has_gaps = np.zeros(len(counts), dtype=bool)
@@ -86,7 +97,7 @@ class Panel:
             for part in slices(len(same_length), length):
                 series = same_length[part]
                 block_cells = cells[first[series, None] + np.arange(length)]
-                blocks.append((series, Block.pack(values[block_cells], noise)))
+                blocks.append((series, Block.pack(values[block_cells], noise, rounding[series])))
                 if length > 0:
                     has_gaps[series] = block_cells[:, -1] - block_cells[:, 0] >= length
         names = series_names(table.index.keys, table.columns)

@@ -116,3 +116,20 @@ def test_a_rejection_that_comes_from_jumps_in_the_mean_warns(is_long):
 
 def test_a_rejection_that_does_not_depend_on_the_jumps_is_quiet():
     assert fisher_phillips_perron(late_starters(noise((100, 10))), demean=True).any_stationary
+
+
+def test_the_rounding_of_float32_is_not_tested_as_data():
+    copies = {shift: SERIES["a"] + shift for shift in (0.0, 2.1, 100.0)}
+    wide = pd.DataFrame(copies).astype(np.float32)
+    for X in (wide, wide.to_numpy(), panel(copies).astype(np.float32)):
+        with pytest.raises(ValueError, match=r"once the mean.*is constant"):
+            fisher_phillips_perron(X, demean=True)
+    with pytest.raises(ValueError, match="'line' cannot be tested"):
+        fisher_phillips_perron(wide.assign(line=np.arange(60, dtype=np.float32) / 10))
+
+
+@pytest.mark.parametrize("demean", [False, True])
+def test_float32_keeps_true_steps_at_a_high_level(demean):
+    X = (WIDE + 1e6).astype(np.float32)
+    as_float64 = fisher_phillips_perron(X.astype(float), demean=demean)
+    assert fisher_phillips_perron(X, demean=demean) == as_float64

@@ -146,3 +146,21 @@ def test_the_fewest_rows(n_regressors):
     assert np.isfinite(phillips_ouliaris(rows[:, 0], rows[:, 1:], trend="ct").statistic)
     with pytest.raises(ValueError, match=f"too short.*at least {5 + n_regressors}"):
         phillips_ouliaris(rows[1:, 0], rows[1:, 1:])
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float16"])
+@pytest.mark.parametrize("level", [0, 100])
+def test_the_rounding_of_narrow_floats_is_not_taken_for_residuals(dtype, level):
+    x = X + level
+    total = x.sum(axis=1)
+    for y_dtype, x_dtype in [(dtype, dtype), (dtype, float), (float, dtype)]:
+        with pytest.raises(ValueError, match="fitted exactly"):
+            phillips_ouliaris(total.astype(y_dtype), x.astype(x_dtype))
+    with pytest.raises(ValueError, match="collinear: 'total'"):
+        phillips_ouliaris(Y, x.assign(total=total).astype(dtype))
+
+
+def test_float32_keeps_true_residuals_at_a_high_level():
+    y = (Y + 1e6).to_numpy(np.float32)
+    x = (X + 1e6).to_numpy(np.float32)
+    assert phillips_ouliaris(y, x) == phillips_ouliaris(y.astype(float), x.astype(float))
