@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from skpp._input import parameters
+from skpp._orders import data_warnings
 from skpp._statistics import adf_factor, lag_rules
 from skpp._statistics.block import MIN_LENGTH, Block, Floats, Ints
 from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion, is_criterion
@@ -53,6 +54,8 @@ class Definition(ABC):
         Whether a rejection means that the series is stationary.
     dates_a_break : bool
         Whether its statistics have a `break_index`.
+    very_short_warning : WarningTemplate
+        What to say about a verdict on fewer than `data_warnings.RELIABLE_LENGTH` observations.
     """
 
     trends: tuple[str, ...]
@@ -60,6 +63,7 @@ class Definition(ABC):
     criteria: tuple[Criterion, ...] = ()
     null_is_unit_root = True
     dates_a_break = False
+    very_short_warning = data_warnings.SHORT
 
     @abstractmethod
     def max_lags(self, length: int, trend: str) -> int:

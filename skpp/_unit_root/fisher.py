@@ -112,10 +112,15 @@ def fisher_phillips_perron(
     panel = _make_panel(table, demean=demean)
     with WarningReport() as report:
         layouts.report_numeric_keys(table, report)
-        outcome = panel.run(_SINGLE_TEST, options, report)
+        outcome = panel.run_quietly(_SINGLE_TEST, options)
         _refuse_problems(panel, outcome, options, demean=demean)
         pvalues = outcome.pvalues["statistic"]
         combinations = combine_pvalues(pvalues)
+        # Only the panel has a verdict. Among many walks, some are always rejected one by one.
+        panel_pvalues = np.full(len(pvalues), combinations["Z"].pvalue)
+        panel.report_doubtful_verdicts(
+            _SINGLE_TEST, options, panel_pvalues, outcome.n_walks, report
+        )
         is_rejected = combinations["Z"].pvalue < options.alpha
         if demean and is_rejected:
             _report_jumping_mean(table, panel, options, report)
@@ -167,10 +172,7 @@ def _report_jumping_mean(
     if not is_incomplete.any():
         return
     values = subtract_chained_means(table.values, times, table.index.boundaries[:-1])
-    # The warnings about these series have been reported already, so this report is thrown away.
-    outcome = Panel.from_table(replace(table, values=values)).run(
-        _SINGLE_TEST, options, WarningReport()
-    )
+    outcome = Panel.from_table(replace(table, values=values)).run_quietly(_SINGLE_TEST, options)
     pvalue = combine_pvalues(outcome.pvalues["statistic"])["Z"].pvalue
     if pvalue >= options.alpha:
         report.add(_JUMPING_MEAN, messages.select(panel.names, is_incomplete), f"{pvalue:.3f}")

@@ -84,14 +84,12 @@ def report_doubtful_verdicts(
     is_very_short = is_tested & (lengths < data_warnings.RELIABLE_LENGTH)
 
     is_doubtful = np.zeros(len(names), dtype=bool)
-    if _needs_bootstrap_when_short(test, options):
+    if _rejects_too_often_when_short(test, options):
         is_doubtful = is_rejected & (lengths < ENOUGH_TO_CHOOSE_LAGS)
-        remedy = 'Use pvalue_method="bootstrap", or set lags to a number.'
-        if options.trend == "drift":
-            remedy = 'Set lags to a number, or use trend="ct" with pvalue_method="bootstrap".'
+        remedy = _remedy_for_chosen_lags(test, options)
         report.add(_VERY_SHORT_REJECTION, select(names, is_doubtful & is_very_short), remedy)
         report.add(_SHORT_REJECTION, select(names, is_doubtful & ~is_very_short), remedy)
-    report.add(data_warnings.SHORT, select(names, is_very_short & ~is_doubtful))
+    report.add(test.very_short_warning, select(names, is_very_short & ~is_doubtful))
     report.add(data_warnings.GAPS, select(names, is_tested & has_gaps))
 
     if options.resampling is not None:
@@ -105,7 +103,16 @@ def select(names: Sequence[Hashable], is_selected: Bools) -> list[Hashable]:
     return [names[series] for series in np.flatnonzero(is_selected).tolist()]
 
 
-def _needs_bootstrap_when_short(test: Definition, options: Options) -> bool:
-    has_bootstrap = "bootstrap" in test.pvalue_methods
+def _rejects_too_often_when_short(test: Definition, options: Options) -> bool:
     uses_bootstrap = options.resampling is not None
-    return has_bootstrap and not uses_bootstrap and test.chooses_lags_from_data(options.lags)
+    return (
+        test.null_is_unit_root and not uses_bootstrap and test.chooses_lags_from_data(options.lags)
+    )
+
+
+def _remedy_for_chosen_lags(test: Definition, options: Options) -> str:
+    if "bootstrap" not in test.pvalue_methods:
+        return "Set lags to a number."
+    if options.trend == "drift":
+        return 'Set lags to a number, or use trend="ct" with pvalue_method="bootstrap".'
+    return 'Use pvalue_method="bootstrap", or set lags to a number.'

@@ -119,7 +119,21 @@ class Panel:
 
     def run(self, test: Definition, options: Options, report: WarningReport) -> PanelOutcome:
         """Test every series, and report doubtful verdicts. `problems` marks the untestable."""
-        outcome = self._run_blocks(test, options)
+        outcome = self.run_quietly(test, options)
+        self.report_doubtful_verdicts(
+            test, options, outcome.pvalues["statistic"], outcome.n_walks, report
+        )
+        return outcome
+
+    def report_doubtful_verdicts(
+        self,
+        test: Definition,
+        options: Options,
+        pvalues: Floats,
+        n_walks: Ints,
+        report: WarningReport,
+    ) -> None:
+        """Report what makes the verdicts less sure. The arrays have shape (n_series,)."""
         messages.report_doubtful_verdicts(
             report,
             test,
@@ -127,17 +141,17 @@ class Panel:
             names=self.names,
             lengths=self.lengths,
             has_gaps=self.has_gaps,
-            pvalues=outcome.pvalues["statistic"],
-            n_walks=outcome.n_walks,
+            pvalues=pvalues,
+            n_walks=n_walks,
         )
-        return outcome
 
     def explain_problem(self, series: int, problem: int, test: Definition, options: Options) -> str:
         """Say why one of the series could not be tested."""
         length = int(self.lengths[series])
         return messages.explain_problem(Problem(problem), self.names[series], length, test, options)
 
-    def _run_blocks(self, test: Definition, options: Options) -> PanelOutcome:
+    def run_quietly(self, test: Definition, options: Options) -> PanelOutcome:
+        """Test every series, without reporting on the verdicts."""
         n_series = len(self.names)
         gathered = PanelOutcome(
             values=defaultdict(lambda: np.full(n_series, np.nan)),

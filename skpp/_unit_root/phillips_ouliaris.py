@@ -9,6 +9,7 @@ import pandas as pd
 from skpp._display.summary import Grid
 from skpp._distributions import simulated_limits
 from skpp._distributions.quantile_curve import QuantileCurve
+from skpp._orders.data_warnings import RELIABLE_LENGTH
 from skpp._statistics import phillips_ouliaris as formulas
 from skpp._statistics.block import Block, Floats
 from skpp._statistics.lag_rules import Lags
@@ -19,6 +20,7 @@ from skpp._unit_root.definition import Definition, Statistics, variance_lags
 from skpp._unit_root.options import Options
 from skpp._unit_root.phillips_perron import PHILLIPS_PERRON
 from skpp._unit_root.sample import Sample
+from skpp._warnings import DataWarning, WarningTemplate
 
 # The name that the simulated table gives to each statistic.
 _NAME_IN_TABLE = {"statistic": "tau", "rho_statistic": "rho"}
@@ -91,6 +93,12 @@ class _PhillipsOuliaris(Definition):
 
     trends = ("n", "c", "ct")
     pvalue_methods = ("asymptotic",)
+    very_short_warning = WarningTemplate(
+        DataWarning,
+        f"Fewer than {RELIABLE_LENGTH} observations in {{series}}: on so few the test finds "
+        "cointegration too often where there is none, and more so with each column of x, so do "
+        "not lean on its verdict. Supply more data.",
+    )
 
     def __init__(self, n_regressors: int) -> None:
         self._n_regressors = n_regressors

@@ -62,3 +62,33 @@ def test_the_table_warns_on_49_observations_and_not_on_50():
     frame = pd.DataFrame({"long": pd.Series(NOISE), "short": pd.Series(NOISE[:49])})
     with pytest.warns(DataWarning, match="observations in 'short': the unit root"):
         assert skpp.stationarity_table(frame, tests="adf", trends="c")["stationary"].all()
+
+
+def cointegration_pvalue(length, lags):
+    return skpp.phillips_ouliaris(NOISE[:length], walk(length), lags=lags).pvalue
+
+
+def panel_pvalue(length, lags):
+    X = pd.DataFrame({"a": NOISE[:length], "b": noise(length, seed=3)})
+    return skpp.fisher_phillips_perron(X, lags=lags).pvalue
+
+
+@pytest.mark.parametrize("pvalue", [cointegration_pvalue, panel_pvalue])
+def test_a_test_without_a_bootstrap_advises_a_number_of_lags(pvalue):
+    with pytest.warns(DataWarning, match=r"Fewer than 50.*often\. Set lags to a number\.$"):
+        assert pvalue(49, "auto") < 0.05
+    assert pvalue(50, "auto") < 0.05
+    assert pvalue(49, 2) < 0.05
+    assert pvalue(49, None) < 0.05
+
+
+def test_a_panel_that_is_not_rejected_is_quiet_although_one_series_is():
+    X = pd.DataFrame({seed: walk(40, seed, drift=1) for seed in range(20)} | {20: NOISE[:40]})
+    result = skpp.fisher_phillips_perron(X, lags="auto")
+    assert result.results["pvalue"].min() < 0.05 < result.pvalue
+
+
+def test_very_short_series_are_said_to_seem_cointegrated_too_often():
+    with pytest.warns(DataWarning, match="Fewer than 20.*finds cointegration too often"):
+        cointegration_pvalue(19, None)
+    cointegration_pvalue(20, None)
