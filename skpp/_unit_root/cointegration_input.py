@@ -1,6 +1,7 @@
 """Reading y and x for a cointegration test, and refusing those that cannot be regressed."""
 
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,6 @@ import pandas as pd
 from skpp._display.phrases import PROBLEMS
 from skpp._distributions.simulated_limits import MAX_REGRESSORS
 from skpp._input import labels, precision, tables
-from skpp._orders import data_warnings
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.cointegrating_regression import (
     CointegratingRegression,
@@ -24,12 +24,15 @@ TREND_TERM_NAMES = {"n": (), "c": ("const",), "ct": ("trend", "const")}
 
 
 class Variables(NamedTuple):
-    """The rows of x and y that have no NaN, as a block of the columns of x and then y."""
+    """The rows of x and y that have no NaN, as a block of the columns of x and then y.
+
+    `names_with_gaps` are the variables that have a NaN between two of those rows.
+    """
 
     block: Block
     x_names: list[Hashable]
     y_name: Hashable
-    has_gaps: bool
+    names_with_gaps: list[Hashable]
 
 
 def read_variables(y: Any, x: Any) -> Variables:
@@ -46,11 +49,9 @@ def read_variables(y: Any, x: Any) -> Variables:
         if time_order is not None:
             values = values[:, time_order]
 
-    is_incomplete = np.isnan(values).any(axis=0)
-    has_gaps = False
-    if is_incomplete.any():
-        has_gaps = bool(data_warnings.has_gaps(np.where(is_incomplete, np.nan, 0.0)[None])[0])
-        values = values[:, ~is_incomplete]
+    is_missing = np.isnan(values)
+    complete_rows = np.flatnonzero(~is_missing.any(axis=0))
+    values = values[:, complete_rows]
 
     # Each regressor uses up one observation.
     n_needed = MIN_LENGTH + len(x_names)
@@ -63,7 +64,9 @@ def read_variables(y: Any, x: Any) -> Variables:
         precision.relative_rounding(x, len(x_names)), precision.relative_rounding(y, 1)
     )
     block = Block.pack(np.ascontiguousarray(values), relative_rounding=rounding)
-    return Variables(block, x_names, name_of_only_series(y_columns), has_gaps)
+    y_name = name_of_only_series(y_columns)
+    has_gaps = is_missing[:, complete_rows[0] : complete_rows[-1]].any(axis=1)
+    return Variables(block, x_names, y_name, list(compress([*x_names, y_name], has_gaps)))
 
 
 def regress(variables: Variables, trend: str) -> CointegratingRegression:

@@ -9,7 +9,7 @@ import pandas as pd
 from skpp._display.summary import Grid
 from skpp._distributions import simulated_limits
 from skpp._distributions.quantile_curve import QuantileCurve
-from skpp._orders.data_warnings import RELIABLE_LENGTH
+from skpp._orders import data_warnings
 from skpp._statistics import phillips_ouliaris as formulas
 from skpp._statistics.block import Block, Floats
 from skpp._statistics.lag_rules import Lags
@@ -75,9 +75,11 @@ def phillips_ouliaris(
     variables = cointegration_input.read_variables(y, x)
     regression = cointegration_input.regress(variables, options.trend)
 
-    residuals = Sample(regression.residuals, variables.y_name, variables.has_gaps)
+    residuals = Sample(regression.residuals, variables.y_name, has_gaps=False)
     n_regressors = len(variables.x_names)
     outcome = residuals.run(_PhillipsOuliaris(n_regressors), options)
+    if variables.names_with_gaps:
+        data_warnings.GAPS.warn(variables.names_with_gaps)
     test: formulas.PhillipsOuliaris = outcome.statistics.details
     return PhillipsOuliarisResult(
         **common_fields(outcome, options),
@@ -95,9 +97,9 @@ class _PhillipsOuliaris(Definition):
     pvalue_methods = ("asymptotic",)
     very_short_warning = WarningTemplate(
         DataWarning,
-        f"Fewer than {RELIABLE_LENGTH} observations in {{series}}: on so few the test finds "
-        "cointegration too often where there is none, and more so with each column of x, so do "
-        "not lean on its verdict. Supply more data.",
+        f"Fewer than {data_warnings.RELIABLE_LENGTH} observations in {{series}}: on so few the "
+        "test finds cointegration too often where there is none, and more so with each column of "
+        "x, so do not lean on its verdict. Supply more data.",
     )
 
     def __init__(self, n_regressors: int) -> None:

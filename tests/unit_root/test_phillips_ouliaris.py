@@ -164,3 +164,13 @@ def test_float32_keeps_true_residuals_at_a_high_level():
     y = (Y + 1e6).to_numpy(np.float32)
     x = (X + 1e6).to_numpy(np.float32)
     assert phillips_ouliaris(y, x) == phillips_ouliaris(y.astype(float), x.astype(float))
+
+
+def test_the_warning_of_gaps_names_the_series_that_have_them():
+    x = X.copy()
+    x.iloc[0, 0] = np.nan
+    x.iloc[50, 1] = np.nan
+    with pytest.warns(DataWarning, match="inside 'wealth':"):
+        phillips_ouliaris(Y, x)
+    with pytest.warns(DataWarning, match="inside 'wealth', 'spending':"):
+        phillips_ouliaris(Y.mask(np.arange(150) == 148), x)
