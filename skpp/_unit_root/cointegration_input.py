@@ -39,11 +39,11 @@ def read_variables(y: Any, x: Any) -> Variables:
     """Pair the rows of y and x by position, put them in time order, and drop those with NaN."""
     y_values, y_columns = tables.read_values(y, allow_1d=True)
     x_values, x_names = tables.read_values(x, allow_1d=True)
+    index = _shared_index(y, x)
     _check_shapes(y_values.shape, x_values.shape)
 
     # Shape (n_regressors + 1, n_rows).
     values = np.vstack([x_values, y_values])
-    index = _shared_index(y, x)
     if index is not None:
         _, time_order = labels.read(index)
         if time_order is not None:
@@ -94,7 +94,7 @@ def _check_shapes(y_shape: tuple[int, ...], x_shape: tuple[int, ...]) -> None:
     if x_shape[1] != y_shape[1]:
         raise ValueError(
             f"y has {y_shape[1]} rows, but x has {x_shape[1]}. Pass both for the same times, with "
-            "a column of x for each series. For pandas, use y.align(x, join='inner', axis=0)."
+            "a column of x for each series."
         )
     if x_shape[0] > MAX_REGRESSORS:
         raise ValueError(
@@ -107,12 +107,26 @@ def _shared_index(y: Any, x: Any) -> pd.Index | None:
     """Return the index of whichever argument has one. Raise if both do and they differ."""
     indexes = [data.index for data in (y, x) if isinstance(data, pd.Series | pd.DataFrame)]
     if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
-        raise ValueError(
-            "y and x must have equal indexes, so that each row pairs values of the same time. "
-            "Align them with y.align(x, join='inner', axis=0), or pass arrays to pair the rows by "
-            "position."
-        )
+        raise ValueError(_explain_unequal_indexes(*indexes))
     return indexes[0] if indexes else None
+
+
+def _explain_unequal_indexes(y_index: pd.Index, x_index: pd.Index) -> str:
+    message = "y and x must have equal indexes, so that each row pairs values of the same time."
+    if len(y_index) != len(x_index):
+        message += f" y has {len(y_index)} rows, but x has {len(x_index)}."
+    align = "y.align(x, join='inner', axis=0), or pass arrays to pair the rows by position."
+
+    # Aligning keeps the common labels. A period never equals a date, nor does the first day of a
+    # month equal the last, so such labels must be converted first.
+    if not set(y_index).isdisjoint(x_index):
+        return f"{message} Align them with {align}"
+    return (
+        f"{message} They have no label in common: y has {y_index[:1].tolist()} first, and x has "
+        f"{x_index[:1].tolist()}. Give both the same kind of labels, with to_period() or "
+        "to_timestamp() for dates and periods, tz_localize() for a time zone, or "
+        f"pandas.to_datetime for text. Then align them with {align}"
+    )
 
 
 def _refuse_constants_and_lines(variables: Variables) -> None:

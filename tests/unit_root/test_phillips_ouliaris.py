@@ -174,3 +174,17 @@ def test_the_warning_of_gaps_names_the_series_that_have_them():
         phillips_ouliaris(Y, x)
     with pytest.warns(DataWarning, match="inside 'wealth', 'spending':"):
         phillips_ouliaris(Y.mask(np.arange(150) == 148), x)
+
+
+def test_the_remedy_for_unequal_indexes_gives_the_right_result():
+    by_period = Y.set_axis(pd.period_range("2015-01", periods=150, freq="M"))
+    by_date = X.set_axis(by_period.index.to_timestamp())
+    month_ends = Y.set_axis(by_date.index + pd.offsets.MonthEnd())
+    for y in (by_period, by_period[1:], month_ends):
+        with pytest.raises(ValueError, match=r"no label in common.*to_period\(\)"):
+            phillips_ouliaris(y, by_date)
+
+    with pytest.raises(ValueError, match=r"x has 150\. Align them with y\.align"):
+        phillips_ouliaris(by_period[1:], by_date.to_period())
+    aligned = by_period[1:].align(by_date.to_period(), join="inner", axis=0)
+    assert phillips_ouliaris(*aligned) == phillips_ouliaris(Y[1:], X[1:])
