@@ -13,6 +13,7 @@ import numpy as np
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.instance_groups import InstanceGroup, is_complete
 from skpp._differencing.series_group import SeriesGroup
+from skpp._input import long_tables
 from skpp._input.instances import split_by
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Bools, Floats, Ints
@@ -97,6 +98,10 @@ def split_into_blocks(
 
     An instance that the fit did not see raises an error, or is left out if `skip_unknown` is true.
     """
+    long_tables.refuse_reordered_levels(table.source, state.level_names, "X")
+    if history is not None:
+        long_tables.refuse_reordered_levels(history.source, state.level_names, "history")
+
     index = table.index
     # For each instance of the table: its number in the state, its group, and its place in that.
     in_state = state.numbers(index.keys) if skip_unknown else state.known_numbers(index.keys)

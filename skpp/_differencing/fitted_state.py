@@ -1,7 +1,7 @@
 """All that a fit has learnt: the tests behind every order, and the remembered rows."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -43,6 +43,9 @@ class FittedState:
         The differences that all series agreed on, under `shared_order=True`.
     groups : list of InstanceGroup
         The remembered rows. Each instance is in exactly one group.
+    level_names : list
+        The names of the index levels of a long table. It is empty for any other input, and for
+        a fit that was stored without them.
     """
 
     settings: Settings
@@ -51,6 +54,7 @@ class FittedState:
     verdicts: Verdicts
     shared: Choice | None
     groups: list[InstanceGroup]
+    level_names: list[Hashable] = field(default_factory=list)
 
     @cached_property
     def names(self) -> list[Hashable]:

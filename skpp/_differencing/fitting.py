@@ -9,7 +9,7 @@ import numpy as np
 from skpp._differencing import fit_warnings, instance_groups
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.instance_groups import InstanceGroup
-from skpp._input import layouts
+from skpp._input import layouts, long_tables
 from skpp._input.instances import Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._orders import search, sharing
@@ -30,7 +30,8 @@ def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> FittedSta
     groups = instance_groups.remember(table, np.arange(len(keys)))
     with WarningReport() as report:
         layouts.report_numeric_keys(table, report)
-        return _choose_orders(keys, groups, table.columns, settings, None, n_jobs, report)
+        state = _choose_orders(keys, groups, table.columns, settings, None, n_jobs, report)
+    return replace(state, level_names=long_tables.level_names(table.source))
 
 
 def add_instances(
@@ -84,7 +85,7 @@ def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> 
     others = np.setdiff1d(np.arange(len(state.keys)), instances)
     if len(others):
         part = FittedState.concatenate([part, state.take(others)])
-    return part.take(part.numbers(state.keys))
+    return replace(part.take(part.numbers(state.keys)), level_names=state.level_names)
 
 
 def with_seasonal_strengths(state: FittedState) -> FittedState:

@@ -44,8 +44,7 @@ class Names(NamedTuple):
         """Read the names of a table."""
         is_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
         columns = list(X.columns) if is_frame else []
-        levels = list(X.index.names) if long_tables.is_long_table(X) else []
-        return cls(columns, levels)
+        return cls(columns, long_tables.level_names(X))
 
     def refuse_reordered(self, X: Any) -> None:
         """Raise if X has these names in another order."""
@@ -55,11 +54,7 @@ class Names(NamedTuple):
                 f"X has the columns {first_few(given.columns)}, but the fit had "
                 f"{first_few(self.columns)}. Pass the same columns in the same order."
             )
-        if given.levels != self.levels and set(given.levels) == set(self.levels):
-            raise ValueError(
-                f"The index of X has the levels {given.levels}, but the fit had {self.levels}. Put "
-                "them in that order with swaplevel() or reorder_levels()."
-            )
+        long_tables.refuse_reordered_levels(X, self.levels, "X")
 
 
 def read_target(X: Any, y: Any, *, integers_are_labels: bool = True) -> LabelledTarget:
@@ -102,6 +97,7 @@ def read_index(X: Any, *, integers_are_labels: bool = True) -> InstanceIndex:
 
 def refuse_other_index(X: Any, y: Any) -> None:
     """Raise if X and y are both long tables, but their rows do not correspond."""
+    long_tables.refuse_reordered_levels(y, long_tables.level_names(X), "y", expected_from="X")
     are_long = long_tables.is_long_table(X) and long_tables.is_long_table(y)
     if are_long and not y.index.equals(X.index):
         raise ValueError(

@@ -5,6 +5,8 @@ the integer codes of the MultiIndex, so that no Python loop runs over the rows o
 """
 
 import warnings
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,30 @@ from skpp._warnings import DataWarning
 def is_long_table(data: object) -> bool:
     """Tell whether the data are a pandas object whose index has id levels and a time level."""
     return isinstance(data, pd.Series | pd.DataFrame) and data.index.nlevels > 1
+
+
+def level_names(data: Any) -> list[Hashable]:
+    """List the names of the index levels of a long table. Any other data have none."""
+    return list(data.index.names) if is_long_table(data) else []
+
+
+def refuse_reordered_levels(
+    data: Any, expected: Sequence[Hashable], what: str, expected_from: str = "the fit"
+) -> None:
+    """Raise if a level of a long table has a name that `expected` has in another place.
+
+    Ids are matched by position, so (store 1, item 2) would be taken for (store 2, item 1). Levels
+    without a name, or with a new one, say nothing about their order.
+    """
+    given = level_names(data)
+    if len(given) != len(expected):
+        return  # the ids cannot match at all, which is reported where they are looked up
+    for name, expected_name in zip(given, expected, strict=True):
+        if name is not None and name != expected_name and name in expected:
+            raise ValueError(
+                f"The index of {what} has the levels {given}, but {expected_from} had "
+                f"{list(expected)}. Put them in that order with swaplevel() or reorder_levels()."
+            )
 
 
 def read_index(index: pd.MultiIndex, *, sort_keys: bool) -> InstanceIndex:

@@ -22,6 +22,7 @@ def store_fitted_state(state: FittedState) -> dict[str, Any]:
         "settings": evidence.store_settings(state.settings),
         "columns": state.columns,
         "keys": state.keys,
+        "level_names": state.level_names,
         "verdicts": evidence.store_verdicts(state.verdicts),
         "shared": evidence.store_shared_choice(state.shared),
         "groups": [_store_group(group) for group in state.groups],
@@ -44,7 +45,8 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> FittedState:
         groups = _group_instances(list(stored["memories"].values()), version)
 
     shared = evidence.load_shared_choice(stored.get("shared"))
-    state = FittedState(settings, stored["columns"], keys, verdicts, shared, groups)
+    level_names = stored.get("level_names", [])
+    state = FittedState(settings, stored["columns"], keys, verdicts, shared, groups, level_names)
     if "seasonal_strength" not in stored["verdicts"]:
         state = fitting.with_seasonal_strengths(state)
     return state

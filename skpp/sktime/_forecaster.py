@@ -30,7 +30,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from skpp._estimators import parts
 from skpp._forecasting import intervals, levels
 from skpp._forecasting.inner_forecasters import InnerForecasters
-from skpp._input import parameters
+from skpp._input import long_tables, parameters
 from skpp._input.instances import Key
 from skpp._statistics.block import Floats
 from skpp._storage import forecaster as storage
@@ -155,6 +155,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
                 "scikit-learn regressor with sktime.forecasting.compose.make_reduction."
             )
         difference_X = parameters.difference_X(self.difference_X)
+        long_tables.refuse_reordered_levels(X, long_tables.level_names(y), "X", expected_from="y")
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
         state = transformer._fitted_state
         with WarningReport() as report:
@@ -278,10 +279,13 @@ class DifferencedForecaster(_compat.ForecasterBase):
         return pd.DataFrame(values.T, index, columns)
 
     def _match_target(self, y: Any) -> Any:
+        long_tables.refuse_reordered_levels(y, self._inner.index_names, "y")
         return _columns.match_target(y, self._inner.columns)
 
     def _match_fit(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
         inner = self._inner
+        long_tables.refuse_reordered_levels(y, inner.index_names, "y")
+        long_tables.refuse_reordered_levels(X, inner.index_names, "X")
         if y_is_array:
             y = _unlabelled.label_target(y, inner.state)
         if X is not None and inner.X is not None:
