@@ -336,7 +336,8 @@ def _require_rows(training: TrainingRows, *, is_standardized: bool) -> None:
         return
     message = (
         "No row is left to train on: each has NaN in y, or in an earlier value that its "
-        "difference needs. Supply more data, or lower min_order."
+        "difference needs, or that value lies before a long gap in the time labels. Supply more "
+        "data, or lower min_order. If no rows are missing, index them by date."
     )
     if is_standardized:
         message += (

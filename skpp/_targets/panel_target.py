@@ -18,7 +18,7 @@ from skpp._input import features, tables
 from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
-from skpp._targets import added_instances, lag_warnings, panel_exogenous, scaling
+from skpp._targets import added_instances, lag_warnings, long_gaps, panel_exogenous, scaling
 from skpp._targets.lag_warnings import TargetRows
 from skpp._targets.panel_exogenous import AlignedBlock
 from skpp._targets.remembered_columns import RememberedColumns
@@ -73,6 +73,7 @@ class PanelTarget:
         differenced_y = replace(y, values=np.where(is_differenced, y.values, np.nan))
         target_rows = TargetRows.of_long_table(differenced_y)
         lag_warnings.check_forgotten_lag(X, target_rows, y.columns, report)
+        long_gaps.report_recurring(state, report)
 
         X_values = None
         if difference_X:

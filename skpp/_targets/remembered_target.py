@@ -10,14 +10,14 @@ from skpp._differencing import anchor_warnings, recognition
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous
-from skpp._forecasting.imputation import LONG_GAP, complete_differences
+from skpp._forecasting.imputation import complete_differences
 from skpp._input import features, long_tables, tables
 from skpp._input.features import LabelledTarget
 from skpp._input.instances import SINGLE, InstanceIndex
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Bools, Floats, Ints
 from skpp._statistics.differences import after_last_observation
-from skpp._targets import feature_rows, lag_warnings, row_order
+from skpp._targets import feature_rows, lag_warnings, long_gaps, row_order
 from skpp._targets.lag_warnings import TargetRows
 from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._timeline import alignment
@@ -85,6 +85,7 @@ class RememberedTarget:
         positions = y.observations.positions
         sorted_X = features.pick_rows(X, table.order)
         _check_training_rows(state, sorted_X, report)
+        long_gaps.report_recurring(state, report)
         if difference_X:
             exogenous.require_equal_differences(y.orders, y.names)
         elif difference_X is None and y.orders.is_differenced.any():
@@ -271,8 +272,7 @@ def training_differences(y: SeriesGroup) -> Floats:
     on_grid = complete_differences(observations.values, y.orders, observations.is_holiday)
     differences = from_grid(on_grid, observations.positions)
     if observations.timeline is not None:
-        # Labels that keep to no calendar are counted by rows, and then a gap leaves no NaN.
-        n_rows_since_gap = observations.timeline.rows_since_gap(LONG_GAP)
+        n_rows_since_gap = long_gaps.rows_since_gap(observations.timeline)
         differences[n_rows_since_gap < y.orders.warmup[:, None]] = np.nan
     return differences
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from skpp._statistics.block import MIN_LENGTH, Bools, Floats, Ints
+from skpp._statistics.block import MIN_LENGTH, Bools, Ints
 from skpp._timeline import calendar_inference, time_index
 from skpp._timeline.calendars import Calendar, FixedStepCalendar, Located, MonthlyCalendar
 
@@ -181,21 +181,16 @@ class Timeline:
         ]
         return np.concatenate([no_holidays, *gaps])
 
-    def rows_since_gap(self, longest: int) -> Floats:
-        """Count how far each row is past the latest gap of more than `longest` positions.
+    def rows_after_hidden_gaps(self, longest: int) -> Ints:
+        """Return the rows that follow a gap of more than `longest` positions of the calendar.
 
-        The first row after such a gap gives 0, and rows before any gap give infinity. This is for
-        the gaps that an irregular timeline hides. A regular one shows its gaps as missing values,
-        and gives infinity throughout.
+        This is for the gaps that an irregular timeline hides. A regular one shows its gaps as
+        missing values, and gives no rows.
         """
-        n_rows = len(self.labels)
-        first_rows_after_gap = np.full(n_rows, -np.inf)
-        if not self.is_regular and self.calendar is not None:
-            n_skipped = np.diff(self.calendar.locate(self.labels).positions) - 1
-            rows = np.flatnonzero(n_skipped > longest) + 1
-            first_rows_after_gap[rows] = rows
-        latest_gap_ends: Floats = np.maximum.accumulate(first_rows_after_gap)
-        return np.arange(n_rows) - latest_gap_ends
+        if self.is_regular or self.calendar is None:
+            return np.empty(0, dtype=np.int64)
+        n_skipped = np.diff(self.calendar.locate(self.labels).positions) - 1
+        return np.flatnonzero(n_skipped > longest) + 1
 
     def labels_at(self, positions: Ints) -> pd.Index:
         """Return the labels at increasing positions. The calendar supplies those that it lacks."""

@@ -101,10 +101,10 @@ def test_only_an_expected_gap_widens_the_next_one():
     assert after_seven_days.max_gap == timeline.max_gap == pd.Timedelta(days=6)
 
 
-def test_rows_are_counted_from_a_gap_only_if_it_is_longer_than_asked():
+def test_a_hidden_gap_is_found_only_if_it_is_longer_than_asked():
     timeline = without_rows(DAYS[:40], 10, 12)
-    assert timeline.rows_since_gap(11)[9:12].tolist() == [np.inf, 0, 1]
-    assert np.isinf(timeline.rows_since_gap(12)).all()
+    assert timeline.rows_after_hidden_gaps(11).tolist() == [10]
+    assert timeline.rows_after_hidden_gaps(12).tolist() == []
 
 
 def test_until_leaves_out_the_position_that_since_keeps():

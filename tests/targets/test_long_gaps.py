@@ -1,0 +1,70 @@
+"""The regressor learns no difference across a held-out fold, and every one across a new year."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from series import patterned, ramp
+from sklearn.dummy import DummyRegressor
+
+from skpp import DataWarning, DifferencedRegressor, NonStationaryWarning, PPStationarityTest
+
+MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
+WRITTEN_DATES = {
+    "months": (MONTHS, "%Y%m"),
+    "one new year": (MONTHS[:22], "%Y%m"),
+    "weeks": (pd.date_range("2014-06-02", periods=150, freq="7D"), "%G%V"),
+    "days of the year": (pd.date_range("2015-11-01", periods=500), "%Y%j"),
+    "working days": (pd.bdate_range("2015-11-02", periods=100), "%Y%m%d"),
+    "month ends": (pd.date_range("2015-01-31", periods=60, freq="ME"), "%Y%m%d"),
+    "hours": (pd.date_range("2015-12-29", periods=120, freq="h"), "%Y%m%d%H"),
+}
+
+
+def written(dates, date_format):
+    return dates.strftime(date_format).astype("int64")
+
+
+def fit(y, transformer=None):
+    transformer = transformer or PPStationarityTest(min_order=1, max_order=1)
+    model = DifferencedRegressor(DummyRegressor(), transformer, standardize=False)
+    return model.fit(pd.DataFrame({"x": 0.0}, y.index), y)
+
+
+def learnt_mean(model):
+    return model.regressor_.constant_.item()
+
+
+@pytest.mark.parametrize("is_long", [False, True])
+@pytest.mark.parametrize(("dates", "date_format"), WRITTEN_DATES.values(), ids=WRITTEN_DATES)
+def test_every_difference_is_learnt_from_dates_written_as_integers(dates, date_format, is_long):
+    y = pd.Series(np.arange(len(dates)) ** 2.0, written(dates, date_format))
+    expected = y.diff().mean()
+    if is_long:
+        y = pd.concat({"a": y, "b": y})
+    with pytest.warns(NonStationaryWarning):
+        assert learnt_mean(fit(y)) == pytest.approx(expected)
+
+
+def test_a_seasonal_difference_spans_the_new_year():
+    y = patterned(written(MONTHS, "%Y%m"), 12)
+    model = fit(y[:48], PPStationarityTest(sp=12, min_seasonal_order=1, max_order=0))
+    assert_allclose(model.predict(pd.DataFrame({"x": 0.0}, y.index[48:])), y[48:])
+
+
+@pytest.mark.parametrize("fold", [range(12, 24), range(20, 27), range(24, 40)])
+@pytest.mark.parametrize("date_format", ["%Y%m", "%Y%m%d"])
+def test_the_jump_across_a_fold_of_written_dates_is_not_learnt(date_format, fold):
+    y = ramp(written(MONTHS, date_format))
+    assert learnt_mean(fit(y.drop(y.index[fold]))) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("start", [0, 20_000, 5_000_000])
+def test_the_jumps_across_two_folds_of_row_numbers_are_not_learnt(start):
+    y = ramp(pd.RangeIndex(start, start + 250))
+    assert learnt_mean(fit(y[y.index % 100 < 50])) == pytest.approx(2)
+
+
+def test_three_equal_jumps_in_other_integers_warn():
+    with pytest.warns(DataWarning, match="jump again and again.*by date"):
+        fit(ramp(written(MONTHS[:37], "%y%m")))
