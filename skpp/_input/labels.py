@@ -11,8 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._input.time_clues import LabelKind, is_local_date, kind_of_label
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._input.label_order import runs_forward
+from skpp._input.time_clues import (
+    PLAUSIBLE_YEARS,
+    LabelKind,
+    is_local_date,
+    kind_of_label,
+    last_word,
+)
+from skpp._statistics.block import MIN_LENGTH, Bools, Floats, Ints
 from skpp._warnings import DataWarning, WarningTemplate
 
 # How to pass several series in one table. Every message about id or date columns gives this advice.
@@ -33,11 +40,10 @@ _UNPARSED_DATES = WarningTemplate(
     "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
     "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
 )
-_NEWEST_FIRST = WarningTemplate(
+_YEARS_OUT_OF_ORDER = WarningTemplate(
     DataWarning,
-    "The index falls from {detail}, like years with the newest first, but the rows were taken in "
-    "the order given. Put the oldest first with sort_index(), or if they are in order, drop the "
-    "labels with reset_index(drop=True).",
+    "The index {detail}, but the rows were taken in the order given. Put the oldest first with "
+    "sort_index(), or if they are in order, drop the labels with reset_index(drop=True).",
 )
 _BLANK_LABEL = WarningTemplate(
     DataWarning,
@@ -140,8 +146,21 @@ def _integers_if_increasing(integers: pd.Index) -> pd.Index | None:
     if integers.is_monotonic_increasing:
         return integers
     if integers.is_monotonic_decreasing and integers[-1] >= _EARLIEST_YEAR:
-        _NEWEST_FIRST.warn(detail=f"{integers[0]} to {integers[-1]}")
+        detail = f"falls from {integers[0]} to {integers[-1]}, like years with the newest first"
+        _YEARS_OUT_OF_ORDER.warn(detail=detail)
+    elif _look_like_years(integers):
+        detail = f"looks like the years {integers.min()} to {integers.max()} in shuffled order"
+        _YEARS_OUT_OF_ORDER.warn(detail=detail)
     return None
+
+
+def _look_like_years(integers: pd.Index) -> bool:
+    """Tell shuffled years from shuffled row numbers, which spread over their table from 0 on."""
+    if len(integers) < MIN_LENGTH:  # so few row numbers may all be near 2000 by chance
+        return False
+    is_called_year = last_word(integers.name) in ("year", "yr")
+    earliest = _EARLIEST_YEAR if is_called_year else PLAUSIBLE_YEARS.start
+    return bool(integers.min() >= earliest and integers.max() < PLAUSIBLE_YEARS.stop)
 
 
 def _kind_of_sample(sample: list[Any]) -> LabelKind:
@@ -191,7 +210,10 @@ def _read_dates(index: pd.Index, present: pd.Index) -> pd.DatetimeIndex:
 
 
 def _check_unparsed_dates(index: pd.Index, sample: list[Any]) -> None:
-    """Refuse a stray among dates such as "01/02/2020", and warn that they give no order."""
+    """Refuse a stray among dates such as "01/02/2020", and warn that they give no order.
+
+    Names of periods, such as "2020M12", get no warning if they can be seen to be in order.
+    """
     is_stray = _is_stray(index, LabelKind.DATE_TEXT, LabelKind.DATE)
     is_blank = index.isna()
     is_date = ~is_stray & ~is_blank
@@ -202,6 +224,10 @@ def _check_unparsed_dates(index: pd.Index, sample: list[Any]) -> None:
     local_dates = [label for label in sample if is_local_date(label)]
     if local_dates:
         _UNPARSED_DATES.warn(detail=repr(local_dates[0]))
+        return
+    dates = [str(label) for label in index[is_date]]
+    if not runs_forward(dates):
+        _UNPARSED_DATES.warn(detail=repr(dates[0]))
 
 
 def _is_stray(index: pd.Index, *expected: LabelKind) -> Bools:

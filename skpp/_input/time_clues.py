@@ -19,11 +19,11 @@ _TIME_WORDS = frozenset(
 
 _NUMBER = re.compile(r"\d{1,15}(\.\d*)?")
 _ISO_DATE = re.compile(r"\d{4}-\d{2}(-\d{2}([T ].*)?)?")
-_MONTH = (
+MONTH = (
     r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
     r"|oct(ober)?|nov(ember)?|dec(ember)?)"
 )
-_YEAR = r"(1[89]|20)\d\d"
+YEAR = r"(1[89]|20)\d\d"
 
 # Dates that pandas.to_datetime can parse once it is told their format.
 _LOCAL_DATE = re.compile(
@@ -32,7 +32,7 @@ _LOCAL_DATE = re.compile(
     | \d{{4}} [-/] \d{{1,2}} $                       # 2020/12
     | \d{{1,2}} / \d{{4}} $                          # 12/2020
     | \d{{4}} [-\ ]? Q[1-4] $                        # 2020Q4
-    | (\d{{1,2}} [-.\ ]*)? {_MONTH} [-.,\ ]+ \d      # Dec 2020, 31-Dec-20, December 31, 2020
+    | (\d{{1,2}} [-.\ ]*)? {MONTH} [-.,\ ]+ \d      # Dec 2020, 31-Dec-20, December 31, 2020
     """,
     re.IGNORECASE | re.VERBOSE,
 )
@@ -40,14 +40,14 @@ _LOCAL_DATE = re.compile(
 # weekday in any language.
 _PERIOD_NAME = re.compile(
     rf"""
-      {_YEAR} [-:./_\ ]* [MQWHSTK] \d{{1,2}} $             # 2020M12, 2020-W53, 2020 H2
-    | {_YEAR} [-:/_\ ] \d{{1,4}} $                         # 2020:4, 2020/2021
-    | {_YEAR} [-.\ ]* [^\W\d]+ \.? $                       # 2020 Dec
+      {YEAR} [-:./_\ ]* [MQWHSTK] \d{{1,2}} $             # 2020M12, 2020-W53, 2020 H2
+    | {YEAR} [-:/_\ ] \d{{1,4}} $                         # 2020:4, 2020/2021
+    | {YEAR} [-.\ ]* [^\W\d]+ \.? $                       # 2020 Dec
     | ([QHW] \d{{1,2}} | \dQ | FY) [-/'\ ]* \d{{2,4}} $    # Q4 2020, 4Q20, FY2020
-    | \d{{1,2}} [-.] {_YEAR} $                             # 12.2020
-    | (\d{{1,2}} [-.\ ]*)? [^\W\d]+ [-.,\ ]+ {_YEAR} $     # Mai 2020, 31. Dezember 2020
+    | \d{{1,2}} [-.] {YEAR} $                             # 12.2020
+    | (\d{{1,2}} [-.\ ]*)? [^\W\d]+ [-.,\ ]+ {YEAR} $     # Mai 2020, 31. Dezember 2020
     | (\d{{1,2}} [-.\ ]*)? [^\W\d]{{3,4}} - \d\d $         # Okt-20
-    | \d{{1,2}} [-\ ]? {_MONTH} (\d{{2,4}})? $             # 31-Dec, 31dec2020
+    | \d{{1,2}} [-\ ]? {MONTH} (\d{{2,4}})? $             # 31-Dec, 31dec2020
     | (mon|tue|wed|thu|fri|sat|sun) [a-z]* ,? \ .* \d      # Thu, 31 Dec 2020
     """,
     re.IGNORECASE | re.VERBOSE,
