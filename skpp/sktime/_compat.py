@@ -339,7 +339,7 @@ FIRST_ROW_NUMBER = 0
 _N_DATES_TO_GUESS_FREQUENCY = 20
 
 
-def can_extend_labels(timeline: Timeline, *, in_panel: bool) -> bool:
+def can_extend_labels(timeline: Timeline, *, in_panel: bool = False) -> bool:
     """Tell whether sktime would continue the labels of a timeline as the timeline does.
 
     sktime goes from one period to the very next, even if the data have every third. For dates it
