@@ -1,6 +1,6 @@
 """Forecast airline passengers two years ahead with intervals, and save the picture.
 
-Needs the extra "plot". Writes forecast.png in the current folder.
+It needs matplotlib and statsmodels, and writes forecast.png in the current folder.
 """
 
 from matplotlib import pyplot
@@ -12,7 +12,8 @@ from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 y = load_airline()
 train, test = y[:-24], y[-24:]
-model = LogTransformer() * DifferencedForecaster(AutoREG(lags=1), PPStationarityTest(sp=12))
+transformer = PPStationarityTest(rule="forecast", sp=12)
+model = LogTransformer() * DifferencedForecaster(AutoREG(lags=1), transformer)
 forecast = model.fit(train).predict(test.index)
 lower, upper = model.predict_interval(test.index, coverage=0.8).to_numpy().T
 print(model.forecaster_.transformer_.summary())

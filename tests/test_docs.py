@@ -4,6 +4,7 @@ import doctest
 import importlib
 import inspect
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,7 +20,8 @@ if is_expected("mlforecast"):
     MODULES.append(importlib.import_module("skpp.mlforecast"))
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in MODULES
@@ -27,11 +29,9 @@ PUBLIC = {
     if not name.endswith(("Warning", "Result"))
 }
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-EXAMPLES = {name: text for name, text in TEXTS.items() if ">>>" in text}
-EXAMPLES |= {name: each.__doc__ for name, each in PUBLIC.items()}
 OUTPUTS = {
     "quickstart.py": r"(?s)-46\.405.*-5\.049.*differencing: 59\.3.*skpp: 21\.1.*Order chosen: 1",
-    "grid_search.py": r"(?s) 4 +0 .* 8 +1 .*Best: lags=0",
+    "grid_search.py": r"(?s) 4 +0 .* 12 +1 .*Best: lags=12",
     "forecast_intervals.py": r"(?s)after a seasonal difference.*24 of 24",
     "long_table.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d\d\n.*Forecasts.*2009Q4.*2010Q3",
     "lagged_trees.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d{2}\n.*order 1",
@@ -41,39 +41,78 @@ OUTPUTS = {
 }
 
 
-def absent_packages(code):
-    """List the optional packages that some code imports, and that are not installed."""
-    imported = re.findall(r"(?m)^(?:>>> )?(?:from|import) (?:skpp\.)?(\w+)", code)
-    return [name for name in imported if name in OPTIONAL and not is_expected(name)]
+def anchor(heading):
+    """Return the anchor that GitHub gives to a heading."""
+    return re.sub(r"[^\w\- ]", "", heading.lstrip("#").strip().lower()).replace(" ", "-")
 
 
-def runnable_sections(text):
-    """Leave out the sections of a page whose examples need a package that is not installed."""
-    sections = re.split(r"(?m)^(?=#+ )", text)
-    return "".join(section for section in sections if not absent_packages(section))
+def texts_with_examples():
+    """Return the texts that must run on their own, by name.
+
+    Readers copy one recipe at a time, so each section of a page is such a text. Only the tutorial
+    is read from start to end.
+    """
+    texts = {name: each.__doc__ for name, each in PUBLIC.items()}
+    for page, text in TEXTS.items():
+        sections = [text] if page == "tutorial.md" else re.split(r"(?m)^(?=#+ )", text)
+        for section in sections:
+            if ">>>" in section:
+                texts[f"{page}#{anchor(section.splitlines()[0])}"] = section
+    return texts
+
+
+def skip_without_optional_packages(code):
+    """Skip the test if the code imports an optional package that is not installed."""
+    imported = re.findall(r"(?m)^ *(?:>>> )?(?:from|import) (?:skpp\.)?(\w+)", code)
+    if "mlforecast.distributed" in code:
+        imported.append("fugue")
+    for name in imported:
+        if name in OPTIONAL and not is_expected(name):
+            pytest.skip(f"{name} is not installed")
+    if "dask" in imported:
+        pytest.importorskip("dask.dataframe")
+        pytest.importorskip("distributed")
+
+
+def run_script(script, *arguments, folder):
+    """Run a script as a user would, and return what it prints."""
+    command = [sys.executable, script, *arguments]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert not re.search("(Data|Anchor|NonStationary)Warning", run.stderr), run.stderr
+    return run.stdout
+
+
+EXAMPLES = texts_with_examples()
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_examples_in_text(name):
-    text = runnable_sections(EXAMPLES[name])
-    if ">>>" not in text and (absent := absent_packages(EXAMPLES[name])):
-        pytest.skip(f"{absent[0]} is not installed")
+def test_examples_in_text(name, tmp_path, monkeypatch):
+    text = EXAMPLES[name]
+    skip_without_optional_packages(text)
+    # Examples read the tutorial's data, and save models and pictures.
+    shutil.copy(DOCS / "co2.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+
     test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
+    # pandas pads the header of a table with spaces, which the pages leave out.
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    failed, attempted = runner.run(test)
     assert attempted
     assert not failed
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_example_scripts(script, tmp_path):
-    if script.name.startswith("dask"):
-        pytest.importorskip("dask.dataframe")
-        pytest.importorskip("distributed")
-    if absent := absent_packages(script.read_text(encoding="utf-8")):
-        pytest.skip(f"{absent[0]} is not installed")
-    run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    assert re.search(OUTPUTS[script.name], run.stdout), run.stdout
+    skip_without_optional_packages(script.read_text(encoding="utf-8"))
+    output = run_script(script, folder=tmp_path)
+    assert re.search(OUTPUTS[script.name], output), output
+
+
+def test_the_script_draws_every_picture_that_a_page_shows(tmp_path):
+    run_script(DOCS / "make_pictures.py", tmp_path, folder=tmp_path)
+    shown = set(re.findall(r"pictures/(\w+\.png)", "".join(TEXTS.values())))
+    assert {path.name for path in tmp_path.iterdir()} == shown
 
 
 @pytest.mark.parametrize("name", sorted(PUBLIC.keys() - {"skpp.sktime.PPStationarityTest"}))
@@ -86,10 +125,23 @@ def test_the_reference_has_the_real_signatures(name):
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere(page):
     broken = []
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXTS[page.name]):
+    for path, section in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXTS[page.name]):
         target = page.parent / path if path else page
-        headings = re.findall(r"(?m)^#+ (.*)", TEXTS.get(target.name, ""))
-        anchors = {"", *(heading.lower().replace(" ", "-") for heading in headings)}
-        if not target.exists() or anchor not in anchors:
-            broken.append(f"{path}#{anchor}")
+        headings = re.findall(r"(?m)^#+ .*", TEXTS.get(target.name, ""))
+        if not target.exists() or section not in {"", *map(anchor, headings)}:
+            broken.append(f"{path}#{section}")
     assert not broken
+
+
+def test_the_contributors_page_names_real_files():
+    named = re.findall(r"`([\w./]+\.(?:py|json|md))`", TEXTS["development.md"])
+    # The page gives a path from the root, from skpp/, or from one of its packages.
+    folders = [ROOT, ROOT / "skpp", *ROOT.glob("skpp/*/")]
+    assert named
+    assert not [name for name in named if not any((each / name).exists() for each in folders)]
+
+
+def test_every_benchmark_script_is_described():
+    scripts = ROOT.glob("examples/benchmarks/*.py")
+    runnable = {path.name for path in scripts if "__main__" in path.read_text(encoding="utf-8")}
+    assert set(re.findall(r"`(\w+\.py)", TEXTS["benchmarks.md"])) == runnable

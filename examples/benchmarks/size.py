@@ -1,4 +1,4 @@
-"""How often each test rejects a true unit root, on fresh Gaussian walks.
+"""The size of Phillips-Perron's p-values on fresh walks, and two hard cases for four tests.
 
 Run: python examples/benchmarks/size.py
 """
@@ -17,8 +17,8 @@ LENGTHS, TRENDS, LEVELS = (12, 20, 50, 300), ("n", "c", "ct"), (0.01, 0.05)
 METHODS = ("finite_sample", "asymptotic")
 
 TESTS, FEWER_WALKS = ("pp", "dfgls", "ng_perron", "zivot_andrews"), 4_000
-# The length, the moving average of the steps, and the lags. At -1 the series is white noise.
-PROCESSES = ((50, 0, 0), (50, 0, None), (500, 0, None), (500, -0.8, None), (200, -1, None))
+# The length, and the moving average of the differences. At -1 the series is white noise.
+PROCESSES = ((500, -0.8), (200, -1))
 
 
 def rejection_rates(length: int, trend: str) -> np.ndarray:
@@ -34,11 +34,11 @@ def rejection_rates(length: int, trend: str) -> np.ndarray:
     return np.mean(rates, axis=0)
 
 
-def related_rates(length: int, moving_average: float, lags: int | None, trend: str) -> np.ndarray:
+def related_rates(length: int, moving_average: float, trend: str) -> np.ndarray:
     """Give the percentage that each test rejects at 5%."""
     shocks = np.random.default_rng([2, length]).normal(size=(length + 1, FEWER_WALKS))
     walks = lfilter([1, moving_average], [1], shocks, axis=0)[1:].cumsum(axis=0)
-    table = stationarity_table(walks, tests=TESTS, trends=[trend], lags=lags)
+    table = stationarity_table(walks, tests=TESTS, trends=[trend])
     return 100 * table.groupby("test", sort=False)["stationary"].mean().to_numpy()
 
 
@@ -54,9 +54,9 @@ if __name__ == "__main__":
     related = [(*process, trend) for process in PROCESSES for trend in ("c", "ct")]
     rates = [related_rates(*case) for case in tqdm(related)]
     print(
-        "\n| observations | moving average | lags | trend |",
+        "\n| observations | moving average | trend |",
         " | ".join(TESTS),
-        "|\n" + "|---" * 8 + "|",
+        "|\n" + "|---" * 7 + "|",
     )
     for case, row in zip(related, rates, strict=True):
         print("|", " | ".join([*map(str, case), *(f"{rate:.0f}" for rate in row)]), "|")

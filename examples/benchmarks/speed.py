@@ -14,12 +14,10 @@ from arch.unitroot import PhillipsPerron, ZivotAndrews
 from coreforecast.grouped_array import GroupedArray
 from coreforecast.scalers import AutoDifferences, AutoSeasonalDifferences
 from measuring import Work, peak_bytes
-from sktime.transformations.difference import Differencer
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 import skpp
-import skpp.sktime
 
 SERIES = 10_000
 LENGTH = 1_000
@@ -148,17 +146,6 @@ def measure() -> Iterator[str]:
     for length in (100_000, 1_000_000):
         minutes = mixed(length, 1) + 5 * np.sin(np.arange(length) * np.pi / 720)[:, None]
         yield memory(f"{length:,} points, `sp=1440`", fit_transform(minutes, sp=1440), minutes)
-
-    index = pd.MultiIndex.from_product(
-        [range(1000), pd.period_range("2000", periods=200, freq="M")]
-    )
-    panel = pd.DataFrame({"y": mixed(200, 1000).T.ravel()}, index=index)
-    ours, theirs = race(
-        lambda: skpp.sktime.PPStationarityTest().fit_transform(panel),
-        lambda: Differencer().fit_transform(panel),
-        rounds=3,
-    )
-    yield line("sktime panel, 1,000 series of 200", ours, "`Differencer`", theirs, speed=False)
 
 
 if __name__ == "__main__":

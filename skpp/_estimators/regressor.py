@@ -37,9 +37,14 @@ from skpp._warnings import WarningReport
 class DifferencedRegressor(RegressorMixin, BaseEstimator):
     """Difference the target as the test chooses, regress the differences, and restore the levels.
 
-    Use it in place of `TransformedTargetRegressor`, which strips the time labels. Those are X's;
-    if X has none, y's only sort the rows and give the calendar. Rows where y or an earlier value
-    that its difference needs is missing are left out of training.
+    A tree cannot predict a value above any that it was trained on, but it can predict a change.
+    This estimator trains a regressor on the changes of y, and adds them up again. Use it in place
+    of `TransformedTargetRegressor`, which removes the time index.
+
+    Put the time labels in the index of X, since `predict` needs them and sees no y. If only y has
+    labels, `fit` uses them to sort the rows and to find missing ones, and `predict` assumes that
+    new rows continue the training data. A row is left out of training if y is missing there, or
+    at an earlier time that its difference needs.
 
     X may be a long table: a frame with a MultiIndex whose last level is time, and whose other
     levels identify the series. Each series then gets its own orders and scale, and one regressor
@@ -48,22 +53,27 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
     Parameters
     ----------
     regressor : scikit-learn regressor or None, default=None
-        None is `LinearRegression`. It gets X as given: frames, text and NaN stay.
+        The model of the differences. None is `LinearRegression`. X reaches it unconverted, so it
+        may hold text or NaN if the regressor accepts those.
     transformer : PPStationarityTest or None, default=None
-        None takes the defaults. The parameters of either default can be set all the same.
+        Chooses the differences. None is `PPStationarityTest()`. Even then, a grid search can set
+        parameters such as `transformer__lags`.
     lag_columns : list, mapping or None, default=None
         The columns of X, by name or position, that hold y's lags 1, 2, ...; or a mapping from lag
-        to column. The target and these columns are then taken relative to the level that a zero
-        difference would give, so every prediction is one step ahead, under any splitter.
+        to column. The level that a zero difference would give, such as lag 1, is then subtracted
+        from y and from these columns, and added to the prediction. So every prediction is one step
+        ahead of its row's lags, and any cross-validation splitter can be used.
     difference_X : bool or None, default=None
         Without `lag_columns`, True gives X the differences of y, so that it acts on the level.
-        False passes it as it is. None is False, but warns if the data speak clearly for True.
+        False passes it as it is, so that it acts on the change. None acts as False, but warns if
+        the differences of X explain y clearly better.
     standardize : bool, default=True
         Whether the series of a long table are put on one scale. The regressor then learns
         (y - base) / scale, and sees each lag column as (lag - base) / scale. The base is the level
         that a zero difference would give. For a series that takes no difference it is the mean of
         the row's lag columns, or without those the training mean. The scale is the root mean
-        square of y - base in training. This has no effect on a table without ids.
+        square of y - base in training. A series whose scale is 0, such as a constant, is left out
+        of training and always gets its base. This has no effect on a table without ids.
 
     Attributes
     ----------

@@ -37,10 +37,12 @@ class PPStationarityTest(
     Parameters
     ----------
     lags : int, "schwert", "auto" or None, default=None
-        As for `phillips_perron`. A series too short for them gets the default, with a warning.
+        How much autocorrelation the test corrects for, as in `phillips_perron`. A series that is
+        too short for this many lags gets the default, with a warning.
     trend : {"c", "n", "ct"}, default="c"
-        The trend terms of the test. After a difference "ct" becomes "c". A trend-stationary
-        series gets order 0 under "ct", and keeps its trend.
+        The trend terms of the test: a constant, none, or a constant and a linear trend. After a
+        difference, "ct" becomes "c". Under "ct", a series that is stationary around a line gets
+        order 0, and keeps its trend.
     alpha : float, default=0.05
         The significance level.
     difference : bool, default=True
@@ -48,24 +50,29 @@ class PPStationarityTest(
     min_order : int, default=0
         The fewest ordinary differences, at most 5.
     max_order : int or "auto", default="auto"
-        The most, at most 5. "auto" is 2, or 1 under 50 observations, and at least `min_order`.
+        The most ordinary differences, up to 5. "auto" is 2, or 1 for a series of under 50
+        observations, and is never below `min_order`.
     sp : int, list of int, "auto" or None, default=None
-        The seasonal period, or candidates for it; "auto" takes them from the calendar. A series
-        with three full periods and a strong season gets one seasonal difference first.
+        The seasonal period, such as 12 for months, or a list of candidates. "auto" takes them from
+        the dates. A series with three full periods and a strong season gets one seasonal
+        difference first. None and 1 allow none, but None warns if a season hides a unit root.
     confirm : bool, default=False
         True also runs KPSS at each order, and lets ADF decide where the two disagree.
     fill : {"mean", "nan"}, default="mean"
         The value of rows that have no predecessor: the mean training difference, or NaN.
     pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
-        As for `phillips_perron`.
+        As for `phillips_perron`, but without the bootstrap.
     n_jobs : int or None, default=None
-        Workers for blocks of columns, started only where they repay it or a joblib backend is
-        chosen. The results do not depend on it.
+        The number of workers that test the series. They start only on very large data, or if you
+        have chosen a joblib backend. The results do not depend on it.
     rule : {"test", "forecast"}, default="test"
-        "test" differences until Z(t) rejects. "forecast" takes one difference in all, seasonal or
-        else ordinary, unless the series is constant, untestable, or stationary with rho under 0.8.
+        "test" differences until Z(t) rejects a unit root. "forecast" usually forecasts better. It
+        takes one difference in all: the seasonal one if the season is strong, and otherwise an
+        ordinary one. It takes none if the test rejects and the estimated root is under 0.8, or if
+        the series is constant or cannot be tested.
     min_seasonal_order : {0, 1}, default=0
-        1 takes the seasonal difference whatever its strength, given a period and two rows more.
+        1 takes the seasonal difference even if the season is weak. The series then needs only one
+        period and two more rows.
     shared_order : bool, default=False
         True gives all series the same differences, as a pooled model needs: the commonest
         seasonal choice, and then the median order.
@@ -73,7 +80,8 @@ class PPStationarityTest(
     Attributes
     ----------
     order_, seasonal_order_, sp_ : ndarray of shape (n_series,)
-        The differences chosen, and the period: 1 without a seasonal difference.
+        The numbers of ordinary and seasonal differences, and the period of the seasonal one. The
+        period is 1 where there is none.
     seasonal_strength_ : ndarray of shape (n_series,)
         From 0 to 1, at the chosen period, or else the highest among the periods tried. Above 0.64
         a series takes a seasonal difference. NaN where none was measured: without `sp`, on fewer

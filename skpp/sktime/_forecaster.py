@@ -79,7 +79,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
         imputed. Unless the order is 0, X must cover every step up to the last of the horizon.
     transformer : PPStationarityTest or None, default=None
         Chooses the differences. It may be the scikit-learn or the sktime class. None takes the
-        defaults, which `set_params(transformer__lags=3)` can change all the same.
+        defaults, and a grid search can still set parameters such as `transformer__lags`.
     difference_X : bool or None, default=None
         True gives X the differences of y, so that it acts on the level, as in regression with
         ARIMA errors. False passes it as it is, so that it acts on the change. None acts as

@@ -21,8 +21,12 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
 
     The native sktime form of `skpp.PPStationarityTest`, which documents the parameters and the
     fitted attributes. It takes series, panels and hierarchies, with an order per series and one
-    `results_` table for all. Every pandas index is a time label, and rows that cannot be aligned
-    in time raise an error.
+    `results_` table for all. The fitted attributes list the instances in the order in which they
+    first appear, whereas the scikit-learn class sorts them by id.
+
+    Every pandas index counts as time labels, even 0, 1, 2, ... Rows that neither overlap nor
+    follow the remembered ones raise an error. For prediction intervals, use
+    `DifferencedForecaster`, since those of a pipeline are far too wide.
 
     Examples
     --------
