@@ -46,6 +46,8 @@ class FittedState:
     level_names : list
         The names of the index levels of a long table. It is empty for any other input, and for
         a fit that was stored without them.
+    has_times_as_text : bool
+        Whether the time labels of the fit were text, as they are when read from a file.
     """
 
     settings: Settings
@@ -55,6 +57,7 @@ class FittedState:
     shared: Choice | None
     groups: list[InstanceGroup]
     level_names: list[Hashable] = field(default_factory=list)
+    has_times_as_text: bool = False
 
     @cached_property
     def names(self) -> list[Hashable]:

@@ -19,7 +19,7 @@ from skpp._estimators.regressor_input import TrainingRows
 from skpp._estimators.transformer import PPStationarityTest
 from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.model_errors import note_differences_on_error
-from skpp._input import features, parameters, tables
+from skpp._input import features, labels, parameters, tables
 from skpp._input.features import LabelledTarget, Names
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
@@ -147,7 +147,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         table = labelled.y
         standardize = standardize and table.index.is_panel
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        state = transformer._fit_table(table)
+        state = transformer._fit_table(table, labelled_by=X)
 
         with WarningReport() as report:
             target, rows = self._fit_target(state, X, labelled, difference_X, standardize, report)
@@ -324,6 +324,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         regressor_input.refuse_shapeless(X)
         validate_data(self, X, reset=False, skip_check_array=True)
         self._fitted.names.refuse_reordered(X)
+        if self._state.has_times_as_text:
+            labels.refuse_rows_that_are_no_times(X)
         return indexable(X)[0]
 
 

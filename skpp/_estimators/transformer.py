@@ -1,5 +1,6 @@
 """The scikit-learn transformer."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import SktimeMixin, report_sktime_adaptor
 from skpp._forecasting import likelihood
-from skpp._input import tables
+from skpp._input import labels, tables
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._warnings import WarningReport
@@ -218,15 +219,19 @@ class PPStationarityTest(
         tags.input_tags.allow_nan = True
         return tags
 
-    def _fit_table(self, table: ParsedInput) -> FittedState:
-        """Fit a table that has been read already, and return the new state."""
-        self._finish_fit(self._new_state(table), table)
+    def _fit_table(self, table: ParsedInput, *, labelled_by: Any = None) -> FittedState:
+        """Fit a table that has been read already, and return the new state.
+
+        `labelled_by` is the data whose index later calls continue, if that is not the table's own.
+        """
+        self._finish_fit(self._new_state(table), table, labelled_by)
         return self._fitted_state
 
-    def _finish_fit(self, state: FittedState, table: ParsedInput) -> None:
+    def _finish_fit(self, state: FittedState, table: ParsedInput, labelled_by: Any = None) -> None:
         """Set the fitted attributes. This comes last, so that a failed fit changes nothing."""
         validate_data(self, _with_columns(table), skip_check_array=True)
-        self._set_state(state)
+        as_text = labels.has_times_as_text(table.source if labelled_by is None else labelled_by)
+        self._set_state(replace(state, has_times_as_text=True) if as_text else state)
 
     def _checked_state(self) -> FittedState:
         check_is_fitted(self)
@@ -240,6 +245,8 @@ class PPStationarityTest(
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
         tables.check_columns(table.columns, state.columns)
         tables.refuse_no_rows(table.values.shape[1])
+        if state.has_times_as_text and table.index.times is None:
+            labels.refuse_rows_that_are_no_times(X)
         return table
 
     def _for_output(self, result: Any) -> Any:

@@ -53,6 +53,7 @@ _PERIOD_NAME = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _SUMMARY_WORD = re.compile(r"total|\b(sum|mean|average|avg|ytd)\b", re.IGNORECASE)
+_NUMBERED_ROW = re.compile(r"[^\W\d]+[-+ ]*\d+")
 
 
 class LabelKind(Enum):
@@ -81,6 +82,23 @@ def kind_of_label(label: Any) -> LabelKind:
     if names_a_time and not _SUMMARY_WORD.search(text):  # "Total 2020" is no month
         return LabelKind.DATE_TEXT
     return LabelKind.OTHER
+
+
+def is_time_as_text(label: Any) -> bool:
+    """Recognise text that names a date, a period or a year."""
+    if not isinstance(label, str):
+        return False
+    kind = kind_of_label(label)
+    if kind is LabelKind.NUMBER:
+        return int(float(label)) in PLAUSIBLE_YEARS
+    return kind in (LabelKind.DATE, LabelKind.DATE_TEXT)
+
+
+def cannot_be_a_time(label: Any) -> bool:
+    """Recognise text such as "Total". Labels such as "h1" and "t+2" count steps, so they can be."""
+    if not isinstance(label, str) or kind_of_label(label) is not LabelKind.OTHER:
+        return False
+    return bool(_SUMMARY_WORD.search(label)) or not _NUMBERED_ROW.fullmatch(label.strip())
 
 
 def is_iso_date(label: Any) -> bool:

@@ -26,6 +26,7 @@ def store_fitted_state(state: FittedState) -> dict[str, Any]:
         "verdicts": evidence.store_verdicts(state.verdicts),
         "shared": evidence.store_shared_choice(state.shared),
         "groups": [_store_group(group) for group in state.groups],
+        "has_times_as_text": state.has_times_as_text,
     }
 
 
@@ -46,7 +47,10 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> FittedState:
 
     shared = evidence.load_shared_choice(stored.get("shared"))
     level_names = stored.get("level_names", [])
-    state = FittedState(settings, stored["columns"], keys, verdicts, shared, groups, level_names)
+    has_times_as_text = stored.get("has_times_as_text", False)
+    state = FittedState(
+        settings, stored["columns"], keys, verdicts, shared, groups, level_names, has_times_as_text
+    )
     if "seasonal_strength" not in stored["verdicts"]:
         state = fitting.with_seasonal_strengths(state)
     return state

@@ -1,5 +1,7 @@
 """A row whose label is no time, such as "Total", is never tested as data."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,3 +93,30 @@ def test_falling_integers_warn_only_if_they_could_be_years():
     phillips_perron(pd.Series(Y, 999 + np.arange(N)[::-1]))
     with pytest.warns(DataWarning, match="newest first"):
         phillips_perron(pd.Series(Y, 1000 + np.arange(N)[::-1]))
+
+
+@pytest.mark.parametrize("stray", ["Total", "Total 2005", "Source: table 3"])
+@pytest.mark.parametrize("style", ["%Y-%m-%d", "%YM%m"])
+def test_a_stray_that_arrives_alone_is_refused_after_a_fit_on_text(style, stray):
+    y = pd.Series(Y, LABELS[style], name="y")
+    row = pd.Series([Y[-1] + 1], [stray], name="y")
+    pp = pickle.loads(pickle.dumps(PPStationarityTest().fit(y)))
+    for method in (pp.update, pp.transform, pp.inverse_transform):
+        with pytest.raises(ValueError, match=f"{stray!r} cannot be read"):
+            method(row)
+    assert pp.inverse_transform(np.zeros((1, 1))).item() == Y[-1]
+
+    model = DifferencedRegressor().fit((y * 0).to_frame(), Y)
+    with pytest.raises(ValueError, match=f"{stray!r} cannot be read"):
+        model.update(row.to_frame(), row)
+
+
+@pytest.mark.parametrize(
+    ("fitted", "label"),
+    [("%Y-%m-%d", label) for label in (0, "2006-01-01", "h1", "t+1")]
+    + [("%YM%m", "2006M01"), ("timestamps", "next")],
+)
+def test_a_row_that_may_be_the_next_time_is_taken(fitted, label):
+    pp = PPStationarityTest().fit(pd.Series(Y, LABELS[fitted]))
+    pp.update(pd.Series([Y[-1] + 1], [label]))
+    assert pp.inverse_transform(np.zeros((1, 1))).item() == Y[-1] + 1
