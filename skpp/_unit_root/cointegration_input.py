@@ -65,7 +65,7 @@ def read_variables(y: Any, x: Any) -> Variables:
     )
     block = Block.pack(np.ascontiguousarray(values), relative_rounding=rounding)
     y_name = name_of_only_series(y_columns)
-    has_gaps = is_missing[:, complete_rows[0] : complete_rows[-1]].any(axis=1)
+    has_gaps = np.asarray(is_missing[:, complete_rows[0] : complete_rows[-1]].any(axis=1))
     return Variables(block, x_names, y_name, list(compress([*x_names, y_name], has_gaps)))
 
 
