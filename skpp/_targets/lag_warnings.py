@@ -1,6 +1,6 @@
 """Comparing X's columns with y's earlier rows, to notice a wrong or forgotten `lag_columns`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -49,12 +49,21 @@ _ACROSS_IDS = WarningTemplate(
     "before, which distorts the scale of every series. Make the lags within each id, with "
     "groupby(id).shift().",
 )
-_FORGOTTEN = WarningTemplate(
-    DataWarning,
+_LAG_IS_NOT_DECLARED = (
     "The column {detail} of X holds lag 1 of {series}, but lag_columns is not set. Predictions "
     "then build on the last remembered level, not on that column, so inside a recursive forecaster "
-    "every step restarts from the same level. Set lag_columns={{1: {detail}}}, and add the other "
-    "lags that X holds.",
+    "every step restarts from the same level. "
+)
+_DECLARE_IT = "lag_columns={{1: {detail}}}, and add the other lags that X holds."
+_FORGOTTEN = WarningTemplate(DataWarning, f"{_LAG_IS_NOT_DECLARED}Set {_DECLARE_IT}")
+# `lag_columns` takes neither several targets nor a sparse X, so their remedies have one more step.
+_FORGOTTEN_IN_SPARSE_X = WarningTemplate(
+    DataWarning, f"{_LAG_IS_NOT_DECLARED}Make X dense with toarray(), set {_DECLARE_IT}"
+)
+_FORGOTTEN_AMONG_TARGETS = WarningTemplate(
+    DataWarning,
+    f"{_LAG_IS_NOT_DECLARED}Fit one model for each column of y, on a dense X. For this column, set "
+    f"{_DECLARE_IT}",
 )
 
 
@@ -81,7 +90,7 @@ class TargetRows:
 
     @classmethod
     def of_series(cls, observations: Observations, order: Ints | None) -> Self:
-        """Describe the one series of a table without ids."""
+        """Describe the first series of a table without ids."""
         y = observations.rows.values[0]
         clocks = [np.arange(len(y)), observations.positions]
         timeline = observations.timeline
@@ -193,12 +202,37 @@ def check_lags_across_ids(
 
 
 def check_forgotten_lag(
-    X: Any, target: TargetRows, names: Sequence[Hashable], report: WarningReport
+    X: Any, targets: Mapping[Hashable, TargetRows], report: WarningReport, *, n_targets: int = 1
 ) -> None:
-    """Warn if a column of X holds lag 1 of a differenced y. This is for `lag_columns=None`."""
-    if issparse(X):
-        return
-    numbers = features.to_frame(target.pick_compared(X)).select_dtypes("number")
+    """Warn if a column of X holds lag 1 of a differenced y. This is for `lag_columns=None`.
+
+    `targets` holds those of y's `n_targets` columns that are differenced, by name.
+    """
+    template = _FORGOTTEN_IN_SPARSE_X if issparse(X) else _FORGOTTEN
+    if n_targets > 1:
+        template = _FORGOTTEN_AMONG_TARGETS
+    for name, target in targets.items():
+        column = _column_of_lag_1(X, target)
+        if column is not None:
+            report.add(template, [name], repr(features.names(X)[column]))
+            return
+
+
+def _columns_to_compare(X: Any, target: TargetRows) -> pd.DataFrame:
+    """Return the compared rows of the columns that could hold a lag, labelled by position."""
+    if not issparse(X):
+        return features.to_frame(target.pick_compared(X)).select_dtypes("number")
+    # Thousands of dummy columns would fill the memory. A lag of y is about as often 0 as y is, so
+    # only the columns with at least half as many other values are made dense.
+    rows = target.pick_compared(X.tocsr()).tocsc()
+    n_needed = max(np.count_nonzero(np.nan_to_num(target.y[target.compared])) / 2, 1)
+    positions = np.flatnonzero(np.diff(rows.indptr) >= n_needed)
+    return pd.DataFrame(rows[:, positions].toarray(), columns=positions)
+
+
+def _column_of_lag_1(X: Any, target: TargetRows) -> int | None:
+    """Return the position of a column of X that holds lag 1 of the target, if there is one."""
+    numbers = _columns_to_compare(X, target)
     columns = numbers.to_numpy(dtype=float).T
     y = target.y[target.compared]
     for clock in target.clocks:
@@ -211,9 +245,8 @@ def check_forgotten_lag(
         # A time counter is lag 1 of the line 1, 2, 3, ... by accident. Two lags are no accident.
         bends = np.abs(y - 2 * lag_1 + lag_2) > _FLOAT32_PRECISION * np.abs(y)
         if np.count_nonzero(bends) >= _FEWEST_MATCHES or _are_copies(columns, lag_2, steps).any():
-            column = numbers.columns[holds_lag_1.argmax()]
-            report.add(_FORGOTTEN, names, repr(features.names(X)[column]))
-            return
+            return int(numbers.columns[holds_lag_1.argmax()])
+    return None
 
 
 def _extra_lag(values: Floats, lag_columns: LagColumns, target: TargetRows) -> int:

@@ -72,7 +72,7 @@ class PanelTarget:
         is_differenced = np.repeat(state.orders.is_differenced, y.index.n_rows)
         differenced_y = replace(y, values=np.where(is_differenced, y.values, np.nan))
         target_rows = TargetRows.of_long_table(differenced_y)
-        lag_warnings.check_forgotten_lag(X, target_rows, y.columns, report)
+        lag_warnings.check_forgotten_lag(X, {y.columns[0]: target_rows}, report)
         long_gaps.report_recurring(state, report)
 
         X_values = None

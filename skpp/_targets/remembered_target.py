@@ -1,6 +1,6 @@
 """Differencing a regressor's target against the remembered rows, for a table without ids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -297,15 +297,18 @@ def _check_training_rows(state: FittedState, X: Any, report: WarningReport) -> N
     y = state.instance(SINGLE)
     if isinstance(X, pd.DataFrame | pd.Series):
         row_order.check_shuffled(y, X.index, report)
-    if len(y.names) > 1:
-        return  # `lag_columns` and long tables, which are the remedies below, take one target
+        if len(y.names) == 1:  # the remedy for seams is a long table, which takes one target
+            previous = row_order.previous_by_index(y.observations.rows.values[0], X.index)
+            row_order.check_seams(y, previous, state.settings, report)
 
-    if isinstance(X, pd.DataFrame | pd.Series):
-        previous = row_order.previous_by_index(y.observations.rows.values[0], X.index)
-        row_order.check_seams(y, previous, state.settings, report)
     if y.orders.is_differenced.any():
-        target = TargetRows.of_series(y.observations, order=None)
-        lag_warnings.check_forgotten_lag(X, target, y.names, report)
+        first = TargetRows.of_series(y.observations, order=None)
+        levels = y.observations.rows.values
+        targets = {
+            y.names[column]: replace(first, y=levels[column])
+            for column in np.flatnonzero(y.orders.is_differenced).tolist()
+        }
+        lag_warnings.check_forgotten_lag(X, targets, report, n_targets=len(y.names))
 
 
 def _hashes_and_values(X: Any, *, with_values: bool) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 from series import drifting, months, noise, ramp, walk
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import PoissonRegressor
@@ -163,3 +164,24 @@ def test_columns_are_matched_by_name_in_every_method(names):
     ):
         with pytest.raises(ValueError, match="same order"):
             call()
+
+
+def test_an_undeclared_lag_of_one_of_several_targets_advises_a_model_for_each():
+    y = pd.DataFrame({"noise": noise(200, 1), "walk": Y})
+    X = y.shift().add_suffix("_lag")[1:]
+    with pytest.warns(DataWarning, match=r"'walk_lag' of X.*of 'walk'.*one model for each"):
+        DifferencedRegressor(difference_X=False).fit(X, y[1:])
+    DifferencedRegressor().fit(X[["noise_lag"]], y[1:])
+
+    model = DifferencedRegressor(ONE, lag_columns={1: "walk_lag"}).fit(X, y["walk"][1:])
+    assert_allclose(model.predict(X), X["walk_lag"] + 1)
+
+
+@pytest.mark.parametrize("container", [sparse.csr_matrix, sparse.csc_array, sparse.coo_matrix])
+def test_an_undeclared_lag_in_a_sparse_matrix_advises_a_dense_one(container):
+    y = Y.to_numpy()
+    others = np.column_stack([np.arange(199) % 7 == 0, noise(199, 1)])
+    model = DifferencedRegressor(difference_X=False)
+    with pytest.warns(DataWarning, match=r"toarray\(\), set lag_columns=\{1: 2\}"):
+        model.fit(container(np.column_stack([others, y[:-1]])), y[1:])
+    model.fit(container(others), y[1:])
