@@ -96,7 +96,7 @@ class PPDifferences(BaseTargetTransform):
             transformer = _with_state(trained, state)
         else:
             trained = self._unfitted_transformer()
-            state = trained._fit_table(table)
+            state = trained._fit_table(table, forces_short_series=True)
             transformer = trained
         checks.refuse_short_series(state, table)
 

@@ -85,7 +85,8 @@ def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> 
     others = np.setdiff1d(np.arange(len(state.keys)), instances)
     if len(others):
         part = FittedState.concatenate([part, state.take(others)])
-    return replace(part.take(part.numbers(state.keys)), level_names=state.level_names)
+    part = part.take(part.numbers(state.keys))
+    return replace(state, verdicts=part.verdicts, groups=part.groups)
 
 
 def with_seasonal_strengths(state: FittedState) -> FittedState:

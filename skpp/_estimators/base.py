@@ -1,6 +1,7 @@
 """What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -121,9 +122,9 @@ class BaseStationarityTest:
         """Return the fitted state, or raise the framework's NotFittedError."""
         raise NotImplementedError
 
-    def _new_state(self, table: ParsedInput) -> FittedState:
+    def _new_state(self, table: ParsedInput, *, forces_short_series: bool = False) -> FittedState:
         """Check the parameters and fit a table, without changing the estimator yet."""
-        settings = parameters.settings(vars(self))
+        settings = replace(parameters.settings(vars(self)), forces_short_series=forces_short_series)
         n_jobs = parameters.n_jobs(self.n_jobs)
         return fitting.fit(table, settings, n_jobs)
 

@@ -147,7 +147,9 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         table = labelled.y
         standardize = standardize and table.index.is_panel
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        state = transformer._fit_table(table, labelled_by=X)
+        # Standardizing gives a series without differences a base too, so it may keep order 0.
+        pools_as_given = table.index.is_panel and not standardize
+        state = transformer._fit_table(table, labelled_by=X, forces_short_series=pools_as_given)
 
         with WarningReport() as report:
             target, rows = self._fit_target(state, X, labelled, difference_X, standardize, report)

@@ -219,12 +219,15 @@ class PPStationarityTest(
         tags.input_tags.allow_nan = True
         return tags
 
-    def _fit_table(self, table: ParsedInput, *, labelled_by: Any = None) -> FittedState:
+    def _fit_table(
+        self, table: ParsedInput, *, labelled_by: Any = None, forces_short_series: bool = False
+    ) -> FittedState:
         """Fit a table that has been read already, and return the new state.
 
         `labelled_by` is the data whose index later calls continue, if that is not the table's own.
         """
-        self._finish_fit(self._new_state(table), table, labelled_by)
+        state = self._new_state(table, forces_short_series=forces_short_series)
+        self._finish_fit(state, table, labelled_by)
         return self._fitted_state
 
     def _finish_fit(self, state: FittedState, table: ParsedInput, labelled_by: Any = None) -> None:

@@ -7,10 +7,15 @@ import numpy as np
 from skpp._differencing.fitted_state import FittedState
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
-_UNEQUAL_ORDERS = WarningTemplate(
-    DataWarning,
+_MIXES = (
     "The inner model pools or adds up its series, but {series} take other differences than the "
-    "rest, so it mixes levels with changes. Set shared_order=True in the transformer.",
+    "rest, so it mixes levels with changes. "
+)
+_UNEQUAL_ORDERS = WarningTemplate(DataWarning, _MIXES + "Set shared_order=True in the transformer.")
+_TOO_SHORT_TO_SHARE = WarningTemplate(
+    DataWarning,
+    _MIXES + "They have too few rows for the differences that the others share. Supply more rows, "
+    "or forecast these series on their own.",
 )
 
 
@@ -23,5 +28,10 @@ def report_unequal_orders(state: FittedState, report: WarningReport) -> None:
         [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
     )
     distinct, counts = np.unique(choices, axis=0, return_counts=True)
-    is_unusual = (choices != distinct[counts.argmax()]).any(axis=1)
-    report.add(_UNEQUAL_ORDERS, compress(state.names, is_unusual.ravel()))
+    usual = distinct[counts.argmax()]
+    template = _UNEQUAL_ORDERS
+    if state.shared is not None:
+        usual = np.array([[state.shared.period], [state.shared.order]])
+        template = _TOO_SHORT_TO_SHARE
+    is_unusual = (choices != usual).any(axis=1)
+    report.add(template, compress(state.names, is_unusual.ravel()))

@@ -11,9 +11,9 @@ RELIABLE_LENGTH = 20
 
 TOO_SHORT = WarningTemplate(
     DataWarning,
-    f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test, so the order is 0 "
-    "unless min_order or shared_order sets it. "
-    "Supply more data, or drop the column.",
+    f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test. The order is 0, or "
+    "what min_order or shared_order sets, as far as the rows allow. Supply more data, or leave the "
+    "series out.",
 )
 SHORT = WarningTemplate(
     DataWarning,

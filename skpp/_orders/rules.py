@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from skpp._orders.settings import Settings
+from skpp._orders.settings import MAX_ORDER, Settings
 from skpp._orders.verdicts import Note, Verdicts, add_note, is_testable, is_unresolved
 from skpp._statistics.block import MIN_LENGTH, Bools, Ints
 from skpp._statistics.problems import Problem
@@ -21,7 +21,8 @@ class OrderLimits(NamedTuple):
     lowest, highest
         What `min_order` and `max_order` mean for the series.
     highest_possible
-        The order that leaves one observation. It limits an order that all series share.
+        The order that leaves one observation, unless short series are forced. It limits an order
+        that all series share.
     """
 
     lowest: Ints
@@ -32,6 +33,8 @@ class OrderLimits(NamedTuple):
     def from_lengths(cls, given_lengths: Ints, lengths: Ints, settings: Settings) -> Self:
         """Find the limits, from the lengths before and after any seasonal difference."""
         highest_possible = np.maximum(lengths - 1, 0)
+        if settings.forces_short_series:
+            highest_possible = np.full(len(lengths), MAX_ORDER)
         # A series that is too short to test follows `min_order` only as far as it keeps a row.
         lowest = np.where(
             given_lengths >= MIN_LENGTH,

@@ -124,8 +124,11 @@ def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts
         batch.levels, block, batch.candidates, force=settings.min_seasonal_order > 0
     )
     periods = seasons.periods
+    if settings.forces_short_series and settings.min_seasonal_order > 0:
+        periods = np.where(periods > 1, periods, batch.candidates[:, 0])
     if settings.difference and imposed.period is not None:
-        periods = np.where(block.lengths > imposed.period, imposed.period, 1)
+        takes_period = (block.lengths > imposed.period) | settings.forces_short_series
+        periods = np.where(takes_period, imposed.period, 1)
 
     # Every series is tested as given. A seasonal one goes on only after its seasonal difference.
     is_tested_only_as_given = (periods > 1) | (not settings.difference)
@@ -149,7 +152,8 @@ def _search_batch(batch: Batch, settings: Settings, imposed: Choice) -> Verdicts
     first = np.flatnonzero(is_first(verdicts))
     strengths = seasonality.strength_to_report(seasons.strengths, batch.candidates, periods)
     verdicts["seasonal_strength"] = strengths[verdicts["series"]]
-    add_note(verdicts, first[periods != seasons.periods], Note.SHARED_ORDER)
+    if imposed.period is not None:
+        add_note(verdicts, first[periods != seasons.periods], Note.SHARED_ORDER)
     notes.add_final_notes(verdicts, batch.candidates[:, 0], settings)
     return verdicts
 

@@ -16,7 +16,13 @@ _LENGTH_FOR_SECOND_DIFFERENCE = 50
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that decides the outcome of a fit. `PPStationarityTest` documents the fields."""
+    """Everything that decides the outcome of a fit. `PPStationarityTest` documents the fields.
+
+    Only `forces_short_series` is no parameter. A series usually takes forced or shared differences
+    only as far as it keeps a row, since a model of that series alone needs one. A model that is
+    trained on all series does not, and it would predict a change where the short series expects a
+    level. For such a model this is true, and every series takes those differences.
+    """
 
     lags: Lags
     trend: str
@@ -31,6 +37,7 @@ class Settings:
     rule: str = "test"
     min_seasonal_order: int = 0
     shared_order: bool = False
+    forces_short_series: bool = False
 
     def highest_orders(self, lengths: Ints) -> Ints:
         """Return what `max_order` means for series with these numbers of observations."""

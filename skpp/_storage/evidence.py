@@ -12,7 +12,7 @@ from skpp._orders.verdicts import VERDICT, Verdicts
 from skpp._statistics.block import Block
 from skpp._statistics.differences import difference
 
-# The settings are stored under the names of the transformer's public parameters.
+# All settings but the last are stored under the names of the transformer's public parameters.
 _SETTINGS_KEYS = (
     "lags",
     "trend",
@@ -27,6 +27,7 @@ _SETTINGS_KEYS = (
     "rule",
     "min_seasonal_order",
     "shared_order",
+    "forces_short_series",
 )
 
 # Each stored key, and the field of `VERDICT` that it holds.

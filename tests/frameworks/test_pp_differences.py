@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from mlforecast_tools import (
     MONTHS,
+    MLForecast,
     PPDifferences,
     PredictionIntervals,
     assert_same_table,
@@ -25,6 +26,7 @@ from mlforecast_tools import (
 )
 from numpy.testing import assert_allclose
 from series import patterned, ramp
+from sklearn.dummy import DummyRegressor
 from sklearn.preprocessing import FunctionTransformer
 
 import skpp
@@ -318,3 +320,22 @@ def test_repr():
     assert repr(PPDifferences()) == "PPDifferences()"
     given = skpp.PPStationarityTest(sp=7)
     assert repr(PPDifferences(given)) == "PPDifferences(PPStationarityTest(sp=7))"
+
+
+@pytest.mark.filterwarnings("ignore:Fewer than:skpp.DataWarning")
+@pytest.mark.filterwarnings("ignore:The following series were dropped|Found null values")
+@pytest.mark.parametrize("options", [{"min_order": 1}, {"shared_order": True}])
+def test_a_series_of_one_row_takes_a_forced_difference(options):
+    data = long_table(line=ramp(MONTHS), new=ramp(MONTHS[-1:], start=1000))
+    transform = PPDifferences(skpp.PPStationarityTest(**options))
+    model = MLForecast(DummyRegressor(), freq="MS", lags=[1], target_transforms=[transform])
+    assert_allclose(model.fit(data).predict(2, ids=["new"])["DummyRegressor"], [1002, 1004])
+
+
+@pytest.mark.filterwarnings("ignore:Fewer than:skpp.DataWarning")
+@pytest.mark.parametrize("options", [{"min_seasonal_order": 1}, {"shared_order": True}])
+def test_a_series_shorter_than_a_forced_season_is_refused(options):
+    season = patterned(MONTHS, 12)
+    data = long_table(a=season, b=2 * season, new=ramp(MONTHS[-11:]))
+    with pytest.raises(ValueError, match=r"'new' are too short.*at least 12 rows"):
+        two_models(PPDifferences(skpp.PPStationarityTest(sp=12, **options))).fit(data)
