@@ -15,7 +15,7 @@ from skpp._input import features, long_tables, tables
 from skpp._input.instances import SINGLE, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats, Ints
-from skpp._targets import added_instances, lag_warnings, row_order, scaling
+from skpp._targets import added_instances, first_lags, lag_warnings, row_order, scaling
 from skpp._targets.lag_columns import LagColumns
 from skpp._targets.lag_warnings import TargetRows
 from skpp._targets.remembered_columns import RememberedColumns
@@ -78,11 +78,12 @@ class LagTarget:
     ) -> Fitted:
         """Check the lag columns against y, and measure the scales."""
         lag_columns.require_needed(state.orders, state.names)
-        _check_against_y(state, X, y, lag_columns, report)
 
         series = y.index.instance_of_table_row()
         lags = lag_columns.read(X)
         base = lag_columns.base(lags, state.orders, series, standardize=standardize)
+        _check_against_y(state, X, y, lag_columns, base if standardize else None, report)
+
         scales = None
         if standardize:
             # `y.values` is sorted by id and time, and `base` is in the user's row order.
@@ -144,9 +145,17 @@ class LagTarget:
         if not len(update.rechosen):
             return Updated(self, state)
 
-        _check_against_y(state, X, table, self.lag_columns, report)
-        is_added = np.isin(state.numbers(table.index.keys), update.rechosen)
-        values = np.vstack([table.in_table_order(table.values), self.lag_columns.read(X)])
+        numbers = state.numbers(table.index.keys)
+        is_added = np.isin(numbers, update.rechosen)
+        lags = self.lag_columns.read(X)
+        base = None
+        if self.is_standardized:
+            instances = table.index.instance_of_table_row()
+            base = self.lag_columns.base(lags, state.orders, numbers[instances], standardize=True)
+            base[~is_added[instances]] = np.nan  # the ids of the fit keep their scales
+        _check_against_y(state, X, table, self.lag_columns, base, report)
+
+        values = np.vstack([table.in_table_order(table.values), lags])
         added = RememberedColumns.from_table(table.index, values, is_added)
         if self.added is not None:
             added = self.added.merged(added)
@@ -216,13 +225,21 @@ def _has_float32(X: Any, y: ParsedInput, lag_columns: LagColumns) -> bool:
 
 
 def _check_against_y(
-    state: FittedState, X: Any, y: ParsedInput, lag_columns: LagColumns, report: WarningReport
+    state: FittedState,
+    X: Any,
+    y: ParsedInput,
+    lag_columns: LagColumns,
+    base: Floats | None,
+    report: WarningReport,
 ) -> None:
-    """Warn if the lag columns are not what they claim, or show that y holds several series."""
+    """Warn if the lag columns are not what they claim, or show that y holds several series.
+
+    For `base`, see `first_lags.check`.
+    """
     if y.index.is_panel:
         target = TargetRows.of_long_table(y)
         lag_warnings.check_declared_lags(X, lag_columns, target, y.columns, report)
-        lag_warnings.check_lags_across_ids(X, lag_columns, y, report)
+        first_lags.check(X, lag_columns, y, base, report)
         return
 
     series = state.instance(SINGLE)

@@ -28,8 +28,6 @@ _LONGEST_HORIZON = 366
 # rows, and in at least this many.
 _MATCHING_SHARE = 0.9
 _FEWEST_MATCHES = 5
-# A match counts as no coincidence if its chance is below this.
-_COINCIDENCE = 1e-4
 # From one instance to the next, a clock leaps by more than any lag.
 _LEAP = 2**32
 
@@ -42,12 +40,6 @@ _NOT_THAT_LAG = WarningTemplate(
 )
 _DIRECT_MODEL = WarningTemplate(
     DataWarning, "The lag columns hold longer lags of {series} than lag_columns says. {detail}"
-)
-_ACROSS_IDS = WarningTemplate(
-    DataWarning,
-    "In the first row of each id, the column {detail} holds the last value of {series} of the id "
-    "before, which distorts the scale of every series. Make the lags within each id, with "
-    "groupby(id).shift().",
 )
 _LAG_IS_NOT_DECLARED = (
     "The column {detail} of X holds lag 1 of {series}, but lag_columns is not set. Predictions "
@@ -176,29 +168,6 @@ def check_declared_lags(
         detail = f"{column_names[shortest]!r}, lag {lag_columns.lags[shortest]},"
         report.add(_NOT_THAT_LAG, names, detail)
     return False
-
-
-def check_lags_across_ids(
-    X: Any, lag_columns: LagColumns, y: ParsedInput, report: WarningReport
-) -> None:
-    """Warn if lag 1 of a long table was made with `shift()` on the whole table."""
-    if 1 not in lag_columns.lags or len(y.index.keys) == 1:
-        return
-    first_rows = y.index.boundaries[:-1]
-    first_rows = first_rows if y.order is None else y.order[first_rows]
-    first_rows = first_rows[first_rows > 0]
-    column = lag_columns.columns[lag_columns.shortest]
-    (lag_1,) = features.columns(features.pick_rows(X, first_rows), [column])
-
-    levels = y.in_table_order(y.values)[0]
-    # Counts that are mostly 0 or 1 often equal those of another id by chance. Such values are
-    # common in the whole table, so only a value that is rare is taken as evidence.
-    is_copied = lag_1 == levels[first_rows - 1]
-    if np.mean(is_copied) < _MATCHING_SHARE:
-        return
-    chance = np.mean(np.isin(levels, lag_1)) ** len(np.unique(lag_1))
-    if chance < _COINCIDENCE:
-        report.add(_ACROSS_IDS, y.columns, repr(features.names(X)[column]))
 
 
 def check_forgotten_lag(
