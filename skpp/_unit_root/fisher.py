@@ -80,7 +80,8 @@ def fisher_phillips_perron(
     alpha : float, default=0.05
         The significance level behind `any_stationary`.
     pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
-        Where the p-value of each series comes from. Prefer "finite_sample" for short series.
+        Where the p-value of each series comes from. Neither keeps the test from rejecting too often
+        on many short series, above all with ``trend="ct"``.
 
     Returns
     -------

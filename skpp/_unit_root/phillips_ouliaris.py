@@ -36,6 +36,9 @@ def phillips_ouliaris(
     long run. The test assumes that every series has a unit root, so test that first: a y that is
     stationary by itself also gives a small p-value. Swapping y and x changes the answer.
 
+    The p-values are for long series. On fewer than about 100 observations the test finds
+    cointegration too often, and more so with each column of x.
+
     Parameters
     ----------
     y : array-like of shape (n_rows,) or (n_rows, 1)
