@@ -13,7 +13,7 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp._differencing.fitted_state import FittedState
-from skpp._estimators import parts, regressor_input, regressor_quantiles
+from skpp._estimators import parts, regressor_input, regressor_quantiles, regressor_settings
 from skpp._estimators.regressor_fit_params import FitParams
 from skpp._estimators.regressor_input import TrainingRows
 from skpp._estimators.transformer import PPStationarityTest
@@ -160,6 +160,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             )
             del rows  # it holds a copy of X, whose memory the regressor may need
             _require_rows(training, is_standardized=standardize)
+            regressor_settings.check(regressor, table.values, training, report)
             make_relative = partial(_validation_rows, target, state, X, report)
             arguments = params.for_regressor(training, make_relative)
 

@@ -1,0 +1,65 @@
+"""Parameters of the inner regressor that are levels, or numbers of rows."""
+
+import numpy as np
+import pytest
+from series import drifting, months, panel
+from sklearn.dummy import DummyRegressor
+from sklearn.model_selection import GridSearchCV, PredefinedSplit, TimeSeriesSplit
+from sklearn.pipeline import make_pipeline
+
+from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+
+TIME = months(60)
+ALL_Y = panel({name: drifting(TIME, seed) for seed, name in enumerate("abc")})["y"]
+ALL_X = ALL_Y.groupby("id").shift().to_frame("lag1")
+X = ALL_X.dropna()
+
+
+class Boosted(DummyRegressor):
+    """Takes a starting prediction under the name that XGBoost gives it."""
+
+    def __init__(self, base_score=None):
+        super().__init__()
+        self.base_score = base_score
+
+
+def fit(regressor, X=X):
+    once = PPStationarityTest(min_order=1, max_order=1)
+    return DifferencedRegressor(regressor, once, lag_columns=["lag1"]).fit(X, ALL_Y.loc[X.index])
+
+
+def last_year(X):
+    return PredefinedSplit(np.where(X.index.get_level_values("time") >= TIME[48], 0, -1))
+
+
+def search(cv):
+    return GridSearchCV(DummyRegressor(), {}, cv=cv)
+
+
+@pytest.mark.parametrize("wrap", [lambda regressor: regressor, make_pipeline])
+def test_a_starting_prediction_among_the_levels_warns(wrap):
+    with pytest.warns(DataWarning, match="base_score' looks like a level"):
+        fit(wrap(Boosted(ALL_Y.mean())))
+
+
+@pytest.mark.parametrize("base_score", [None, 0, 0.5])
+def test_a_relative_starting_prediction_stays_quiet(base_score):
+    fit(Boosted(base_score))
+
+
+@pytest.mark.parametrize("cv", [last_year(X), list(last_year(X).split())])
+def test_row_numbers_warn_if_sorting_changes_their_rows(cv):
+    with pytest.warns(DataWarning, match=r"'cv' lists rows.*search outside"):
+        fit(search(cv))
+
+
+def test_row_numbers_beyond_the_kept_rows_are_refused():
+    with pytest.raises(ValueError, match=r"'cv' lists rows.*search outside"):
+        fit(search(last_year(ALL_X)), ALL_X)
+
+
+def test_splits_that_hold_out_the_intended_rows_stay_quiet():
+    by_time = X.sort_index(level=["time", "id"], ascending=[True, False])
+    fit(search(last_year(by_time)), by_time)
+    fit(search(last_year(by_time)), ALL_X)  # numbered for the rows that the regressor gets
+    fit(search(TimeSeriesSplit(2)))
