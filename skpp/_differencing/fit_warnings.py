@@ -19,6 +19,7 @@ def report_all(state: FittedState, report: WarningReport) -> None:
     n_observations = state.verdicts["length"][is_first(state.verdicts)]
     _report_short_series(state, n_observations, report)
     _report_time_labels(state, n_observations, report)
+    _report_unequal_calendars(state, report)
     _report_verdicts(state, n_observations, report)
     _report_hidden_unit_roots(state, n_observations, report)
 
@@ -58,6 +59,29 @@ def _report_time_labels(state: FittedState, n_observations: Ints, report: Warnin
     report.add(data_warnings.NO_SEASONS, _names(state, lacks_periods))
     report.add(data_warnings.MISSING_STEPS, _names(state, has_missing_rows & is_seasonal))
     report.add(data_warnings.NO_CALENDAR, _names(state, lacks_calendar & is_seasonal))
+
+
+def _report_unequal_calendars(state: FittedState, report: WarningReport) -> None:
+    """Report the series that take a period which is a season only on the calendar of others.
+
+    A period that is a season of no series, such as 3 for a direct model, is meant to count rows.
+    """
+    periods = state.orders.period
+    if len(state.groups) == 1 or not (periods > 1).any():
+        return
+    has_calendar = np.zeros(len(periods), dtype=bool)
+    is_season = np.zeros(len(periods), dtype=bool)
+    for group in state.groups:
+        series = group.series
+        timeline = group.observations.timeline
+        if timeline is None or not timeline.is_regular or not (periods[series] > 1).any():
+            continue
+        has_calendar[series] = True
+        is_season[series] = np.isin(periods[series], seasons(timeline) or [])
+
+    for period in np.unique(periods[is_season]).tolist():
+        is_out_of_season = has_calendar & ~is_season & (periods == period)
+        report.add(data_warnings.UNEQUAL_CALENDARS, _names(state, is_out_of_season), str(period))
 
 
 def _report_verdicts(state: FittedState, n_observations: Ints, report: WarningReport) -> None:

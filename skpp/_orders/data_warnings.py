@@ -41,6 +41,13 @@ NO_CALENDAR = WarningTemplate(
     "The dates of {series} do not keep to one calendar, so a seasonal difference may compare "
     "different seasons. Put them on one, for instance with asfreq() or resample().",
 )
+UNEQUAL_CALENDARS = WarningTemplate(
+    DataWarning,
+    "The period {detail} is a season of other series, but {series} keep to another calendar, on "
+    "which it spans another time: 7 rows of a shop that is closed on Sundays are 8 days. Put all "
+    'series on one calendar with asfreq(), or give each its period with sp="auto" and '
+    "shared_order=False.",
+)
 # The three forms of this warning differ in what they can advise about the season.
 _STILL_NON_STATIONARY = (
     "Still no evidence of stationarity at max_order for {series}; that order was kept. See "
