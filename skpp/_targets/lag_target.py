@@ -245,6 +245,10 @@ def _check_against_y(
     series = state.instance(SINGLE)
     target = TargetRows.of_series(series.observations, y.order)
     are_true_lags = lag_warnings.check_declared_lags(X, lag_columns, target, y.columns, report)
-    if are_true_lags and 1 in lag_columns.lags:
-        (lag_1,) = features.columns(X, [lag_columns.columns[lag_columns.shortest]])
-        row_order.check_seams(series, features.pick_rows(lag_1, y.order), state.settings, report)
+    if are_true_lags:
+        shortest = lag_columns.shortest
+        (column,) = features.columns(X, [lag_columns.columns[shortest]])
+        previous = row_order.previous_by_lag(
+            target.y, features.pick_rows(column, y.order), lag_columns.lags[shortest]
+        )
+        row_order.check_seams(series, previous, state.settings, report)

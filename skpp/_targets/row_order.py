@@ -2,9 +2,9 @@
 
 They may be shuffled. Or they may be several series, one after the other.
 
-A *seam* is a row that does not continue the row before it. It shows where lag 1 is not y's previous
-value, or where an integer index starts again. The jumps at the seams can change the order: thirty
-random walks that all start near zero look stationary together.
+A *seam* is a row that does not continue the row before it. It shows where a lag column stops
+matching y's earlier rows, or where an integer index starts again. The jumps at the seams can change
+the order: thirty random walks that all start near zero look stationary together.
 
 One series has seams too, where `KFold` has cut it or rows were dropped, and that is right use. So
 the warning is given only if the order changes, beyond doubt, once the seams are closed.
@@ -23,6 +23,8 @@ from skpp._orders.verdicts import is_last
 from skpp._statistics.block import MIN_LENGTH, Floats
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
+# A lag column in float32, or rounded to a few digits, may be off by this share of a step.
+_ROUNDING = 0.01
 # The jumps at the seams must be this many times as large as the other steps, in root mean square.
 # A dropped row leaves a jump of about one step.
 _LARGE_JUMP = 2
@@ -80,6 +82,26 @@ def previous_by_index(y: Floats, index: pd.Index) -> Floats:
     return previous
 
 
+def previous_by_lag(y: Floats, column: Floats, lag: int) -> Floats:
+    """Return the value before each row, given a column that holds one of y's lags.
+
+    Lag 1 is that value. A longer lag differs from y's earlier rows for `lag` rows from each seam
+    on, and does not tell the value before the seam, which is therefore NaN.
+    """
+    if lag == 1:
+        return column
+    previous = np.append(np.nan, y[:-1])
+    steps = np.abs(y - previous)
+    if np.isnan(steps).all():
+        return previous
+    earlier = y[:-lag]
+    is_equal = np.abs(column[lag:] - earlier) <= _ROUNDING * np.nanmedian(steps)
+    differs = np.zeros(len(y), dtype=bool)
+    differs[lag:] = ~is_equal & ~np.isnan(earlier)
+    previous[1:][differs[1:] & ~differs[:-1]] = np.nan
+    return previous
+
+
 def check_seams(
     series: SeriesGroup, previous: Floats, settings: Settings, report: WarningReport
 ) -> None:
@@ -125,8 +147,7 @@ def check_seams(
 def _jumps_at_seams(y: Floats, steps: Floats) -> Floats:
     """Return how far y jumps at each seam, in units of the root mean square of its true `steps`."""
     jumps = np.diff(y) - steps[1:]
-    # A lag column in float32, or rounded to a few digits, differs a little in every row.
-    jumps = jumps[np.abs(jumps) > 0.01 * np.abs(steps).mean()]
+    jumps = jumps[np.abs(jumps) > _ROUNDING * np.abs(steps).mean()]
     if not len(jumps):
         return jumps
     # Dividing by the largest jump keeps the squares finite. Constants have steps of 0.

@@ -84,6 +84,26 @@ def test_stacked_series_warn_and_an_index_gives_their_order():
     assert np.mean(model.fit(X, y).transformer_.order_ == 1) >= 0.9  # a 5% test on 30 walks
 
 
+@pytest.mark.parametrize("keeps_nan", [False, True])
+def test_stacked_series_show_in_a_longer_lag_too(keeps_nan):
+    _, y = stacked_walks()
+    X = y.groupby("id").shift(2).to_frame()
+    X = X if keeps_nan else X.dropna()
+    model = DifferencedRegressor(ONE, lag_columns={2: 0})
+    with pytest.warns(DataWarning, match=r"from 1 to 0.*set_index"):
+        model.fit(X.to_numpy(), y.loc[X.index].to_numpy())
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_seams_of_one_series_stay_quiet_with_a_longer_lag(seed):
+    y = noise(202, seed)
+    model = DifferencedRegressor(lag_columns={2: 0})
+    X = y[:-2, None]
+    cross_val_score(model, X, y[2:], cv=KFold(4), error_score="raise")
+    is_kept = np.arange(200) % 9 > 0
+    model.fit(X[is_kept], y[2:][is_kept])
+
+
 def test_without_lag_columns_stacked_series_show_in_an_index_that_starts_again():
     _, y = stacked_walks()
     y = y.droplevel("id")
