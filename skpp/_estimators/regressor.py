@@ -140,6 +140,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         params = FitParams.read(self, regressor, fit_params)
         if self.lag_columns is None:
             params.refuse_validation_sets()
+        else:
+            regressor_input.refuse_stacked_dates(X)
 
         given_X = X
         X, y = _paired(X, y)

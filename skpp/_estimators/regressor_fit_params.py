@@ -137,6 +137,7 @@ class FitParams:
         for X_name, y_name in _VALIDATION_PAIRS.items():
             if X_name not in given:
                 continue
+            _refuse_lists_of_sets(given[X_name], given[y_name], names[X_name], names[y_name])
             if isinstance(given[X_name], tuple):  # LightGBM's way to pass several sets
                 pairs = zip(given[X_name], given[y_name], strict=True)
                 sets = [make_relative(X, y) for X, y in pairs]
@@ -204,6 +205,19 @@ def _pairs(eval_set: Any, name: str) -> list[Any]:
     if not isinstance(pairs, list | tuple) or not all(_is_pair(pair) for pair in pairs):
         raise ValueError(f"{name} must be a list of pairs (X, y), so that it can be differenced.")
     return list(pairs)
+
+
+def _refuse_lists_of_sets(X: Any, y: Any, X_name: str, y_name: str) -> None:
+    """Raise if X is a list of tables, or if X and y do not hold equally many validation sets."""
+    is_list_of_tables = isinstance(X, list) and any(
+        len(getattr(each, "shape", ())) > 1 for each in X
+    )
+    is_unpaired = isinstance(X, tuple) and not (isinstance(y, tuple | list) and len(y) == len(X))
+    if is_list_of_tables or is_unpaired:
+        raise ValueError(
+            f"{X_name} and {y_name} must each be one validation set, or a tuple of equally many, "
+            f"as in {X_name}=(X1, X2), {y_name}=(y1, y2). A list is read as the rows of one set."
+        )
 
 
 def _is_pair(value: Any) -> bool:

@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from skpp._input import features, tables
+from skpp._input import features, labels, tables
 from skpp._input.features import Names
 from skpp._input.instances import InstanceIndex
 from skpp._statistics.block import Floats, Ints
@@ -38,6 +39,21 @@ def refuse_shapeless(X: Any) -> None:
         )
     if getattr(X, "shape", ()) or isinstance(X, list):
         tables.refuse_no_rows(features.count(X))
+
+
+def refuse_stacked_dates(X: Any) -> None:
+    """Raise if the dates of a lag matrix repeat, naming the library that makes such a matrix."""
+    index = X.index if isinstance(X, pd.DataFrame) else None
+    if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
+        return
+    try:
+        labels.refuse_duplicates(index)
+    except ValueError as error:
+        raise ValueError(
+            f"{error} skforecast's ForecasterRecursiveMultiSeries stacks its series like this, "
+            "without their ids, and is not supported. Fit DifferencedRegressor on a long table, or "
+            "use mlforecast with skpp.mlforecast.PPDifferences."
+        ) from None
 
 
 def refuse_other_columns(X: Any, training_X: Any) -> None:

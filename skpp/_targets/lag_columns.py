@@ -44,16 +44,15 @@ class LagColumns:
                 f"from each lag to its column; got {lag_columns!r}."
             )
 
-        # Names come first, so that in a frame with the columns 1, 2, 3 the value 1 is a name.
         names = features.names(X)
-        are_names = all(column in names for column in given)
-        choices: Sequence[Hashable] = names if are_names else range(len(names))
-        if not all(column in choices for column in given) or len(set(given)) < len(given):
+        positions = _positions_of(given, names)
+        if positions is None or len(set(positions)) < len(positions):
             raise ValueError(
                 f"lag_columns must be distinct names or positions among {first_few(names)}; got "
-                f"{given}. In a Pipeline, set_output(transform='pandas') keeps the names."
+                f"{given}. Names and positions cannot be mixed if some names are numbers. In a "
+                "Pipeline, set_output(transform='pandas') keeps the names."
             )
-        return cls([int(lag) for lag in lags], [choices.index(column) for column in given])
+        return cls([int(lag) for lag in lags], positions)
 
     @property
     def shortest(self) -> int:
@@ -131,6 +130,20 @@ def direct_model_remedy(horizon: int) -> str:
         f"For a direct model of step {horizon}, use transformer=PPStationarityTest(sp={horizon}, "
         "min_seasonal_order=1, max_order=0)."
     )
+
+
+def _positions_of(given: list[Any], names: list[Hashable]) -> list[int] | None:
+    """Find the position of each column that is given by name or by position, or return None."""
+    positions = range(len(names))
+    # Names come first, so that in a frame with the columns 1, 2, 3 the value 1 is a name.
+    for choices in (names, positions):
+        if all(column in choices for column in given):
+            return [choices.index(column) for column in given]
+
+    is_ambiguous = any(isinstance(name, Integral) for name in names)
+    if is_ambiguous or not all(column in names or column in positions for column in given):
+        return None
+    return [names.index(column) if column in names else int(column) for column in given]
 
 
 def _mean_of_lags(values: Floats) -> Floats:

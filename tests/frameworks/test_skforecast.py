@@ -11,7 +11,7 @@ from sklearn.linear_model import LinearRegression
 
 from skpp import DifferencedRegressor, PPStationarityTest
 
-ForecasterRecursive = import_or_skip("skforecast.recursive").ForecasterRecursive
+recursive = import_or_skip("skforecast.recursive")
 
 MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
 
@@ -19,7 +19,7 @@ MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
 def forecaster(regressor, n_lags, transformer=None):
     # skforecast puts the lags 1, 2, ... into the first columns.
     estimator = DifferencedRegressor(regressor, transformer, lag_columns=list(range(n_lags)))
-    return ForecasterRecursive(estimator, lags=n_lags)
+    return recursive.ForecasterRecursive(estimator, lags=n_lags)
 
 
 def test_the_mean_difference_continues_a_line():
@@ -59,3 +59,10 @@ def test_an_exogenous_column_explains_the_differences():
     model = forecaster(LinearRegression(), 1, PPStationarityTest(min_order=1, max_order=1))
     model.fit(y, exog=promotion[:60])
     assert model.predict(3, exog=promotion[60:]).tolist() == pytest.approx([301, 312, 313])
+
+
+def test_the_multi_series_forecaster_is_refused_with_the_alternatives():
+    estimator = DifferencedRegressor(lag_columns=[0, 1])
+    model = recursive.ForecasterRecursiveMultiSeries(estimator, lags=2)
+    with pytest.raises(ValueError, match=r"MultiSeries.*not supported.*long table.*mlforecast"):
+        model.fit({"a": ramp(MONTHS), "b": ramp(MONTHS, start=500)})

@@ -205,3 +205,23 @@ def test_an_undeclared_lag_in_a_sparse_matrix_advises_a_dense_one(container):
     with pytest.warns(DataWarning, match=r"toarray\(\), set lag_columns=\{1: 2\}"):
         model.fit(container(np.column_stack([others, y[:-1]])), y[1:])
     model.fit(container(others), y[1:])
+
+
+def test_lag_columns_may_mix_names_and_positions_unless_that_is_ambiguous():
+    X = pd.DataFrame({"a": Y.shift(2), "b": Y.shift(1)})[2:]
+    twice = PPStationarityTest(min_order=2, max_order=2)
+    model = DifferencedRegressor(ONE, twice, lag_columns={1: "b", 2: 0}).fit(X, Y[2:])
+    assert_allclose(model.predict(X), 2 * X["b"] - X["a"] + 1)
+    with pytest.raises(ValueError, match="cannot be mixed if some names are numbers"):
+        model.fit(X.set_axis([1, "b"], axis=1), Y[2:])
+    with pytest.raises(ValueError, match="distinct"):
+        model.set_params(lag_columns=["b", 1]).fit(X, Y[2:])
+
+
+def test_several_validation_sets_must_come_in_tuples():
+    X = Y.shift().to_frame("lag1")[1:]
+    y = Y[1:]
+    model = DifferencedRegressor(lag_columns=["lag1"])
+    for eval_X, eval_y in (([X], [y]), ((X, X), (y,)), ((X,), y)):
+        with pytest.raises(ValueError, match="a tuple of equally many"):
+            model.fit(X, y, eval_X=eval_X, eval_y=eval_y)
