@@ -127,9 +127,9 @@ class PPDifferences(BaseTargetTransform):
         """Remember newly observed rows, and difference them. The orders stay as they are."""
         if len(df) == 0:
             return df  # a Dask partition that has none of the updated ids
-        table = frames.read_column(df[self.target_col], self._read_index(df))
         state = self.transformer_._checked_state()
-        with WarningReport() as report:
+        with checks.note_failed_update(), WarningReport() as report:
+            table = frames.read_column(df[self.target_col], self._read_index(df))
             blocks = split_into_blocks(state, table, skip_unknown=True)
             state = operations.update(state, table, blocks, report)
             differences = operations.transform(table, split_into_blocks(state, table), report)
@@ -193,11 +193,14 @@ class PPDifferences(BaseTargetTransform):
         state = self.transformer_._checked_state()
         instances = state.known_numbers(index.keys)
         checks.refuse_skipped_steps(state, instances, steps)
+        step_columns = np.array(steps) - 1
         levels = {}
         for name, table in tables.items():
-            differences = table.values.reshape(len(instances), len(steps))
+            # A step that is left out stays NaN, and no other step builds on it.
+            differences = np.full((len(instances), max(steps)), np.nan)
+            differences[:, step_columns] = table.values.reshape(len(instances), len(steps))
             restored = operations.integrate_next(state, instances, differences, report)
-            levels[name] = restored.reshape(table.values.shape)
+            levels[name] = restored[:, step_columns].reshape(table.values.shape)
         return levels
 
     def _restore_by_labels(self, tables: _Columns, report: WarningReport) -> dict[Hashable, Floats]:

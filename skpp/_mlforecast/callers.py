@@ -47,6 +47,11 @@ def is_distributed() -> bool:
     return any(method.startswith("DistributedMLForecast.") for method in methods)
 
 
+def is_updating() -> bool:
+    """Tell whether the `update` of mlforecast is the caller."""
+    return _calling_series("TimeSeries.update") is not None
+
+
 def frequency() -> Any:
     """Return the `freq` of mlforecast while it passes observed rows, and otherwise None."""
     return getattr(_calling_series("TimeSeries._fit", "TimeSeries.update"), "freq", None)

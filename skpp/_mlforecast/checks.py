@@ -1,5 +1,8 @@
 """What cannot be integrated in mlforecast, with the remedies in mlforecast's terms."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from skpp._differencing.fitted_state import FittedState
@@ -14,6 +17,11 @@ _ORDERS_NOT_KEPT = (
     "of a backtest with refit=False. The orders are chosen again from those rows, and may differ "
     "from the ones that the models were trained on. Use update(), to_local().predict(new_df=...), "
     "or refit=True instead."
+)
+_DATES_HAVE_MOVED = (
+    "mlforecast moved its last dates before this update was refused, so its forecasts would carry "
+    "the wrong dates. Before you predict, repeat the update with corrected rows. If another target "
+    "transform comes before PPDifferences, it has taken in the rows already, so fit again instead."
 )
 _ORDERS_NOT_SHARED = (
     "DistributedMLForecast fits each partition on its own, so shared_order=True makes only the "
@@ -39,16 +47,35 @@ def refuse_short_series(state: FittedState, table: ParsedInput) -> None:
 
 
 def refuse_skipped_steps(state: FittedState, instances: Ints, steps: list[int]) -> None:
-    """Raise if a forecast of these instances leaves out steps that their levels need."""
-    skipped_steps = sorted(set(range(1, max(steps))) - set(steps))
+    """Raise if a forecast of these instances leaves out steps that their levels need.
+
+    Under an ordinary difference a step builds on all earlier ones. Under a seasonal difference
+    alone it builds on those that are whole periods earlier, so step 15 of 12 months needs step 3.
+    """
     differenced = instances[state.orders.is_differenced[instances]]
-    if skipped_steps and len(differenced):
-        names = [state.names[instance] for instance in differenced]
-        raise ValueError(
-            f"The forecasts of {first_few(names)} are differences, which are summed over all "
-            "earlier steps to give levels, but `horizons` leaves out the step(s) "
-            f"{first_few(skipped_steps)}. Train a model for every step with `max_horizon`."
-        )
+    orders = state.orders.take(differenced)
+    shortest_lags = np.where(orders.order > 0, 1, orders.period)
+    for lag in np.unique(shortest_lags).tolist():
+        needed_steps = {earlier for step in steps for earlier in range(step - lag, 0, -lag)}
+        skipped_steps = sorted(needed_steps - set(steps))
+        if skipped_steps:
+            names = [state.names[instance] for instance in differenced[shortest_lags == lag]]
+            raise ValueError(
+                f"The forecasts of {first_few(names)} are differences, each of which is added to "
+                f"the level {lag} step(s) earlier, but `horizons` leaves out the step(s) "
+                f"{first_few(skipped_steps)}. Train a model for every step with `max_horizon`."
+            )
+
+
+@contextmanager
+def note_failed_update() -> Iterator[None]:
+    """Add to any error raised in the block that mlforecast has already changed its own state."""
+    try:
+        yield
+    except ValueError as error:
+        if callers.is_updating():
+            error.add_note(_DATES_HAVE_MOVED)
+        raise
 
 
 def warn_of_partitions(transformer: PPStationarityTest) -> None:

@@ -223,6 +223,25 @@ def test_a_horizon_with_gaps_is_refused(horizons, left_out, times, freq):
         model.predict(3)
 
 
+def test_a_seasonal_difference_alone_needs_only_the_steps_whole_periods_earlier():
+    y = patterned(MONTHS, 12)  # every month is 12 above that of the year before
+    model = two_models(fixed([12])).fit(long_table(a=y), horizons=[3, 6, 15])
+    assert_allclose(model.predict(15)["mean"], y.to_numpy()[[-10, -7, -10]] + [12, 12, 24])
+    model.fit(long_table(a=y), horizons=[6, 15])
+    with pytest.raises(ValueError, match=r"12 step\(s\) earlier.*leaves out the step\(s\) 3\."):
+        model.predict(15)
+
+
+def test_a_refused_update_says_to_repeat_it_and_that_repairs_the_dates():
+    data = long_table(line=ramp(MONTHS))
+    model = exact_model().fit(head(data, 1))
+    with pytest.raises(ValueError, match="duplicate") as raised:
+        model.update(pd.concat([tail(data, 1)] * 2))
+    assert "repeat the update" in raised.value.__notes__[0]
+    model.update(tail(data, 1))
+    assert_same_table(model.predict(2), exact_model().fit(data).predict(2))
+
+
 def test_a_horizon_with_gaps_is_refused_in_polars():
     model = two_models(fixed([1]), freq="1mo").fit(pl.from_pandas(walks()), horizons=[1, 3])
     with pytest.raises(ValueError, match="leaves out the step"):
