@@ -69,10 +69,12 @@ class InstanceIndex:
         if self.times is None or self.time_codes is None:
             return self.times
         codes = self.time_codes[self.boundaries[instance] : self.boundaries[instance + 1]]
-        if self._skips_no_time[instance]:
+        key = codes.tobytes()
+        if key not in self._labels_by_codes:
             # A slice keeps the `freq` that the dates declare. Picking them one by one loses it.
-            return self.times[codes[0] : codes[-1] + 1]
-        return self.times[codes]
+            picked = slice(codes[0], codes[-1] + 1) if self._skips_no_time[instance] else codes
+            self._labels_by_codes[key] = self.times[picked]
+        return self._labels_by_codes[key]
 
     def table_rows(self, instance: int | np.integer) -> Ints:
         """Return where the rows of one instance are in the user's table, in time order."""
@@ -107,6 +109,11 @@ class InstanceIndex:
             number = numbers.setdefault(codes.tobytes(), len(numbers))
             endings[instance] = len(self.times) + number
         return endings
+
+    @cached_property
+    def _labels_by_codes(self) -> dict[bytes, pd.Index]:
+        """The results of `labels` so far. In a forecast, thousands of instances have the same."""
+        return {}
 
     @cached_property
     def _skips_no_time(self) -> np.ndarray:

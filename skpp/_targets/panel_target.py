@@ -84,14 +84,12 @@ class PanelTarget:
         elif difference_X is None:
             panel_exogenous.check_undifferenced(state, X, y.index, report)
 
-        by_group = [
-            (group.instances, training_differences(state.series_group(group)))
-            for group in state.groups
-        ]
-        differences = y.gather(by_group)
+        by_group = _differences_by_group(state)
+        instances = [group.instances for group in state.groups]
+        differences = y.gather(list(zip(instances, by_group, strict=True)))
         standardization = None
         if standardize:
-            standardization = _measure(state, is_float32=features.has_float32(y.source))
+            standardization = _measure(state, by_group, is_float32=features.has_float32(y.source))
             means = np.repeat(standardization.means, y.index.n_rows)
             divisors = np.repeat(scaling.as_divisors(standardization.scales), y.index.n_rows)
             differences = (differences - means) / divisors
@@ -145,7 +143,8 @@ class PanelTarget:
         standardization = self.standardization
         if standardization is not None and len(update.rechosen):
             rechosen = update.state.take(update.rechosen)
-            measured = _measure(rechosen, is_float32=features.has_float32(y))
+            by_group = _differences_by_group(rechosen)
+            measured = _measure(rechosen, by_group, is_float32=features.has_float32(y))
             standardization = Standardization(
                 means=update.revise(standardization.means, measured.means),
                 scales=update.revise(standardization.scales, measured.scales),
@@ -153,18 +152,24 @@ class PanelTarget:
         return Updated(type(self)(standardization, X_values, update.added_keys), update.state)
 
 
-def _measure(state: FittedState, *, is_float32: bool) -> Standardization:
+def _differences_by_group(state: FittedState) -> list[Floats]:
+    """Return the differences of each group's remembered rows, with shape (n_members, n_rows)."""
+    return [training_differences(state.series_group(group)) for group in state.groups]
+
+
+def _measure(state: FittedState, by_group: list[Floats], *, is_float32: bool) -> Standardization:
     """Measure the mean and the scale of every series, on all its remembered rows."""
     means = np.empty(len(state.keys))
     scales = np.empty(len(state.keys))
-    for group in state.groups:
-        y = state.series_group(group)
-        differences = training_differences(y)
-        group_means = np.where(y.orders.is_differenced, 0, scaling.observed_means(differences))
+    is_differenced = state.orders.is_differenced
+    for group, differences in zip(state.groups, by_group, strict=True):
+        group_means = np.where(
+            is_differenced[group.instances], 0, scaling.observed_means(differences)
+        )
         means[group.instances] = group_means
         scales[group.instances] = scaling.measure_scales(
             deviations=(differences - group_means[:, None]).ravel(),
-            y=y.observations.rows.values.ravel(),
+            y=group.observations.rows.values.ravel(),
             first_rows=np.arange(0, differences.size, differences.shape[1]),
             is_float32=is_float32,
         )

@@ -170,16 +170,17 @@ def by_labels(
 
     # Remembered rows follow one another by definition. Only new labels need the calendar.
     if not is_remembered.all():
+        times = time_index.to_array(labels)
         if not (allow_gaps and _has_only_a_few_gaps(timeline, positions)):
-            is_next = timeline.may_follow(labels[:-1], labels[1:], positions[:-1], positions[1:])
+            is_next = timeline.may_follow(times[:-1], times[1:], positions[:-1], positions[1:])
             are_both_remembered = is_remembered[:-1] & is_remembered[1:]
             follows_previous &= is_next | are_both_remembered
         starts_segment = np.append(True, ~follows_previous)
         is_undecided = starts_segment & ~is_remembered & (n_earlier > 0)
         predecessors = n_earlier[is_undecided] - 1
         is_anchored[is_undecided] = timeline.may_follow(
-            timeline.labels[predecessors],
-            labels[is_undecided],
+            time_index.to_array(timeline.labels)[predecessors],
+            times[is_undecided],
             timeline.positions[predecessors],
             positions[is_undecided],
         )
@@ -239,11 +240,12 @@ def for_update(
     assert timeline is not None
 
     if time_index.kind_of(labels) == time_index.kind_of(timeline.labels):
-        is_kept = labels >= timeline.labels[0]
+        is_kept = time_index.to_array(labels) >= time_index.to_array(timeline.labels)[0]
         if not is_kept.any():
             raise LabelProblem(f"they end before the first remembered row, {timeline.labels[0]}")
-        values = values[:, is_kept]
-        labels = labels[is_kept]
+        if not is_kept.all():
+            values = values[:, is_kept]
+            labels = labels[is_kept]
     observations, labels, positions = _locate(labels, observations, force=force)
 
     n_new_positions = positions[-1] + 1 - len(observations)

@@ -60,7 +60,7 @@ def declared(dates: pd.DatetimeIndex) -> Calendar:
         return MonthlyCalendar(origin, freq, freq.n * months, anchor)
 
     if type(freq) is offsets.DateOffset:  # such as DateOffset(months=1), for the 15th of each month
-        monthly = next(_monthly_calendars(dates), None)
+        monthly = next(_monthly_calendars(dates, origin), None)
         if monthly is not None:
             return monthly
 
@@ -92,7 +92,7 @@ def candidates(labels: pd.Index) -> Iterator[Calendar]:
         elif time_index.kind_of(labels) == "integers":
             yield FixedStepCalendar(origin, None, step=1)
     elif isinstance(labels, pd.DatetimeIndex):
-        yield from _monthly_calendars(labels)
+        yield from _monthly_calendars(labels, origin)
         yield from _fixed_step_and_working_day_calendars(labels)
         for offset in _other_offsets(labels):
             yield PandasOffsetCalendar(origin, offset)
@@ -100,15 +100,17 @@ def candidates(labels: pd.Index) -> Iterator[Calendar]:
         yield FixedStepCalendar(origin, None, _common_step(time_index.to_array(labels)))
 
 
-def _monthly_calendars(dates: pd.DatetimeIndex) -> Iterator[MonthlyCalendar]:
-    """Yield the monthly calendars that all the dates are on."""
+def _monthly_calendars(dates: pd.DatetimeIndex, origin: pd.Index) -> Iterator[MonthlyCalendar]:
+    """Yield the monthly calendars that all the dates are on. `origin` holds the first date."""
     months = time_index.wall_clock(dates).astype("datetime64[M]")
     is_one_date_per_month = (months[1:] > months[:-1]).all()
     if len(months) < 2 or not is_one_date_per_month:
         return
+    n_months = _common_step(months)
     for anchor in MONTH_ANCHORS:
-        calendar = MonthlyCalendar(dates[:1], None, _common_step(months), anchor)
-        if calendar.locate(dates).is_on_calendar.all():
+        calendar = MonthlyCalendar(origin, None, n_months, anchor)
+        # The first date alone rules out most anchors, and quickly.
+        if all(calendar.locate(each).is_on_calendar.all() for each in (origin, dates)):
             yield calendar
 
 

@@ -20,6 +20,7 @@ from skpp._timeline import time_index
 # The days of the month that a `MonthlyCalendar` can be on. "day" is the same day as the origin.
 MONTH_ANCHORS = ("end", "day", "business end", "business start")
 
+_SHORTEST_MONTH = np.timedelta64(28, "D")
 # A longer run of missing working days is taken as missing data.
 _MAX_HOLIDAY_DAYS = 4
 # pandas generates the dates of some frequencies one by one, so a label that is mistyped by
@@ -181,8 +182,15 @@ class MonthlyCalendar(Calendar):
     def _origin_month(self) -> np.datetime64:
         return time_index.wall_clock(self.origin).astype("datetime64[M]")[0]
 
+    @cached_property
+    def _days_into_month(self) -> np.timedelta64:
+        origin_day = time_index.wall_clock(self.origin).astype("datetime64[D]")[0]
+        return origin_day - self._origin_month
+
     def _anchor_days(self, months: NDArray[np.datetime64]) -> NDArray[np.datetime64]:
         first_days = months.astype("datetime64[D]")
+        if self.anchor == "day" and self._days_into_month < _SHORTEST_MONTH:
+            return first_days + self._days_into_month
         last_days = (months + 1).astype("datetime64[D]") - 1
         if self.anchor == "business start":
             return np.busday_offset(first_days, 0, roll="forward")
@@ -191,7 +199,7 @@ class MonthlyCalendar(Calendar):
         if self.anchor == "end":
             return last_days
         # A series on the 30th of each month is on the last day of February.
-        return np.minimum(first_days + self.origin[0].day - 1, last_days)
+        return np.minimum(first_days + self._days_into_month, last_days)
 
 
 @dataclass(frozen=True, eq=False)

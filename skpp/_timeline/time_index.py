@@ -65,8 +65,8 @@ def to_array(labels: pd.Index) -> NDArray[Any]:
     """
     if isinstance(labels, pd.PeriodIndex):
         return labels.asi8
-    if has_time_zone(labels):
-        labels = labels.tz_convert(None)
+    if isinstance(labels, pd.DatetimeIndex):
+        return wall_clock(labels if labels.tz is None else labels.tz_convert(None))
     return labels.to_numpy()
 
 
@@ -84,7 +84,8 @@ def wall_clock(dates: pd.DatetimeIndex) -> NDArray[np.datetime64]:
     """Return the dates as a clock in their time zone shows them."""
     if dates.tz is not None:
         dates = dates.tz_localize(None)
-    return dates.to_numpy()
+    # `to_numpy` takes several times as long, which counts if every series has its own labels.
+    return dates.values
 
 
 def from_wall_clock(clock: NDArray[np.datetime64], like: pd.DatetimeIndex) -> pd.DatetimeIndex:

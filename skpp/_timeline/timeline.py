@@ -146,18 +146,20 @@ class Timeline:
         )
         return timeline, new_positions - old_positions[0]
 
-    def may_follow(self, earlier: pd.Index, later: pd.Index, before: Ints, after: Ints) -> Bools:
+    def may_follow(
+        self, earlier: np.ndarray, later: np.ndarray, before: Ints, after: Ints
+    ) -> Bools:
         """Tell, for each pair of labels, whether the later one may be the row after the earlier.
 
-        `before` holds the positions of the `earlier` labels, and `after` those of the `later` ones.
+        The labels are given as by `time_index.to_array`. `before` holds the positions of the
+        `earlier` labels, and `after` those of the `later` ones.
         """
         follows = np.zeros(len(later), dtype=bool)
         if self.is_regular:
             assert self.calendar is not None
             follows = (after - before == 1) | self.calendar.is_holiday(before, after)
         if self.max_gap is not None:
-            gaps = time_index.to_array(later) - time_index.to_array(earlier)
-            follows |= gaps <= self.max_gap
+            follows |= later - earlier <= self.max_gap
         return follows
 
     def holidays(self, others: Ints | None = None) -> Ints:
@@ -291,7 +293,11 @@ class Timeline:
         all_positions, rows = np.unique(np.append(self.positions, positions), return_index=True)
         if len(all_positions) == len(self.positions):
             return self
-        all_labels = self.labels.append(labels)[rows]
+        all_labels = self.labels.append(labels)
+        # Picking rows is slow, and not needed if all labels are later ones. But it drops a `freq`.
+        are_all_later = positions[0] > self.positions[-1]
+        if not are_all_later or getattr(all_labels, "freq", None) is not None:
+            all_labels = all_labels[rows]
 
         # An ordinary gap, such as a first long weekend, teaches what to expect. An outage that
         # exceeds `max_gap` must not make the next outage acceptable.

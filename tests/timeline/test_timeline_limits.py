@@ -90,7 +90,8 @@ def test_a_row_may_follow_after_twice_the_longest_gap(n_days_later, follows):
     timeline = Timeline.from_labels(WORKING_DAYS[:21])  # ends on a Monday
     later = timeline.labels[-1:] + pd.Timedelta(days=n_days_later)
     far_apart = np.array([0]), np.array([9])
-    assert timeline.may_follow(timeline.labels[-1:], later, *far_apart).tolist() == [follows]
+    earlier = timeline.labels[-1:].to_numpy()
+    assert timeline.may_follow(earlier, later.to_numpy(), *far_apart).tolist() == [follows]
 
 
 def test_only_an_expected_gap_widens_the_next_one():
