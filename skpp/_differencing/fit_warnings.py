@@ -96,7 +96,9 @@ def _report_verdicts(state: FittedState, n_observations: Ints, report: WarningRe
         chosen = verdicts.take(np.flatnonzero(is_last(verdicts)))
         is_at_max_order = chosen["order"] >= settings.highest_orders(n_observations)
         _report_non_stationary(state, is_unresolved(chosen) & is_at_max_order, report)
-        report.add(data_warnings.BENDING, _names(state, has_note(chosen, Note.BENDING)))
+        has_trend = settings.trend == "ct"
+        bending = data_warnings.BENDING_IN_SPITE_OF_TREND if has_trend else data_warnings.BENDING
+        report.add(bending, _names(state, has_note(chosen, Note.BENDING)))
 
 
 def _report_non_stationary(state: FittedState, is_selected: Bools, report: WarningReport) -> None:

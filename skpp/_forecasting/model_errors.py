@@ -10,8 +10,8 @@ from contextlib import contextmanager
 _NOTE = (
     "skpp passed this model the differences of y, not its levels. Differences can be zero or "
     "negative even if y is positive, and there are fewer of them than y has rows. If that caused "
-    "this error, choose a model that accepts them, or set max_order=0 and sp=1 in the transformer "
-    "to keep the levels."
+    "this error, choose a model that accepts them, or keep the levels with "
+    'transformer=PPStationarityTest(max_order=0, sp=1, rule="forecast").'
 )
 _STANDARDIZED_NOTE = (
     "skpp standardized the series of this long table, so that even one without differences has "

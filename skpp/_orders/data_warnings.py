@@ -72,12 +72,13 @@ HIDDEN_BY_SEASON = WarningTemplate(
     "difference, and add min_seasonal_order=1 if the season proves too weak to get one. sp=1 keeps "
     "this result without the warning.",
 )
-BENDING = WarningTemplate(
-    NonStationaryWarning,
+_BENDING = (
     "Z(t) rejects a unit root in {series}, but rho is near 1 and Z(rho) does not agree: the sign "
     "of a trend that slows down, not of stationarity. That order was kept. To difference such a "
-    'series, set rule="forecast" or min_order, or test it with trend="ct".',
+    'series, set rule="forecast" or min_order'
 )
+BENDING = WarningTemplate(NonStationaryWarning, _BENDING + ', or test it with trend="ct".')
+BENDING_IN_SPITE_OF_TREND = WarningTemplate(NonStationaryWarning, _BENDING + ".")
 NO_SEASONS = WarningTemplate(
     DataWarning,
     'sp="auto" needs dates or periods on a calendar, which {series} lacks, so no seasonal '

@@ -59,6 +59,12 @@ def test_a_rejection_that_only_a_bending_trend_caused(PP):
     assert "bends" not in phillips_perron(noise()).summary()
 
 
+def test_a_bending_trend_is_not_advised_the_trend_that_it_has(PP):
+    prices = macrodata.load_pandas().data["cpi"]
+    with pytest.warns(NonStationaryWarning, match='rule="forecast" or min_order.$'):
+        PP(lags=0, trend="ct").fit(prices)
+
+
 @short_is_fine
 def test_min_order_binds_a_series_too_short_to_test_as_far_as_it_leaves_a_row():
     X = panel({"old": drifting(MONTHS), **{n: ramp(months(n)) for n in (1, 2, 3)}})
