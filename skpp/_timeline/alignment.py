@@ -239,13 +239,13 @@ def for_update(
     assert labels is not None
     assert timeline is not None
 
-    if time_index.kind_of(labels) == time_index.kind_of(timeline.labels):
-        is_kept = time_index.to_array(labels) >= time_index.to_array(timeline.labels)[0]
+    is_comparable = time_index.kind_of(labels) == time_index.kind_of(timeline.labels)
+    if is_comparable and labels[0] < timeline.labels[0]:
+        is_kept = labels >= timeline.labels[0]
         if not is_kept.any():
             raise LabelProblem(f"they end before the first remembered row, {timeline.labels[0]}")
-        if not is_kept.all():
-            values = values[:, is_kept]
-            labels = labels[is_kept]
+        values = values[:, is_kept]
+        labels = labels[is_kept]
     observations, labels, positions = _locate(labels, observations, force=force)
 
     n_new_positions = positions[-1] + 1 - len(observations)
