@@ -189,6 +189,7 @@ class FittedState:
             )
         return (
             f"The fit was on a panel whose index has {n_id_levels} id level(s) before the time. "
-            "Pass a pandas object with the same instance levels. In a scikit-learn pipeline, "
+            "Pass a pandas object with the same instance levels and then the time in its index, as "
+            "set_index([id, time]) gives. In a scikit-learn pipeline, "
             "set_output(transform='pandas') keeps the index."
         )

@@ -1,5 +1,6 @@
 """Recognising tables that are laid out in a way that skpp cannot take, so as to name the remedy."""
 
+import re
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skpp._input import key_columns
+from skpp._input import key_columns, time_clues
 from skpp._input.key_columns import MAX_COLUMNS, KeyColumns
 from skpp._input.labels import SET_INDEX
 from skpp._input.parsed_input import ParsedInput
 from skpp._input.values import NotNumericError
-from skpp._statistics.block import Floats
+from skpp._statistics.block import MIN_LENGTH, Floats
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _SEPARATORS = (";", "\t", "|", ",")
@@ -28,6 +29,11 @@ _YEARS_START_AGAIN = WarningTemplate(
     "The index holds years that start again after {detail}, like several series one below the "
     "other, but {series} was taken as one series. Index the table by id and year with "
     f"{SET_INDEX}, or if it is one series, drop the labels with reset_index(drop=True).",
+)
+_YEARS_AS_COLUMNS = WarningTemplate(
+    DataWarning,
+    "The columns {series} look like years, and the rows have names such as {detail}. But each "
+    "column was taken as one series, with the rows as its times. Transpose the table with X.T.",
 )
 
 
@@ -80,7 +86,7 @@ def naming_long_tables(frame: Any) -> Iterator[None]:
 
 
 def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
-    """Report a long table whose ids and times are numbers, and so were read as series."""
+    """Report a table whose ids or times are numbers, and so were taken for series."""
     # Rows with distinct dates are one series, whatever their columns hold.
     times = table.index.times
     has_dates = times is not None and times.dtype.kind != "i"
@@ -90,6 +96,9 @@ def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
     names = table.columns[:MAX_COLUMNS]
     columns: dict[Hashable, Floats] = dict(zip(names, table.values[:MAX_COLUMNS], strict=True))
     index = table.source.index if isinstance(table.source, pd.Series | pd.DataFrame) else None
+    if index is not None and times is None and _has_years_as_columns(table.columns, index):
+        report.add(_YEARS_AS_COLUMNS, table.columns, repr(index[0]))
+        return
     if index is not None and not index.is_unique:
         if _report_repeated_years(index, table.columns, report):
             return
@@ -101,6 +110,21 @@ def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
     if keys is not None:
         advice = _advise_set_index(keys, table.source)
         report.add(_KEYS_TESTED_AS_SERIES, keys.ids + keys.times, advice)
+
+
+def _has_years_as_columns(columns: list[Hashable], index: pd.Index) -> bool:
+    """Tell whether a table has a row per country, say, and a column for each of some years."""
+    years = pd.to_numeric(pd.Series(columns, dtype=object), errors="coerce").to_numpy(dtype=float)
+    are_consecutive = len(years) >= MIN_LENGTH and bool((np.diff(years) == 1).all())
+    if not (are_consecutive and key_columns.are_years(years)):
+        return False
+    # A table with a column per year may also have a row per month or per age, and be meant so.
+    return all(_is_a_name(label) for label in index[[0, -1]])
+
+
+def _is_a_name(label: object) -> bool:
+    is_month = bool(re.fullmatch(time_clues.MONTH, str(label), re.IGNORECASE))
+    return isinstance(label, str) and not is_month and time_clues.cannot_be_a_time(label)
 
 
 def _report_repeated_years(index: pd.Index, names: list[Hashable], report: WarningReport) -> bool:

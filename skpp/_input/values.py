@@ -159,5 +159,6 @@ def _refuse_huge_values(values: Floats, names: Sequence[Hashable]) -> None:
     if is_huge.any():
         raise ValueError(
             f"Column {first_few(list(compress(names, is_huge)))} contains infinity (inf) or a "
-            f"value beyond {LARGEST:g}. Replace such values with NaN, or rescale the data."
+            f"value beyond {LARGEST:g}. Replace such values with NaN, or rescale the data. If you "
+            "took logarithms, note that the logarithm of 0 is infinite, and use log(1 + y)."
         )

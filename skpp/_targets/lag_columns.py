@@ -49,8 +49,8 @@ class LagColumns:
         if positions is None or len(set(positions)) < len(positions):
             raise ValueError(
                 f"lag_columns must be distinct names or positions among {first_few(names)}; got "
-                f"{given}. Names and positions cannot be mixed if some names are numbers. In a "
-                "Pipeline, set_output(transform='pandas') keeps the names."
+                f"{given}. Positions start at 0, and cannot be mixed with names if some names are "
+                "numbers. In a Pipeline, set_output(transform='pandas') keeps the names."
             )
         return cls([int(lag) for lag in lags], positions)
 
@@ -70,7 +70,8 @@ class LagColumns:
             if not absent:
                 continue
             remedy = (
-                "Add the column, or limit the differences with the transformer's max_order or sp."
+                "Add the column, or limit the differences in the transformer: max_order limits the "
+                "ordinary ones, and sp=1 rules out the seasonal one."
             )
             if min(self.lags) > 1:
                 remedy += " " + direct_model_remedy(min(self.lags))

@@ -269,9 +269,12 @@ def _locate(labels: pd.Index, observations: Observations, *, force: bool) -> _Lo
     kind = time_index.kind_of(labels)
     remembered_kind = time_index.kind_of(timeline.labels)
     if kind != remembered_kind:
-        raise LabelProblem(
-            f"they are labelled with {kind}, but the remembered rows with {remembered_kind}"
-        )
+        problem = f"they are labelled with {kind}, but the remembered rows with {remembered_kind}"
+        if isinstance(labels, pd.DatetimeIndex) and isinstance(timeline.labels, pd.PeriodIndex):
+            problem += " (convert them with to_period)"
+        if isinstance(labels, pd.PeriodIndex) and isinstance(timeline.labels, pd.DatetimeIndex):
+            problem += " (convert them with to_timestamp)"
+        raise LabelProblem(problem)
 
     labels = time_index.conform(labels, timeline.labels)
     positions = timeline.locate(labels)

@@ -157,6 +157,8 @@ class ForecasterBase(BaseForecaster):
         """
         X = _containers.with_time_labels(X)
         y = _containers.with_time_labels(y)
+        _containers.refuse_unsorted(X)
+        _containers.refuse_unsorted(y)
         X_inner, y_inner, *schemas = super()._check_X_y(X, y, *args, **kwargs)
         if not self.is_fitted:
             return X_inner, y_inner, *schemas

@@ -83,10 +83,20 @@ def clean(data: Any) -> Any:
         values, _ = tables.read_values(data)
         data = formatted_like(data, values)
     data = with_time_labels(data)
-    if data.index.nlevels == 1 and not data.index.is_monotonic_increasing:
-        # sktime would call the times of stacked series an unsupported type, and name no remedy.
-        labels.refuse_duplicates(data.index)
+    refuse_unsorted(data)
     return data
+
+
+def refuse_unsorted(data: Any) -> None:
+    """Raise for rows out of time order, which sktime would only call an unsupported type."""
+    if not _is_plain_pandas(data) or data.index.nlevels > 1 or data.index.is_monotonic_increasing:
+        return
+    labels.refuse_duplicates(data.index)
+    if isinstance(data.index, pd.DatetimeIndex | pd.PeriodIndex) and not data.index.hasnans:
+        raise TypeError(
+            "The time index is not sorted, but sktime needs the oldest row first. Sort the data "
+            "with sort_index()."
+        )
 
 
 def with_time_labels(data: Any) -> Any:

@@ -159,3 +159,37 @@ def test_text_ids_are_refused_with_time_last_even_if_they_outnumber_the_times(PP
 def test_every_other_error_about_ids_or_dates_advises_set_index(PP, X):
     with pytest.raises(ValueError, match=r"set_index\(\[id, time\]\)"):
         PP().fit(X)
+
+
+def by_year(row_labels, years):
+    values = np.random.default_rng(0).normal(size=(len(row_labels), len(years)))
+    return pd.DataFrame(values, row_labels, years)
+
+
+COUNTRIES = [f"{letter}land" for letter in "ABCDEFGHIJKLMNOPQRSTUVWX"]
+
+
+@pytest.mark.parametrize("years", [range(1990, 1995), [str(year) for year in range(1990, 2020)]])
+@pytest.mark.parametrize("call", [PPStationarityTest().fit, fisher_phillips_perron])
+def test_years_as_columns_are_advised_to_transpose(call, years):
+    with pytest.warns(DataWarning, match="look like years.*'Aland'.*X.T"):
+        call(by_year(COUNTRIES, years))
+
+
+def test_the_transposed_table_is_quiet():
+    table = by_year(COUNTRIES, [str(year) for year in range(1990, 2020)])
+    assert fisher_phillips_perron(table.T).n_series == len(COUNTRIES)
+
+
+@pytest.mark.parametrize(
+    ("row_labels", "years"),
+    [
+        (COUNTRIES, range(1990, 1994)),
+        (COUNTRIES, range(5)),
+        (range(30), range(1990, 2000)),
+        ([f"day {number}" for number in range(30)], range(1990, 2000)),
+        (["January", *COUNTRIES, "December"], range(1990, 2000)),
+    ],
+)
+def test_other_tables_with_numbered_columns_are_quiet(row_labels, years):
+    assert len(PPStationarityTest().fit(by_year(row_labels, years)).order_) == len(years)
