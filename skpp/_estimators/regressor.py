@@ -174,8 +174,9 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
                 _check_first_rows(regressor, state, X, table)
 
         n_outputs = len(table.columns)
-        if table.index.is_panel:
-            # A call with only new ids never reaches the regressor, but needs its number of columns.
+        if table.index.is_panel or self.lag_columns is not None:
+            # A call with only new ids, or only missing lags, never reaches the regressor. Its
+            # result still needs the regressor's number of columns.
             n_outputs = len(_ask(regressor, features.pick_rows(training.X, np.arange(1))))
 
         # Nothing is set before this line, so that a fit that fails changes nothing.
@@ -198,7 +199,9 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         ----------
         X : array-like of shape (n_rows, n_features)
         history : array-like, default=None
-            The observed y directly before X. Not with `lag_columns`.
+            The observed y directly before X. Not with `lag_columns`. It holds no rows of X, so
+            if `difference_X=True` differences X, add the rows with `update` instead. Only a table
+            without ids then takes a history, which must end in remembered rows.
 
         Returns
         -------

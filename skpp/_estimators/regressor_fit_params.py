@@ -30,7 +30,13 @@ _VALIDATION_PAIRS = {"X_val": "y_val", "eval_X": "eval_y"}
 _VALIDATION_DATA = {"eval_set", *_VALIDATION_PAIRS, *_VALIDATION_PAIRS.values()}
 # In LightGBM and XGBoost these are lists, with an array for each validation set.
 _WEIGHT_LISTS = ("eval_sample_weight", "sample_weight_eval_set")
-_VALIDATION_WEIGHTS = {"sample_weight_val", *_WEIGHT_LISTS}
+# The arguments that hold the rows of each kind of weights. The first one that was given counts.
+_SETS_OF_WEIGHTS = {
+    "sample_weight_val": ("X_val", "eval_X", "eval_set"),
+    "eval_sample_weight": ("eval_X", "eval_set", "X_val"),
+    "sample_weight_eval_set": ("eval_set", "eval_X", "X_val"),
+}
+_VALIDATION_WEIGHTS = set(_SETS_OF_WEIGHTS)
 
 _STARTING_PREDICTIONS = {
     "base_margin",
@@ -130,10 +136,11 @@ class FitParams:
         given = {parameter: self.values[name] for parameter, name in names.items()}
 
         relative: dict[str, Any] = {}
-        sets: list[TrainingRows] = []
+        sets_by_parameter: dict[str, list[TrainingRows]] = {}
         if "eval_set" in given:
             sets = [make_relative(X, y) for X, y in _pairs(given["eval_set"], names["eval_set"])]
             relative["eval_set"] = [(rows.X, rows.y) for rows in sets]
+            sets_by_parameter["eval_set"] = sets
         for X_name, y_name in _VALIDATION_PAIRS.items():
             if X_name not in given:
                 continue
@@ -147,12 +154,19 @@ class FitParams:
                 sets = [make_relative(given[X_name], given[y_name])]
                 relative[X_name] = sets[0].X
                 relative[y_name] = sets[0].y
+            sets_by_parameter[X_name] = sets
 
-        if not sets:
+        if not any(sets_by_parameter.values()):
             return {}
         for parameter in _VALIDATION_WEIGHTS & given.keys():
-            follow = _follow_sets if parameter in _WEIGHT_LISTS else _follow_only_set
-            relative[parameter] = follow(given[parameter], sets, names[parameter])
+            owner = next(
+                each for each in _SETS_OF_WEIGHTS[parameter] if sets_by_parameter.get(each)
+            )
+            sets = sets_by_parameter[owner]
+            if parameter in _WEIGHT_LISTS:
+                relative[parameter] = _follow_sets(given[parameter], sets, names[parameter])
+            else:
+                relative[parameter] = _follow_rows(given[parameter], sets[0], names[parameter])
         return {names[parameter]: value for parameter, value in relative.items()}
 
     def _names_among(self, parameters: set[str]) -> list[str]:
@@ -237,10 +251,6 @@ def _follow_rows(values: Any, rows: TrainingRows, name: str) -> Any:
     if _length(values) != rows.n_given_rows:
         raise _wrong_length(name, values, rows)
     return pick_rows(indexable(values)[0], rows.given_rows)
-
-
-def _follow_only_set(weights: Any, sets: list[TrainingRows], name: str) -> Any:
-    return _follow_rows(weights, sets[0], name)
 
 
 def _follow_sets(weights: Any, sets: list[TrainingRows], name: str) -> Any:

@@ -176,22 +176,37 @@ def _integers_if_increasing(integers: pd.Index) -> pd.Index | None:
         return None
     if integers.is_monotonic_increasing:
         return integers
-    if integers.is_monotonic_decreasing and integers[-1] >= _EARLIEST_YEAR:
-        detail = f"falls from {integers[0]} to {integers[-1]}, like years with the newest first"
-        _YEARS_OUT_OF_ORDER.warn(detail=detail)
-    elif _look_like_years(integers):
-        detail = f"looks like the years {integers.min()} to {integers.max()} in shuffled order"
-        _YEARS_OUT_OF_ORDER.warn(detail=detail)
+    falls_like_years = integers.is_monotonic_decreasing and integers[-1] >= _EARLIEST_YEAR
+    if falls_like_years or _look_like_years(integers):
+        _warn_of_years_out_of_order(integers)
     return None
 
 
-def _look_like_years(integers: pd.Index) -> bool:
+def _check_fractions(numbers: pd.Index) -> None:
+    """Warn of years such as 2020.25 that are out of order. They never become time labels."""
+    if not numbers.is_unique or not _look_like_years(numbers):
+        return
+    # Only the whole years must rise, since 2020.9 and then 2020.11 may be September and November.
+    has_falling_year = (np.diff(np.floor(numbers)) < 0).any()
+    if has_falling_year or numbers.is_monotonic_decreasing:
+        _warn_of_years_out_of_order(numbers)
+
+
+def _warn_of_years_out_of_order(years: pd.Index) -> None:
+    if years.is_monotonic_decreasing:
+        detail = f"falls from {years[0]} to {years[-1]}, like years with the newest first"
+    else:
+        detail = f"looks like the years {years.min()} to {years.max()} in shuffled order"
+    _YEARS_OUT_OF_ORDER.warn(detail=detail)
+
+
+def _look_like_years(numbers: pd.Index) -> bool:
     """Tell shuffled years from shuffled row numbers, which spread over their table from 0 on."""
-    if len(integers) < MIN_LENGTH:  # so few row numbers may all be near 2000 by chance
+    if len(numbers) < MIN_LENGTH:  # so few row numbers may all be near 2000 by chance
         return False
-    is_called_year = last_word(integers.name) in ("year", "yr")
+    is_called_year = last_word(numbers.name) in ("year", "yr")
     earliest = _EARLIEST_YEAR if is_called_year else PLAUSIBLE_YEARS.start
-    return bool(integers.min() >= earliest and integers.max() < PLAUSIBLE_YEARS.stop)
+    return bool(numbers.min() >= earliest and numbers.max() < PLAUSIBLE_YEARS.stop)
 
 
 def _kind_of_sample(sample: list[Any]) -> LabelKind:
@@ -213,7 +228,10 @@ def _read_numbers(index: pd.Index, numbers: Floats) -> pd.Index | None:
     is_number = ~np.isnan(numbers)
     if is_number.all():
         is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _LARGEST_EXACT_INTEGER)
-        return pd.Index(numbers.astype(np.int64), name=index.name) if is_whole.all() else None
+        if is_whole.all():
+            return pd.Index(numbers.astype(np.int64), name=index.name)
+        _check_fractions(pd.Index(numbers, name=index.name))
+        return None
 
     changes = np.diff(numbers[is_number])
     counts_like_time = (changes > 0).all() or (changes < 0).all()

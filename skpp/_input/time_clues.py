@@ -23,6 +23,7 @@ MONTH = (
     r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
     r"|oct(ober)?|nov(ember)?|dec(ember)?)"
 )
+_WEEKDAY = r"((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?)"
 YEAR = r"(1[89]|20)\d\d"
 
 # Dates that pandas.to_datetime can parse once it is told their format.
@@ -36,8 +37,8 @@ _LOCAL_DATE = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
-# Other ways in which statistical offices and spreadsheets name a time. A word may be a month or a
-# weekday in any language.
+# Other ways in which statistical offices and spreadsheets name a time. A word beside a year or a
+# day may be a month in any language, so "Store 2020" cannot be told from "Mai 2020".
 _PERIOD_NAME = re.compile(
     rf"""
       {YEAR} [-:./_\ ]* [MQWHSTK] \d{{1,2}} $             # 2020M12, 2020-W53, 2020 H2
@@ -48,7 +49,7 @@ _PERIOD_NAME = re.compile(
     | (\d{{1,2}} [-.\ ]*)? [^\W\d]+ [-.,\ ]+ {YEAR} $     # Mai 2020, 31. Dezember 2020
     | (\d{{1,2}} [-.\ ]*)? [^\W\d]{{3,4}} - \d\d $         # Okt-20
     | \d{{1,2}} [-\ ]? {MONTH} (\d{{2,4}})? $             # 31-Dec, 31dec2020
-    | (mon|tue|wed|thu|fri|sat|sun) [a-z]* ,? \ .* \d      # Thu, 31 Dec 2020
+    | {_WEEKDAY} ,? \ .* \d                               # Thu, 31 Dec 2020
     """,
     re.IGNORECASE | re.VERBOSE,
 )

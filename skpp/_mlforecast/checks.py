@@ -72,7 +72,7 @@ def note_failed_update() -> Iterator[None]:
     """Add to any error raised in the block that mlforecast has already changed its own state."""
     try:
         yield
-    except ValueError as error:
+    except Exception as error:
         if callers.is_updating():
             error.add_note(_DATES_HAVE_MOVED)
         raise

@@ -21,9 +21,10 @@ from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 _YEAR_DIGITS = 4
 # By the number of digits: how a whole date is written.
 _DATE_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}
-# By the number of digits of a year and a month, week or day: the number from which that part may be
-# the last of its year. Only some years have a week 53 or a day 366.
+# YYYYMM and YYYYWW have 6 digits, and YYYYDDD has 7. A year may end at week 52 or at day 365, since
+# only some years have a week 53 or a day 366.
 _LAST_OF_SHORT_YEAR = {6: 52, 7: 365}
+_N_MONTHS = 12
 # `KFold` leaves one gap, or two if it is nested. This many equal ones may be a way to write time.
 _N_RECURRING = 3
 
@@ -84,7 +85,7 @@ def _is_next_date(labels: Ints) -> Bools:
         return nothing
 
     if n_digits in _LAST_OF_SHORT_YEAR:
-        ends_year = parts[:-1] >= min(parts.max(), _LAST_OF_SHORT_YEAR[n_digits])
+        ends_year = parts[:-1] >= _last_part_of_year(int(parts.max()), n_digits)
         starts_year = parts[1:] <= 1
         return np.asarray(ends_year & starts_year & (np.diff(years) == 1))
 
@@ -93,6 +94,16 @@ def _is_next_date(labels: Ints) -> Bools:
         return nothing
     calendar = Timeline.from_labels(dates).calendar
     if calendar is None:
-        return ~nothing  # as for such dates themselves, each row counts as the next
+        # As for such dates themselves, each row counts as the next.
+        return np.ones(len(labels) - 1, dtype=bool)
     positions = calendar.locate(dates).positions
     return (np.diff(positions) == 1) | calendar.is_holiday(positions[:-1], positions[1:])
+
+
+def _last_part_of_year(largest_part: int, n_digits: int) -> int:
+    """Return the quarter, month, week or day from which a label may be the last of its year."""
+    # Parts up to 4 or 6 may be quarters or pairs of months, which fill a year. Parts up to 9
+    # cannot, so they are months, and October to December are missing.
+    if 0 < largest_part < _N_MONTHS and _N_MONTHS % largest_part != 0:
+        return _N_MONTHS
+    return min(largest_part, _LAST_OF_SHORT_YEAR[n_digits])

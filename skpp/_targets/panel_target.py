@@ -107,7 +107,8 @@ class PanelTarget:
         """Align the rows of each id in time."""
         index = features.read_index(X)
         series = state.known_numbers(index.keys)[index.instance_of_table_row()]
-        if history is not None and self.X_values is not None:
+        differences_X = self.X_values is not None and state.orders.is_differenced[series].any()
+        if history is not None and differences_X:
             raise ValueError(HISTORY_LACKS_X)
         blocks = _align_blocks(state, index, history, report)
 

@@ -122,6 +122,7 @@ class RememberedTarget:
         """Align the rows to predict in time."""
         y = state.instance(SINGLE)
         if not y.orders.is_differenced.any():
+            # The regressor predicts levels, so neither the index of X nor a history is read.
             return PredictionRequest(X, to_levels=lambda levels: levels, accumulating=[])
 
         index = self._read_index(state, X)

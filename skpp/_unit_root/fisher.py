@@ -173,10 +173,20 @@ def _report_jumping_mean(
     if not is_incomplete.any():
         return
     values = subtract_chained_means(table.values, times, table.index.boundaries[:-1])
-    outcome = Panel.from_table(replace(table, values=values)).run_quietly(_SINGLE_TEST, options)
-    pvalue = combine_pvalues(outcome.pvalues["statistic"])["Z"].pvalue
+    rounding = precision.relative_rounding(table.source, len(table.columns))
+    noise = subtract_time_means(table.values, times, rounding).noise
+    without_jumps = Panel.from_table(replace(table, values=values), noise, rounding)
+    outcome = without_jumps.run_quietly(_SINGLE_TEST, options)
+
+    # A series that moves exactly with the mean, such as an index of the others, is constant here.
+    pvalues = outcome.pvalues["statistic"][outcome.problems == Problem.NONE]
+    names = messages.select(panel.names, is_incomplete)
+    if not len(pvalues):
+        report.add(_JUMPING_MEAN, names, "undefined")
+        return
+    pvalue = combine_pvalues(pvalues)["Z"].pvalue
     if pvalue >= options.alpha:
-        report.add(_JUMPING_MEAN, messages.select(panel.names, is_incomplete), f"{pvalue:.3f}")
+        report.add(_JUMPING_MEAN, names, f"{pvalue:.3f}")
 
 
 def _refuse_problems(

@@ -120,3 +120,10 @@ def test_a_row_that_may_be_the_next_time_is_taken(fitted, label):
     pp = PPStationarityTest().fit(pd.Series(Y, LABELS[fitted]))
     pp.update(pd.Series([Y[-1] + 1], [label]))
     assert pp.inverse_transform(np.zeros((1, 1))).item() == Y[-1] + 1
+
+
+@pytest.mark.parametrize("word", ["Monitor", "Satellite", "Sunflower"])
+def test_a_name_that_starts_like_a_weekday_is_no_date(word):
+    y = np.random.default_rng(0).normal(size=60).cumsum()
+    names = [f"{word} {number}" for number in range(59, 0, -1)] + ["Spare"]
+    assert phillips_perron(pd.Series(y, names)).pvalue == phillips_perron(y).pvalue

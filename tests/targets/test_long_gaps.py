@@ -68,3 +68,15 @@ def test_the_jumps_across_two_folds_of_row_numbers_are_not_learnt(start):
 def test_three_equal_jumps_in_other_integers_warn():
     with pytest.warns(DataWarning, match="jump again and again.*by date"):
         fit(ramp(written(MONTHS[:37], "%y%m")))
+
+
+def test_the_jump_from_september_to_january_is_not_learnt():
+    y = ramp(written(MONTHS[:36], "%Y%m"))
+    assert learnt_mean(fit(y[y.index % 100 <= 9])) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("n_parts", [2, 3, 4, 6])
+def test_every_difference_is_learnt_from_equal_parts_of_a_year(n_parts):
+    labels = [100 * year + part for year in range(1990, 2020) for part in range(1, n_parts + 1)]
+    y = pd.Series(np.random.default_rng(0).normal(size=len(labels)).cumsum(), labels)
+    assert learnt_mean(fit(y)) == pytest.approx(y.diff().mean())

@@ -133,3 +133,16 @@ def test_float32_keeps_true_steps_at_a_high_level(demean):
     X = (WIDE + 1e6).astype(np.float32)
     as_float64 = fisher_phillips_perron(X.astype(float), demean=demean)
     assert fisher_phillips_perron(X, demean=demean) == as_float64
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
+def test_a_jumping_mean_is_reported_although_a_series_is_the_chained_mean(dtype):
+    walks = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 20)).cumsum(axis=0))
+    walks[0] += 1000
+    walks.iloc[:100, 0] = np.nan
+    walks.iloc[103:, 0] = np.nan
+    walks.iloc[:10, 0] = 1000 + walks.iloc[:10, 1]
+    walks[20] = 5 + walks.diff().mean(axis=1).fillna(0).cumsum()
+    with pytest.warns(DataWarning) as caught:
+        assert fisher_phillips_perron(walks.astype(dtype), demean=True).any_stationary
+    assert any("Without those jumps the p-value is 0." in str(each.message) for each in caught)
