@@ -47,6 +47,20 @@ def test_a_missing_level_matters_from_the_row_that_builds_on_it(n_rows, expected
     assert result[0] == expected
 
 
+def test_levels_that_overflow_are_refused():
+    observed = np.array([[0.0]])
+    assert orders().undo(np.array([[1e308]]), observed, start=1)[0, 0] == 1e308
+    with pytest.raises(ValueError, match="overflow"):
+        orders().undo(np.array([[1e308, 1e308]]), observed, start=1)
+
+
+@pytest.mark.parametrize(("n_rows", "first_row"), [(25, 0), (24, 24)])
+def test_a_repeating_x_is_the_training_rows_unless_it_is_whole_cycles(n_rows, first_row):
+    month_numbers = np.arange(n_rows) % 12.0
+    guess = recognition.guess_rows_of_X(month_numbers, month_numbers, n_rows, has_many_digits=False)
+    assert guess.rows[0] == first_row
+
+
 class TestRecognition:
     levels = walk(50)
 
@@ -92,3 +106,27 @@ class TestRecognition:
     def test_the_last_differences_are_a_forecast_only_if_they_are_whole(self, stop, first_position):
         guess = self.guess(np.diff(self.levels)[44:stop])
         assert guess.alignment.positions[0] == first_position
+
+    def test_the_last_two_rows_are_recognised_although_they_also_occur_earlier(self):
+        longer = walk(500)
+        longer[100:102] = longer[-2:]
+        assert self.first_position([*longer[-2:], longer[-1] + 0.1], longer) == 498
+        assert self.first_position(longer[100:103], longer) == 100
+
+    def test_a_missing_value_alone_is_no_overlap(self):
+        ends_with_nan = np.append(self.levels, np.nan)
+        assert self.first_position([np.nan, 1000], ends_with_nan) == 51
+
+    @pytest.mark.parametrize(("n_remembered", "first_position"), [(47, 47), (48, 30)])
+    def test_two_rows_could_be_a_coincidence_among_few(self, n_remembered, first_position):
+        # Without ties the chance is n / n**2 / (n - 1)**2, which is below 1e-5 from n = 48 on.
+        assert self.first_position(self.levels[30:32], self.levels[:n_remembered]) == first_position
+
+    @pytest.mark.parametrize(("error", "first_position"), [(1e-10, 1), (1e-7, 50)])
+    def test_differences_in_float64_must_agree_to_nine_digits(self, error, first_position):
+        guess = self.guess(np.diff(self.levels)[:20] + error)
+        assert guess.alignment.positions[0] == first_position
+
+    def test_differences_in_float32_may_be_rounded(self):
+        rounded = np.diff(self.levels)[:20].astype(np.float32).astype(float)
+        assert self.guess(rounded).alignment.positions[0] == 1

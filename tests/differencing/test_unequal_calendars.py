@@ -37,3 +37,13 @@ def test_series_on_one_calendar_stay_quiet_whatever_their_spans_and_times_of_day
 def test_a_period_that_is_no_season_counts_rows_and_stays_quiet():
     differences = last_differences(3, a=ramp(DAYS), b=ramp(CLOSED_ON_SUNDAYS.index))
     assert_allclose(differences, np.full(14, 6))
+
+
+@pytest.mark.filterwarnings("ignore::skpp.DataWarning")
+@pytest.mark.parametrize(("n_rows", "days_per_position"), [(4, 1), (5, 2)])
+def test_a_series_of_under_five_rows_takes_the_calendar_of_the_longest(n_rows, days_per_position):
+    every_other_day = ramp(DAYS[: 2 * n_rows : 2])
+    transformer = PPStationarityTest(min_order=1, max_order=1, rule="forecast")
+    transformer.fit(panel({"a": DAILY, "b": every_other_day}))
+    timeline = transformer._fitted_state.instance(("b",)).observations.timeline
+    assert timeline.labels_at(np.array([1]))[0] == DAYS[days_per_position]

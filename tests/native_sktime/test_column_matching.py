@@ -55,3 +55,10 @@ def test_forecasts_and_updates_match_the_columns_of_x(inner, difference_X):
     assert_allclose(model.predict([1, 3], X[60:].to_numpy()), model.predict([1, 3], X[60:]))
     with pytest.raises(ValueError, match="the fit had 'z', 'x'"):
         results(X[60:].rename(columns={"x": "w"}))
+
+
+def test_a_single_column_may_have_another_name():
+    model = DifferencedForecaster(NaiveForecaster("mean"), ONCE).fit(Y["b"][:60])
+    later = Y["b"][60:62]
+    expected = later - Y["b"].iloc[59] - Y["b"][:60].diff().mean() * np.array([1, 2])
+    assert_allclose(model.predict_residuals(later.rename("other")), expected)

@@ -150,3 +150,5 @@ def test_a_missing_forecast_is_blamed_on_pooling_only_in_a_pooled_panel():
     with pytest.raises(ValueError, match="other time labels") as raised:
         DifferencedForecaster(OneStepShort()).fit(Y["a"]).predict([1, 2])
     assert "pool" not in str(raised.value)
+    with pytest.raises(ValueError, match="other time labels"):
+        DifferencedForecaster(OneStepShort()).fit(panel({"a": Y["a"], "b": Y["a"]})).predict([1, 2])

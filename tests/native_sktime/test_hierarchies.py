@@ -63,6 +63,8 @@ def test_a_non_negative_reconciler_of_differences_warns():
     with pytest.warns(DataWarning, match="never fall"):
         DifferencedForecaster(Unsolved(MEAN, method="ols:nonneg")).fit(y)
     DifferencedForecaster(Unsolved(MEAN, method="ols")).fit(y)
+    # One series has nothing to be reconciled with.
+    DifferencedForecaster(Unsolved(MEAN, method="ols:nonneg")).fit(y.loc[["b"]])
 
 
 def test_series_that_start_apart_are_added_up_at_the_same_times():

@@ -225,3 +225,10 @@ def test_several_validation_sets_must_come_in_tuples():
     for eval_X, eval_y in (([X], [y]), ((X, X), (y,)), ((X,), y)):
         with pytest.raises(ValueError, match="a tuple of equally many"):
             model.fit(X, y, eval_X=eval_X, eval_y=eval_y)
+
+
+def test_a_score_trusts_the_dates_of_x_even_if_y_jumps():
+    dated = pd.DataFrame(DRIVERS, Y.index)
+    model = DifferencedRegressor().fit(dated[:100], DRIVEN[:100])
+    expected = 1 - 1000**2 / np.var(DRIVEN[100:])
+    assert model.score(dated[100:], DRIVEN[100:] + 1000) == pytest.approx(expected)

@@ -68,3 +68,14 @@ def test_a_pooled_forecaster_is_not_told_to_set_what_is_set():
     model = skpp.sktime.DifferencedForecaster(pooled, PPStationarityTest(shared_order=True))
     with pytest.warns(DataWarning, match="'new' take other differences.*too few rows"):
         model.fit(panel(LINES | LAUNCHED))
+
+
+def test_an_id_that_an_update_adds_needs_no_scale_without_standardizing():
+    model = DifferencedRegressor(
+        DummyRegressor(), PPStationarityTest(min_order=1), standardize=False
+    )
+    y = panel(LINES)["y"]
+    model.fit(pd.DataFrame({"x": 0.0}, y.index), y)
+    added = panel({"new": ramp(TIME, start=1000)})["y"]
+    model.update(pd.DataFrame({"x": 0.0}, added.index), added)
+    assert_allclose(model.predict(next_row_of_new_id().set_axis(["x"], axis=1)), 1000 + 2 * 60)

@@ -1,13 +1,17 @@
 """Each limit in the counting of time, from both sides."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from series import months, undeclared
 
-from skpp._timeline import time_index
+from skpp._timeline import alignment, time_index
 from skpp._timeline.calendars import FixedStepCalendar, WorkingDayCalendar
+from skpp._timeline.history import after_history
+from skpp._timeline.observations import Observations, TimeSeries
 from skpp._timeline.seasons import seasons
 from skpp._timeline.timeline import Timeline
 
@@ -144,3 +148,91 @@ def test_the_yearly_season_starts_at_a_step_of_one_week(freq, periods):
 )
 def test_only_consecutive_integers_from_zero_are_a_row_count(labels, expected):
     assert time_index.is_row_count(pd.Index(labels)) == expected
+
+
+@pytest.mark.parametrize(("n_labels", "is_regular"), [(4, True), (5, False)])
+def test_five_irregular_labels_stay_irregular_when_their_gaps_are_filled(n_labels, is_regular):
+    labels = DAYS[[0, 1, 8, 11, 20][:n_labels]]
+    timeline = Timeline.from_labels(labels)
+    assert not timeline.is_regular
+    reinferred, _ = timeline.reinferred_with(DAYS[:30])
+    assert reinferred.is_regular == is_regular
+
+
+@pytest.mark.parametrize(("n_days", "position"), [(1039, 1039), (1040, 1)])
+def test_labels_count_time_like_another_timeline_as_far_as_memory_allows(n_days, position):
+    labels = DAYS[0] + pd.to_timedelta([0, n_days], "D")
+    timeline = Timeline.from_labels(labels, like=Timeline.from_labels(DAYS))
+    assert timeline.positions.tolist() == [0, position]
+
+
+def test_labels_off_the_calendar_of_another_timeline_get_their_own():
+    half_days = undeclared(pd.date_range(MONDAY, periods=6, freq="12h"))
+    timeline = Timeline.from_labels(half_days, like=Timeline.from_labels(DAYS))
+    assert timeline.labels_at(np.array([6]))[0] == DAYS[3]
+
+
+def test_the_hour_that_the_clocks_repeat_cannot_take_one_position_twice():
+    hours = pd.date_range("2024-10-27", periods=4, freq="h", tz="Europe/Berlin")  # 0, 1, 2, 2
+    timeline = Timeline.from_labels(hours[:3])
+    by_wall_clock = replace(timeline, calendar=replace(timeline.calendar, wall=True))
+    assert by_wall_clock.locate(hours[:3]).tolist() == [0, 1, 2]
+    assert by_wall_clock.locate(hours) is None
+
+
+@pytest.mark.parametrize(
+    ("freq", "periods"), [("SMS", [24]), ("2SMS", [12]), ("5SMS", []), ("7SMS", [])]
+)
+def test_an_uneven_frequency_has_a_season_only_if_it_divides_the_year(freq, periods):
+    assert seasons(Timeline.from_labels(pd.date_range(MONDAY, periods=30, freq=freq))) == periods
+
+
+def test_irregular_days_count_their_future_on_the_calendar():
+    timeline = without_rows(DAYS[:40], 10, 12)  # 28 rows
+    noon = DAYS[41] + pd.Timedelta(hours=12)
+    labels = pd.Index([DAYS[15], DAYS[39], DAYS[40], noon, DAYS[43]])
+    positions, has_position = timeline.positions_of(labels)
+    assert has_position.tolist() == [False, True, True, False, True]
+    assert positions[has_position].tolist() == [27, 28, 31]
+    assert timeline.labels_at(np.array([-1, 31])).equals(
+        pd.to_datetime(["2023-12-31", "2024-02-13"])
+    )
+    assert not timeline.positions_of(pd.RangeIndex(3)).is_on_calendar.any()
+
+
+def test_labels_without_a_calendar_cannot_label_the_future():
+    timeline = Timeline.from_labels(DAYS[[0, 3, 8, 21, 23, 50]])
+    assert timeline.labels_at(np.array([5]))[0] == DAYS[50]
+    with pytest.raises(ValueError, match=r"no calendar.*to_period"):
+        timeline.labels_at(np.array([6]))
+    assert timeline.has_same_calendar(timeline.until(4))
+    assert not timeline.has_same_calendar(without_rows(DAYS[:40], 10, 12))
+    assert not timeline.has_same_calendar(Timeline.from_labels(DAYS))
+
+
+@pytest.mark.parametrize("labels", [pd.Index([7, 8]), months(2)], ids=["integer", "period"])
+def test_one_integer_or_period_implies_the_next_but_one_date_does_not(labels):
+    assert Timeline.from_labels(labels[:1]).labels_at(np.array([1]))[0] == labels[1]
+    assert Timeline.from_labels(DAYS[:1]).calendar is None
+
+
+@pytest.mark.parametrize(("gap", "follows"), [(26, True), (27, False)])
+def test_rows_may_follow_an_irregular_history_after_twice_its_longest_gap(gap, follows):
+    earlier = DAYS[:40].delete(range(10, 22))  # The longest gap is 13 days.
+    history = TimeSeries(np.ones((1, 28)), earlier)
+    rows = TimeSeries(np.ones((1, 1)), DAYS[[39 + gap]])
+    assert (after_history(rows, history, fitted=None).problem == "") == follows
+
+
+@pytest.mark.parametrize(("position", "n_kept", "cutoff"), [(5, 5, 5), (10, 10, 6), (11, 10, 6)])
+def test_forgetting_no_rows_leaves_a_cutoff_that_was_moved_back(position, n_kept, cutoff):
+    observations = Observations(np.ones((1, 10)), None, n_training=10, cutoff=6).until(position)
+    assert (len(observations), observations.cutoff) == (n_kept, cutoff)
+
+
+def test_noon_after_many_midnights_is_named_as_off_the_calendar():
+    observations = Observations.from_series(TimeSeries(np.ones((1, 30)), DAYS[:30]))
+    labels = pd.Index([DAYS[30], DAYS[31] + pd.Timedelta(hours=12)])
+    assert alignment.by_labels(labels[:1], observations).problem == ""
+    problem = alignment.by_labels(labels, observations).problem
+    assert problem.startswith("2024-02-01 12:00:00 is not on the calendar")
