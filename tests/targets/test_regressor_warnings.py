@@ -227,8 +227,9 @@ def test_several_validation_sets_must_come_in_tuples():
             model.fit(X, y, eval_X=eval_X, eval_y=eval_y)
 
 
-def test_a_score_trusts_the_dates_of_x_even_if_y_jumps():
-    dated = pd.DataFrame(DRIVERS, Y.index)
-    model = DifferencedRegressor().fit(dated[:100], DRIVEN[:100])
+@pytest.mark.parametrize("index", [Y.index, pd.RangeIndex(1800, 2000)], ids=["months", "years"])
+def test_a_score_trusts_the_labels_of_x_even_if_y_jumps(index):
+    X = pd.DataFrame(DRIVERS, index)
+    model = DifferencedRegressor().fit(X[:100], DRIVEN[:100])
     expected = 1 - 1000**2 / np.var(DRIVEN[100:])
-    assert model.score(dated[100:], DRIVEN[100:] + 1000) == pytest.approx(expected)
+    assert model.score(X[100:], DRIVEN[100:] + 1000) == pytest.approx(expected)
