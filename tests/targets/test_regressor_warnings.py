@@ -212,7 +212,7 @@ def test_lag_columns_may_mix_names_and_positions_unless_that_is_ambiguous():
     twice = PPStationarityTest(min_order=2, max_order=2)
     model = DifferencedRegressor(ONE, twice, lag_columns={1: "b", 2: 0}).fit(X, Y[2:])
     assert_allclose(model.predict(X), 2 * X["b"] - X["a"] + 1)
-    with pytest.raises(ValueError, match="cannot be mixed if some names are numbers"):
+    with pytest.raises(ValueError, match="cannot be mixed with names if some names are numbers"):
         model.fit(X.set_axis([1, "b"], axis=1), Y[2:])
     with pytest.raises(ValueError, match="distinct"):
         model.set_params(lag_columns=["b", 1]).fit(X, Y[2:])
