@@ -75,7 +75,7 @@ class PPDifferences(BaseTargetTransform):
     transformer_: PPStationarityTest
     # The fit whose differences the models were trained on. It is `transformer_` itself, until
     # `new_df` replaces the series in that one.
-    _trained_transformer: PPStationarityTest
+    _transformer_at_training: PPStationarityTest
     # Later transforms expect the type of the fit, even if an update brings integers.
     _dtype: str
 
@@ -90,10 +90,10 @@ class PPDifferences(BaseTargetTransform):
         """Choose or keep the orders, remember the rows, and difference the target column."""
         table = frames.read_column(df[self.target_col], self._read_index(df))
         if self._is_fitted and callers.reuses_models():
-            trained = self._trained_transformer
+            trained = self._transformer_at_training
             with WarningReport() as report:
                 state = fitting.replace_rows(trained._checked_state(), table, report)
-            transformer = _with_state(trained, state)
+            transformer = trained._copy_with_state(state)
         else:
             trained = self._unfitted_transformer()
             state = trained._fit_table(table, forces_short_series=True)
@@ -101,7 +101,7 @@ class PPDifferences(BaseTargetTransform):
         checks.refuse_short_series(state, table)
 
         self.transformer_ = transformer
-        self._trained_transformer = trained
+        self._transformer_at_training = trained
         self._dtype = frames.feature_dtype(df[self.target_col])
         return self._with_target(df, table, operations.transform_training(state, table))
 
@@ -134,21 +134,21 @@ class PPDifferences(BaseTargetTransform):
             state = operations.update(state, table, blocks, report)
             differences = operations.transform(table, split_into_blocks(state, table), report)
 
-        updated = _with_state(self.transformer_, state)
-        if self._trained_transformer is self.transformer_:
-            self._trained_transformer = updated
+        updated = self.transformer_._copy_with_state(state)
+        if self._transformer_at_training is self.transformer_:
+            self._transformer_at_training = updated
         self.transformer_ = updated
         return self._with_target(df, table, differences)
 
     def take(self, idxs: np.ndarray) -> Self:
         """Return a transform that has only the series with these numbers, in this order."""
-        return self._of_state(self.transformer_._checked_state().take(np.asarray(idxs)))
+        return self._copy_with_state(self.transformer_._checked_state().take(np.asarray(idxs)))
 
     @staticmethod
     def stack(transforms: Sequence["PPDifferences"]) -> "PPDifferences":
         """Join the transforms that `DistributedMLForecast` has fitted on its partitions."""
         states = [transform.transformer_._checked_state() for transform in transforms]
-        return transforms[0]._of_state(FittedState.concatenate(states))
+        return transforms[0]._copy_with_state(FittedState.concatenate(states))
 
     def __copy__(self) -> Self:
         duplicate = object.__new__(type(self))
@@ -159,7 +159,7 @@ class PPDifferences(BaseTargetTransform):
         # mlforecast makes a deep copy for every series of multi-step fitted values. The fitted
         # state is immutable, so the copies can share it instead of copying the whole panel.
         if self._is_fitted:
-            for transformer in (self.transformer_, self._trained_transformer):
+            for transformer in (self.transformer_, self._transformer_at_training):
                 memo.setdefault(id(transformer), copy.copy(transformer))
         duplicate = copy.copy(self)
         duplicate.__dict__.update(copy.deepcopy(self.__dict__, memo))
@@ -220,16 +220,9 @@ class PPDifferences(BaseTargetTransform):
         column = table.in_table_order(differences)[0].astype(self._dtype, copy=False)
         return frames.with_columns(df, {self.target_col: column})
 
-    def _of_state(self, state: FittedState) -> Self:
+    def _copy_with_state(self, state: FittedState) -> Self:
         """Return a transform like this one, as if a fit had given it this state."""
         transform = copy.copy(self)
-        transform.transformer_ = _with_state(self.transformer_, state)
-        transform._trained_transformer = transform.transformer_
+        transform.transformer_ = self.transformer_._copy_with_state(state)
+        transform._transformer_at_training = transform.transformer_
         return transform
-
-
-def _with_state(transformer: PPStationarityTest, state: FittedState) -> PPStationarityTest:
-    """Return a copy of a fitted transformer that has another state."""
-    changed = copy.copy(transformer)
-    changed._set_state(state)
-    return changed

@@ -96,7 +96,7 @@ def with_seasonal_strengths(state: FittedState) -> FittedState:
     strengths = np.empty(len(series))
     strengths[series] = search.measure_seasonal_strengths(
         tables=[each.values for each in training],
-        periods=[_candidate_periods(each.timeline, state.settings) for each in training],
+        periods=[candidate_periods(each.timeline, state.settings) for each in training],
         chosen=state.orders.period[series],
         settings=state.settings,
     )
@@ -134,7 +134,7 @@ def _choose_orders(
     agree on some first. The result lists the tested instances in the order of `keys`.
     """
     tables = [group.observations.values for group in groups]
-    periods = [_candidate_periods(group.observations.timeline, settings) for group in groups]
+    periods = [candidate_periods(group.observations.timeline, settings) for group in groups]
     find_orders = partial(search.find_orders, tables, periods, settings, n_jobs)
     if settings.shared_order and settings.difference and shared is None:
         verdicts, shared = sharing.share(find_orders, settings.min_order)
@@ -157,7 +157,7 @@ def _choose_orders(
     return state
 
 
-def _candidate_periods(timeline: Timeline | None, settings: Settings) -> list[int]:
+def candidate_periods(timeline: Timeline | None, settings: Settings) -> list[int]:
     """List the seasonal periods that `sp` stands for."""
     if settings.sp is None or not settings.difference:
         return []

@@ -50,11 +50,18 @@ class Orders:
         """Which series take any difference at all."""
         return (self.order > 0) | (self.period > 1)
 
+    @property
+    def shortest_lag(self) -> Ints:
+        """How far back the nearest level is that a difference builds on, if the series takes one.
+
+        With only a seasonal difference it is the period, so the whole first season of a forecast
+        builds on observed levels.
+        """
+        return np.where(self.order > 0, 1, self.period)
+
     def accumulates(self, n_future_rows: int) -> Bools:
         """Mark the series in which one of so many future rows builds on another of them."""
-        # With only a seasonal difference, the whole first season builds on observed levels.
-        shortest_lag = np.where(self.order > 0, 1, self.period)
-        return self.is_differenced & (n_future_rows > shortest_lag)
+        return self.is_differenced & (n_future_rows > self.shortest_lag)
 
     def lags(self, series: int | np.integer) -> list[int]:
         """List the lags of one series' differences as they are taken, such as [12, 1]."""

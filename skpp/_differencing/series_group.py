@@ -155,10 +155,14 @@ class SeriesGroup:
             pieces.append(from_grid(differences, segment.positions))
         return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
 
-    def integrate(self, differences: Floats, aligned: Alignment, report: WarningReport) -> Floats:
-        """Restore the levels of aligned rows."""
+    def require_integrable(self, aligned: Alignment) -> None:
+        """Raise unless the aligned rows connect to observed levels that they can build on."""
         if aligned.integration_problem:
             raise anchor_warnings.alignment_error(aligned.integration_problem, self.named())
+
+    def integrate(self, differences: Floats, aligned: Alignment, report: WarningReport) -> Floats:
+        """Restore the levels of aligned rows."""
+        self.require_integrable(aligned)
 
         # New rows add up from the observations before the first of them, and see no later ones.
         is_new = ~aligned.is_remembered

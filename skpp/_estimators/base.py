@@ -128,6 +128,12 @@ class BaseStationarityTest:
         n_jobs = parameters.n_jobs(self.n_jobs)
         return fitting.fit(table, settings, n_jobs)
 
+    def _copy_with_state(self, state: FittedState) -> Self:
+        """Return a copy of this fitted estimator that has another state."""
+        changed = self.__copy__()
+        changed._set_state(state)
+        return changed
+
     def _set_state(self, state: FittedState) -> None:
         """Make a state the estimator's own, and show it in the fitted attributes."""
         # Most updates only add rows. Building `results_` again would be most of their cost.

@@ -1,6 +1,5 @@
 """The scikit-learn regressor."""
 
-from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -13,24 +12,30 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp._differencing.fitted_state import FittedState
-from skpp._estimators import parts, regressor_input, regressor_quantiles, regressor_settings
+from skpp._estimators import (
+    parts,
+    regressor_input,
+    regressor_quantiles,
+    regressor_rows,
+    regressor_settings,
+)
 from skpp._estimators.regressor_fit_params import FitParams
-from skpp._estimators.regressor_input import TrainingRows
+from skpp._estimators.regressor_rows import TrainingRows
 from skpp._estimators.transformer import PPStationarityTest
 from skpp._forecasting import exogenous, pooling
 from skpp._forecasting.model_errors import note_differences_on_error
-from skpp._input import features, labels, parameters, tables
+from skpp._input import features, parameters, tables, text_labels
 from skpp._input.features import LabelledTarget, Names
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._storage import version
 from skpp._storage.regressor import STORED_KEYS, load_regressor_fit, store_regressor_fit
 from skpp._targets import lag_columns
+from skpp._targets.differencer import Differencer, Fitted, RegressorFit
 from skpp._targets.lag_columns import LagColumns
-from skpp._targets.lag_target import LagTarget
-from skpp._targets.panel_target import PanelTarget
-from skpp._targets.remembered_target import RememberedTarget
-from skpp._targets.target import Fitted, RegressorFit, Target
+from skpp._targets.lag_differencer import LagDifferencer
+from skpp._targets.panel_differencer import PanelDifferencer
+from skpp._targets.single_instance_differencer import SingleInstanceDifferencer
 from skpp._warnings import WarningReport
 
 
@@ -146,35 +151,38 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         given_X = X
         X, y = _paired(X, y)
         labelled = features.read_target(X, y)
-        table = labelled.y
-        standardize = standardize and table.index.is_panel
+        y_table = labelled.y_table
+        standardize = standardize and y_table.index.is_panel
         transformer = parts.fresh_transformer(self.transformer, PPStationarityTest)
-        # Standardizing gives a series without differences a base too, so it may keep order 0.
-        pools_as_given = table.index.is_panel and not standardize
-        state = transformer._fit_table(table, labelled_by=X, forces_short_series=pools_as_given)
+        # Without standardizing, the pooled series must take the same differences, so even a very
+        # short one follows min_order. Standardizing gives it a base at order 0 too.
+        pools_as_given = y_table.index.is_panel and not standardize
+        state = transformer._fit_table(y_table, labelled_by=X, forces_short_series=pools_as_given)
 
         with WarningReport() as report:
-            target, rows = self._fit_target(state, X, labelled, difference_X, standardize, report)
+            differencer, rows = self._fit_differencer(
+                state, X, labelled, difference_X, standardize, report
+            )
             if not standardize:
                 pooling.report_unequal_orders(state, report)
-            training = regressor_input.usable_rows(
-                rows, regressor_input.by_time_then_id(table.index)
+            training = regressor_rows.usable_rows(
+                rows, regressor_rows.by_time_then_id(y_table.index)
             )
             del rows  # it holds a copy of X, whose memory the regressor may need
             _require_rows(training, is_standardized=standardize)
-            regressor_settings.check(regressor, table.values, training, report)
-            make_relative = partial(_validation_rows, target, state, X, report)
+            regressor_settings.check(regressor, y_table.values, training, report)
+            make_relative = partial(_validation_rows, differencer, state, X, report)
             arguments = params.for_regressor(training, make_relative)
 
             with note_differences_on_error(
                 is_differenced=bool(state.orders.is_differenced.any()), is_standardized=standardize
             ):
                 regressor = clone(regressor).fit(training.X, training.y, **arguments)
-            if isinstance(target, RememberedTarget) and not difference_X:
-                _check_first_rows(regressor, state, X, table)
+            if isinstance(differencer, SingleInstanceDifferencer) and not difference_X:
+                _let_regressor_refuse_warmup_rows(regressor, state, X, y_table)
 
-        n_outputs = len(table.columns)
-        if table.index.is_panel or self.lag_columns is not None:
+        n_outputs = len(y_table.columns)
+        if y_table.index.is_panel or self.lag_columns is not None:
             # A call with only new ids, or only missing lags, never reaches the regressor. Its
             # result still needs the regressor's number of columns.
             n_outputs = len(_ask(regressor, features.pick_rows(training.X, np.arange(1))))
@@ -183,7 +191,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         validate_data(self, given_X, skip_check_array=True)
         self.regressor_ = regressor
         self.transformer_ = transformer
-        self._fitted = RegressorFit(target, Names.of(X), n_outputs, y_ndim=np.asarray(y).ndim)
+        self._fitted = RegressorFit(differencer, Names.of(X), n_outputs, y_ndim=np.asarray(y).ndim)
         return self
 
     def predict(self, X: Any, history: Any = None) -> np.ndarray:
@@ -211,7 +219,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         X = self._checked(X)
         state = self._state
         with WarningReport() as report:
-            request = self._fitted.target.request(state, X, history, report)
+            request = self._fitted.differencer.request(state, X, history, report)
             if features.count(request.X):
                 predicted = _ask(self.regressor_, request.X)
             else:
@@ -231,14 +239,12 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         X, y = _paired(self._checked(X), y)
         old_state = self._state
         with WarningReport() as report:
-            target, state = self._fitted.target.updated(old_state, X, y, report)
+            differencer, state = self._fitted.differencer.updated(old_state, X, y, report)
             has_new_orders = state.verdicts is not old_state.verdicts
-            if has_new_orders and not target.is_standardized:
+            if has_new_orders and not differencer.is_standardized:
                 pooling.report_unequal_orders(state, report)
-        transformer = copy(self.transformer_)
-        transformer._set_state(state)
-        self.transformer_ = transformer
-        self._fitted = self._fitted._replace(target=target)
+        self.transformer_ = self.transformer_._copy_with_state(state)
+        self._fitted = self._fitted._replace(differencer=differencer)
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -252,11 +258,11 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         if hasattr(y, "columns"):
             tables.check_columns(list(y.columns), self._state.columns, "y")
         score = super().score(X, y, sample_weight)
-        target = self._fitted.target
-        if isinstance(target, RememberedTarget):
+        differencer = self._fitted.differencer
+        if isinstance(differencer, SingleInstanceDifferencer):
             X, y = indexable(X, y)
             with WarningReport() as report:
-                target.check_scored_rows(self._state, X, y, report)
+                differencer.check_scored_rows(self._state, X, y, report)
         return float(score)
 
     def get_metadata_routing(self) -> MetadataRouter:
@@ -305,7 +311,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             )
         return regressor
 
-    def _fit_target(
+    def _fit_differencer(
         self,
         state: FittedState,
         X: Any,
@@ -315,16 +321,16 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         report: WarningReport,
     ) -> Fitted:
         """Fit the way of differencing that suits the parameters and the table."""
-        y = labelled.y
+        y_table = labelled.y_table
         if self.lag_columns is not None:
-            lag_columns.refuse_unsupported(len(y.columns), difference_X)
+            lag_columns.refuse_unsupported(len(y_table.columns), difference_X)
             lags = LagColumns.find(self.lag_columns, X)
-            return LagTarget.fit(state, X, y, lags, report, standardize=standardize)
-        if y.index.is_panel:
-            return PanelTarget.fit(
-                state, X, y, report, difference_X=difference_X, standardize=standardize
+            return LagDifferencer.fit(state, X, y_table, lags, report, standardize=standardize)
+        if y_table.index.is_panel:
+            return PanelDifferencer.fit(
+                state, X, y_table, report, difference_X=difference_X, standardize=standardize
             )
-        return RememberedTarget.fit(state, X, labelled, report, difference_X=difference_X)
+        return SingleInstanceDifferencer.fit(state, X, labelled, report, difference_X=difference_X)
 
     def _checked(self, X: Any) -> Any:
         """Check X against that of the fit, and return it in a form whose rows can be picked."""
@@ -333,7 +339,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         validate_data(self, X, reset=False, skip_check_array=True)
         self._fitted.names.refuse_reordered(X)
         if self._state.has_times_as_text:
-            labels.refuse_rows_that_are_no_times(X)
+            text_labels.refuse_rows_that_are_no_times(X)
         return indexable(X)[0]
 
 
@@ -368,13 +374,18 @@ def _require_rows(training: TrainingRows, *, is_standardized: bool) -> None:
 
 
 def _validation_rows(
-    target: Target, state: FittedState, training_X: Any, report: WarningReport, X: Any, y: Any
+    differencer: Differencer,
+    state: FittedState,
+    training_X: Any,
+    report: WarningReport,
+    X: Any,
+    y: Any,
 ) -> TrainingRows:
     """Make a validation set relative, exactly as the training rows were."""
-    assert isinstance(target, LagTarget)
+    assert isinstance(differencer, LagDifferencer)
     X, y = _paired(X, y)
     regressor_input.refuse_other_columns(X, training_X)
-    rows = regressor_input.usable_rows(target.validation_rows(state, X, y, report))
+    rows = regressor_rows.usable_rows(differencer.validation_rows(state, X, y, report))
     if not len(rows.y):
         raise ValueError(
             "No row of the validation set is left: each lacks y or a lag that its difference "
@@ -383,14 +394,16 @@ def _validation_rows(
     return rows
 
 
-def _check_first_rows(regressor: Any, state: FittedState, X: Any, y: ParsedInput) -> None:
+def _let_regressor_refuse_warmup_rows(
+    regressor: Any, state: FittedState, X: Any, y_table: ParsedInput
+) -> None:
     """Let the regressor refuse NaN or infinity in the first rows of X, as it would at order 0.
 
     Those rows have no difference, so the regressor has not seen them.
     """
     warmup = state.orders.warmup.max()
-    rows = np.flatnonzero(~np.isnan(y.values[:, :warmup]).any(axis=0))
+    rows = np.flatnonzero(~np.isnan(y_table.values[:, :warmup]).any(axis=0))
     if len(rows):
-        first_X = features.pick_rows(X, rows if y.order is None else y.order[rows])
+        first_X = features.pick_rows(X, y_table.index.to_source_rows(rows))
         if not np.isfinite(exogenous.numeric(features.to_frame(first_X))).all():
-            regressor.predict(first_X)
+            regressor.predict(first_X)  # called only for the error that it may raise

@@ -19,7 +19,7 @@ from sklearn import get_config
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import MetadataRouter, get_routing_for_object, process_routing
 
-from skpp._estimators.regressor_input import TrainingRows
+from skpp._estimators.regressor_rows import TrainingRows
 from skpp._input.features import pick_rows
 
 # Turns the X and y of a validation set into what the regressor is to see.
@@ -77,31 +77,31 @@ class FitParams:
     ----------
     values : dict
         The arguments, by the name under which the regressor takes them.
-    names : dict
+    name_by_destination : dict
         That name for each destination. Arguments that are None are not listed, since they mean
         "not given" and need no treatment.
     """
 
     values: dict[str, Any]
-    names: dict[Destination, str]
+    name_by_destination: dict[Destination, str]
 
     @classmethod
     def read(cls, estimator: Any, regressor: Any, given: dict[str, Any]) -> Self:
         """Select the arguments of `estimator.fit` that go to its `regressor`, and check them."""
         requested: dict[str, Destination] = {}
-        if given and is_routing_enabled():
+        if given and get_config()["enable_metadata_routing"]:
             given = dict(process_routing(estimator, "fit", **given)["regressor"]["fit"])
             routing = get_routing_for_object(regressor)
             # Routing has translated the aliases of a plain regressor. A pipeline does that itself.
             if isinstance(routing, MetadataRouter):
-                requested = dict(_requests(routing, step=""))
+                requested = dict(_routed_arguments(routing, step=""))
 
-        names = {}
+        name_by_destination = {}
         for name, value in given.items():
             step, _, parameter = name.rpartition("__")
             if value is not None:
-                names[requested.get(name, Destination(step, parameter))] = name
-        params = cls(given, names)
+                name_by_destination[requested.get(name, Destination(step, parameter))] = name
+        params = cls(given, name_by_destination)
         params._refuse_starting_predictions()
         params._refuse_half_a_validation_set()
         return params
@@ -119,32 +119,40 @@ class FitParams:
         """Return the arguments to pass beside these training rows."""
         result = dict(self.values)
         not_per_training_row = _VALIDATION_DATA | _VALIDATION_WEIGHTS | _NEVER_PER_ROW
-        for destination, name in self.names.items():
-            is_candidate = destination.parameter not in not_per_training_row
-            if is_candidate and _length(result[name]) == training.n_given_rows:
+        for destination, name in self.name_by_destination.items():
+            length = _length(result[name])
+            if destination.parameter in not_per_training_row or length is None:
+                continue
+            # Weights of another length are refused. Any other argument then is not one per row.
+            if length == training.n_given_rows or destination.parameter == "sample_weight":
                 result[name] = _follow_rows(result[name], training, name)
-            elif destination.parameter == "sample_weight" and _length(result[name]) is not None:
-                raise _wrong_length(name, result[name], training)
 
-        for step in dict.fromkeys(destination.step for destination in self.names):
+        for step in dict.fromkeys(destination.step for destination in self.name_by_destination):
             result |= self._relative_validation_sets(step, make_relative)
         return result
 
     def _relative_validation_sets(self, step: str, make_relative: MakeRelative) -> dict[str, Any]:
         """Return the validation sets of one step and their weights, by name."""
-        names = {each.parameter: name for each, name in self.names.items() if each.step == step}
-        given = {parameter: self.values[name] for parameter, name in names.items()}
+        name_by_parameter = {
+            each.parameter: name
+            for each, name in self.name_by_destination.items()
+            if each.step == step
+        }
+        given = {parameter: self.values[name] for parameter, name in name_by_parameter.items()}
 
         relative: dict[str, Any] = {}
         sets_by_parameter: dict[str, list[TrainingRows]] = {}
         if "eval_set" in given:
-            sets = [make_relative(X, y) for X, y in _pairs(given["eval_set"], names["eval_set"])]
+            eval_set = _pairs(given["eval_set"], name_by_parameter["eval_set"])
+            sets = [make_relative(X, y) for X, y in eval_set]
             relative["eval_set"] = [(rows.X, rows.y) for rows in sets]
             sets_by_parameter["eval_set"] = sets
         for X_name, y_name in _VALIDATION_PAIRS.items():
             if X_name not in given:
                 continue
-            _refuse_lists_of_sets(given[X_name], given[y_name], names[X_name], names[y_name])
+            _refuse_lists_of_sets(
+                given[X_name], given[y_name], name_by_parameter[X_name], name_by_parameter[y_name]
+            )
             if isinstance(given[X_name], tuple):  # LightGBM's way to pass several sets
                 pairs = zip(given[X_name], given[y_name], strict=True)
                 sets = [make_relative(X, y) for X, y in pairs]
@@ -163,14 +171,17 @@ class FitParams:
                 each for each in _SETS_OF_WEIGHTS[parameter] if sets_by_parameter.get(each)
             )
             sets = sets_by_parameter[owner]
+            name = name_by_parameter[parameter]
             if parameter in _WEIGHT_LISTS:
-                relative[parameter] = _follow_sets(given[parameter], sets, names[parameter])
+                relative[parameter] = _follow_sets(given[parameter], sets, name)
             else:
-                relative[parameter] = _follow_rows(given[parameter], sets[0], names[parameter])
-        return {names[parameter]: value for parameter, value in relative.items()}
+                relative[parameter] = _follow_rows(given[parameter], sets[0], name)
+        return {name_by_parameter[parameter]: value for parameter, value in relative.items()}
 
     def _names_among(self, parameters: set[str]) -> list[str]:
-        return [name for each, name in self.names.items() if each.parameter in parameters]
+        return [
+            name for each, name in self.name_by_destination.items() if each.parameter in parameters
+        ]
 
     def _refuse_starting_predictions(self) -> None:
         # It could be made relative here, but it is needed at `predict` too. LightGBM leaves it to
@@ -184,27 +195,24 @@ class FitParams:
 
     def _refuse_half_a_validation_set(self) -> None:
         partners = _VALIDATION_PAIRS | {y: X for X, y in _VALIDATION_PAIRS.items()}
-        for (step, parameter), name in self.names.items():
-            if parameter in partners and Destination(step, partners[parameter]) not in self.names:
+        for (step, parameter), name in self.name_by_destination.items():
+            if parameter not in partners:
+                continue
+            if Destination(step, partners[parameter]) not in self.name_by_destination:
                 raise ValueError(
                     f"{name} was given without {partners[parameter]}. Pass both, so that the "
                     "validation set can be differenced."
                 )
 
 
-def is_routing_enabled() -> bool:
-    """Tell whether scikit-learn's metadata routing is switched on."""
-    return bool(get_config()["enable_metadata_routing"])
-
-
-def _requests(routing: Any, step: str) -> Iterator[tuple[str, Destination]]:
+def _routed_arguments(routing: Any, step: str) -> Iterator[tuple[str, Destination]]:
     """Yield the name and the destination of each fit argument that a nested estimator requests.
 
     After `set_fit_request(X_val="holdout")`, the validation set arrives under the name "holdout".
     """
     if isinstance(routing, MetadataRouter):
         for child_name, child in routing:
-            yield from _requests(child.router, f"{step}__{child_name}")
+            yield from _routed_arguments(child.router, f"{step}__{child_name}")
         return
     for parameter, request in routing.fit.requests.items():
         if request:

@@ -1,34 +1,12 @@
-"""Checking a regressor's X against that of the fit, and picking the rows to train on."""
+"""Checking a regressor's X against that of the fit, and refusing what it cannot take."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from skpp._input import features, labels, tables
 from skpp._input.features import Names
-from skpp._input.instances import InstanceIndex
-from skpp._statistics.block import Floats, Ints
-from skpp._targets.target import RelativeRows
 from skpp._warnings import first_few
-
-
-class TrainingRows(NamedTuple):
-    """The rows that the regressor is given, for training or for validation.
-
-    Attributes
-    ----------
-    X : array-like of shape (n_rows, n_features)
-    y : ndarray of shape (n_rows,) or (n_rows, n_targets)
-    given_rows : ndarray of shape (n_rows,)
-        Where each row is among the `n_given_rows` that the user passed.
-    n_given_rows : int
-    """
-
-    X: Any
-    y: Floats
-    given_rows: Ints
-    n_given_rows: int
 
 
 def refuse_shapeless(X: Any) -> None:
@@ -67,25 +45,3 @@ def refuse_other_columns(X: Any, training_X: Any) -> None:
             f"{first_few(fitted)}. Pass the same columns in the same order."
         )
     Names.of(training_X).refuse_reordered(X)
-
-
-def by_time_then_id(index: InstanceIndex) -> Ints | None:
-    """Return the order that sorts the user's rows by time, and then by id. None keeps them.
-
-    The result of a fit then does not depend on the order in which the rows were passed, and a
-    regressor that holds out its last rows holds out the latest ones.
-    """
-    if index.time_codes is None:
-        return index.order
-    # NumPy sorts integers of 16 bits in linear time.
-    codes = index.time_codes.astype(np.min_scalar_type(index.time_codes.max()))
-    by_time = np.argsort(codes, kind="stable")
-    return by_time if index.order is None else index.order[by_time]
-
-
-def usable_rows(rows: RelativeRows, order: Ints | None = None) -> TrainingRows:
-    """Put the rows in this order, and keep those that have a value for every target."""
-    is_usable = ~np.isnan(rows.y.sum(axis=0))
-    kept = np.flatnonzero(is_usable) if order is None else order[is_usable[order]]
-    y = rows.y[0, kept] if len(rows.y) == 1 else rows.y[:, kept].T
-    return TrainingRows(features.pick_rows(rows.X, kept), y, kept, len(is_usable))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import PredefinedSplit
 
-from skpp._estimators.regressor_input import TrainingRows
+from skpp._estimators.regressor_rows import TrainingRows
 from skpp._statistics.block import Floats, Ints
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
@@ -61,9 +61,9 @@ def _check_split(
     n_numbered = max(part.max() for part in parts) + 1
     if n_numbered > n_rows:
         raise ValueError(_OTHER_ROWS.message.format(series=repr(name)))
-    is_made_for_kept_rows = n_numbered == n_rows < training.n_given_rows
-    if is_made_for_kept_rows:
-        return
+    has_dropped_rows = n_rows < training.n_given_rows
+    if has_dropped_rows and n_numbered == n_rows:
+        return  # the split numbers just the kept rows, so the user has allowed for the others
     if not all(np.isin(training.given_rows[part], part).all() for part in parts):
         report.add(_OTHER_ROWS, [name])
 

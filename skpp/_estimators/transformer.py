@@ -16,7 +16,7 @@ from skpp._differencing.fitted_state import FittedState
 from skpp._estimators.base import BaseStationarityTest
 from skpp._estimators.sktime_mixin import SktimeMixin, report_sktime_adaptor
 from skpp._forecasting import likelihood
-from skpp._input import labels, tables
+from skpp._input import tables, text_labels
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._warnings import WarningReport
@@ -233,7 +233,8 @@ class PPStationarityTest(
     def _finish_fit(self, state: FittedState, table: ParsedInput, labelled_by: Any = None) -> None:
         """Set the fitted attributes. This comes last, so that a failed fit changes nothing."""
         validate_data(self, _with_columns(table), skip_check_array=True)
-        as_text = labels.has_times_as_text(table.source if labelled_by is None else labelled_by)
+        labelled = table.source if labelled_by is None else labelled_by
+        as_text = text_labels.has_times_as_text(labelled)
         self._set_state(replace(state, has_times_as_text=True) if as_text else state)
 
     def _checked_state(self) -> FittedState:
@@ -249,7 +250,7 @@ class PPStationarityTest(
         tables.check_columns(table.columns, state.columns)
         tables.refuse_no_rows(table.values.shape[1])
         if state.has_times_as_text and table.index.times is None:
-            labels.refuse_rows_that_are_no_times(X)
+            text_labels.refuse_rows_that_are_no_times(X)
         return table
 
     def _for_output(self, result: Any) -> Any:

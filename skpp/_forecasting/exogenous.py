@@ -69,15 +69,15 @@ def require_equal_differences(of_y: Orders, names: Sequence[Hashable]) -> None:
         )
 
 
-def difference_training_rows(X: Floats, y: SeriesGroup) -> Floats:
+def difference_training_rows(X: Floats, y_series: SeriesGroup) -> Floats:
     """Difference X over y's training period. A difference that lacks a value of X is NaN."""
-    training = y.observations.until(y.observations.n_training)
-    differences = _orders_for(X, y.orders, y.names)
+    training = y_series.observations.until(y_series.observations.n_training)
+    differences = _orders_for(X, y_series.orders, y_series.names)
     return complete_differences(X[:, : len(training)], differences, training.is_holiday)
 
 
 def difference_aligned_rows(
-    rows: Floats, remembered: Floats, aligned: Alignment, y: SeriesGroup, training: Floats
+    rows: Floats, remembered: Floats, aligned: Alignment, y_series: SeriesGroup, training: Floats
 ) -> Floats:
     """Difference the rows of X that are to be predicted.
 
@@ -98,13 +98,13 @@ def difference_aligned_rows(
     -------
     ndarray of shape (n_columns, n_rows)
     """
-    like_y = replace(y, orders=_orders_for(rows, y.orders, y.names))
+    like_y = replace(y_series, orders=_orders_for(rows, y_series.orders, y_series.names))
     is_y_missing = np.asarray(np.isnan(aligned.observations.values).all(axis=0))
     return difference_like(like_y, rows, remembered, aligned, is_y_missing, training)
 
 
 def difference_like(
-    y: SeriesGroup,
+    y_series: SeriesGroup,
     rows: Floats,
     remembered: Floats,
     aligned: Alignment,
@@ -117,7 +117,7 @@ def difference_like(
     """
     n_complete = np.count_nonzero(~np.isnan(training), axis=1)
     drift = np.nansum(training, axis=1) / np.maximum(n_complete, 1)
-    group = replace(y, orders=replace(y.orders, fill_value=drift), fill=True)
+    group = replace(y_series, orders=replace(y_series.orders, fill_value=drift), fill=True)
 
     # Where y is missing, its next difference reaches across the gap. So must that of X.
     earlier = replace(aligned.observations, values=np.where(is_y_missing, np.nan, remembered))
@@ -154,26 +154,26 @@ def difference_with_imputation(
     return np.where(needs_lacking, np.nan, imputation.fill_with_drift(differenced, drift))
 
 
-def check_undifferenced(y: SeriesGroup, X: Floats, report: WarningReport) -> None:
+def check_undifferenced(y_series: SeriesGroup, X: Floats, report: WarningReport) -> None:
     """Warn of the series of y on whose level X acts. See `acts_on_level`."""
-    report.add(ACTS_ON_LEVEL, y.named(acts_on_level(y, X)))
+    report.add(ACTS_ON_LEVEL, y_series.named(acts_on_level(y_series, X)))
 
 
-def acts_on_level(y: SeriesGroup, X: Floats) -> Bools:
+def acts_on_level(y_series: SeriesGroup, X: Floats) -> Bools:
     """Mark the series whose differences those of X explain clearly better than X itself does.
 
     X has a column for each remembered position of y.
     """
     is_mostly_observed = np.isfinite(X).mean(axis=1) > 0.5
     X = X[is_mostly_observed]
-    is_better = np.zeros(len(y.names), dtype=bool)
+    is_better = np.zeros(len(y_series.names), dtype=bool)
     if not len(X):
         return is_better
 
-    is_holiday = y.observations.is_holiday
-    targets = complete_differences(y.observations.values, y.orders, is_holiday)
-    for series in np.flatnonzero(y.orders.is_differenced):
-        orders = y.orders.take(np.full(len(X), series))
+    is_holiday = y_series.observations.is_holiday
+    targets = complete_differences(y_series.observations.values, y_series.orders, is_holiday)
+    for series in np.flatnonzero(y_series.orders.is_differenced):
+        orders = y_series.orders.take(np.full(len(X), series))
         with np.errstate(invalid="ignore"):  # X may hold infinities
             differenced_X = complete_differences(X, orders, is_holiday)
         is_complete = ~np.isnan(targets[series]) & np.isfinite(differenced_X).all(axis=0)

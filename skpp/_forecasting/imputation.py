@@ -1,11 +1,12 @@
 """Imputing missing levels, so that every difference a model learns from spans exactly its lag.
 
-A missing value is treated in four ways. Take the line 2, 4, NaN, 8:
+A missing value is treated in five ways. Take the line 2, 4, NaN, 8:
 
     the unit-root test          closes the gap, and tests          2    4         8
     the transformers            difference across it               NaN  2    NaN  4
     `complete_differences`      keeps only exact differences       NaN  2    NaN  NaN
     `ImputedSeries`             imputes the level 6, and has       NaN  2    NaN  2
+    the inner forecaster        gets the drift there, and sees          2    2    2
 
 Differencing across the gap keeps the transformers' round trip exact. But a model must not learn
 from it, since it would take the slope for steeper than it is.

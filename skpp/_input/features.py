@@ -22,10 +22,11 @@ from skpp._warnings import first_few
 class LabelledTarget(NamedTuple):
     """A regressor's y, with the ids and the time labels of its rows.
 
-    `y.order` sorts the rows of X too. `has_labels_of_X` is false if only y has time labels.
+    `y_table.source_rows` sorts the rows of X too. `has_labels_of_X` is false if only y has time
+    labels.
     """
 
-    y: ParsedInput
+    y_table: ParsedInput
     has_labels_of_X: bool
 
 
@@ -88,10 +89,10 @@ def read_index(X: Any, *, integers_are_labels: bool = True) -> InstanceIndex:
     if long_tables.is_long_table(X):
         return tables.read_long_index(X.index)
     if isinstance(X, pd.DataFrame | pd.Series):
-        times, order = labels.read(X.index)
+        times, source_rows = labels.read(X.index)
         has_times = times is not None and not is_row_count(times)
         if has_times and (integers_are_labels or kind_of(times) != "integers"):
-            return InstanceIndex.single(len(X), times, order)
+            return InstanceIndex.single(len(X), times, source_rows)
     return InstanceIndex.single(count(X), labels=None)
 
 

@@ -8,10 +8,11 @@ one column of one instance.
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skpp._statistics.block import Ints
 
@@ -26,7 +27,7 @@ class InstanceIndex:
     Instances are numbered by their place in `keys`. For example, the rows
     (b, Feb), (a, Feb), (a, Jan) give
 
-        keys = [("a",), ("b",)]    boundaries = [0, 2, 3]    order = [2, 1, 0]
+        keys = [("a",), ("b",)]    boundaries = [0, 2, 3]    source_rows = [2, 1, 0]
         times = [Jan, Feb]         time_codes = [0, 1, 1]
 
     Attributes
@@ -39,7 +40,7 @@ class InstanceIndex:
     time_codes : ndarray of shape (n_rows,), or None
         For each sorted row, where its label is in `times`. None for a table without ids, in which
         `times` has one label for each row.
-    order : ndarray of shape (n_rows,), or None
+    source_rows : ndarray of shape (n_rows,), or None
         For each sorted row, where it is in the user's table. None if that was sorted already.
     """
 
@@ -47,12 +48,12 @@ class InstanceIndex:
     boundaries: Ints
     times: pd.Index | None
     time_codes: Ints | None
-    order: Ints | None
+    source_rows: Ints | None
 
     @classmethod
-    def single(cls, n_rows: int, labels: pd.Index | None, order: Ints | None = None) -> Self:
+    def single(cls, n_rows: int, labels: pd.Index | None, source_rows: Ints | None = None) -> Self:
         """Describe a table without ids."""
-        return cls([SINGLE], np.array([0, n_rows]), labels, None, order)
+        return cls([SINGLE], np.array([0, n_rows]), labels, None, source_rows)
 
     @property
     def is_panel(self) -> bool:
@@ -79,16 +80,23 @@ class InstanceIndex:
     def table_rows(self, instance: int | np.integer) -> Ints:
         """Return where the rows of one instance are in the user's table, in time order."""
         rows = self.boundaries[instance] + np.arange(int(self.n_rows[instance]))
-        return rows if self.order is None else self.order[rows]
+        return self.to_source_rows(rows)
+
+    def to_source_rows(self, sorted_rows: Ints) -> Ints:
+        """Return where some sorted rows are in the user's table."""
+        return sorted_rows if self.source_rows is None else self.source_rows[sorted_rows]
+
+    def in_table_order(self, result: NDArray[Any]) -> NDArray[Any]:
+        """Put a result whose last axis holds the sorted rows into the order of the user's table."""
+        if self.source_rows is None:
+            return result
+        unsorted = np.empty(result.shape, dtype=result.dtype)
+        unsorted[..., self.source_rows] = result
+        return unsorted
 
     def instance_of_table_row(self) -> Ints:
         """Return the number of the instance of each row of the user's table."""
-        of_sorted_rows = np.repeat(np.arange(len(self.keys)), self.n_rows)
-        if self.order is None:
-            return of_sorted_rows
-        instances = np.empty_like(of_sorted_rows)
-        instances[self.order] = of_sorted_rows
-        return instances
+        return self.in_table_order(np.repeat(np.arange(len(self.keys)), self.n_rows))
 
     @cached_property
     def endings(self) -> Ints:

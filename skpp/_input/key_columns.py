@@ -87,11 +87,6 @@ def among_numbers(columns: Mapping[Hashable, Floats]) -> KeyColumns | None:
     return None
 
 
-def are_years(numbers: Floats) -> bool:
-    """Tell whether all numbers could be years, such as 2020 or 2020.25."""
-    return bool(numbers.min() >= PLAUSIBLE_YEARS.start and numbers.max() < PLAUSIBLE_YEARS.stop)
-
-
 def _is_time_column(name: Hashable, column: pd.Series) -> bool:
     if column.dtype.kind in "iu":
         return _holds_times(name, column.to_numpy(dtype=float))
@@ -107,7 +102,7 @@ def _holds_times(name: Hashable, column: Floats) -> bool:
     for per_year in (1, 100, 10_000):
         # The first value settles nearly every column, without a pass over it.
         starts_with_a_year = PLAUSIBLE_YEARS.start <= column[0] / per_year < PLAUSIBLE_YEARS.stop
-        if starts_with_a_year and are_years(column / per_year):
+        if starts_with_a_year and time_clues.are_years(column / per_year):
             return len(pd.unique(column)) < len(column)
     return False
 
@@ -147,10 +142,12 @@ def _could_be_part_of_a_time(name: Hashable, column: Floats) -> bool:
     if _has_id_name(name):
         return False
     distinct = np.unique(column)
-    counts_a_cycle = distinct[0] in (0, 1) and np.ptp(distinct) + 1 in _CYCLE_LENGTHS
+    cycle_length = np.ptp(distinct) + 1
+    counts_a_cycle = distinct[0] in (0, 1) and cycle_length in _CYCLE_LENGTHS
     # Quarters are also named by a month, as in 3, 6, 9 and 12.
-    are_months = distinct[-1] <= 12 and (np.diff(distinct) == 12 / len(distinct)).all()
-    return bool(counts_a_cycle or are_months)
+    months_apart = 12 / len(distinct)
+    are_evenly_spaced_months = distinct[-1] <= 12 and (np.diff(distinct) == months_apart).all()
+    return bool(counts_a_cycle or are_evenly_spaced_months)
 
 
 def _has_id_name(name: Hashable) -> bool:

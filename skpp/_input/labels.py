@@ -15,16 +15,14 @@ from skpp._input.label_order import runs_forward
 from skpp._input.time_clues import (
     PLAUSIBLE_YEARS,
     LabelKind,
-    cannot_be_a_time,
     is_local_date,
-    is_time_as_text,
     kind_of_label,
     last_word,
 )
 from skpp._statistics.block import MIN_LENGTH, Bools, Floats, Ints
 from skpp._warnings import DataWarning, WarningTemplate
 
-# How to pass several series in one table. Every message about id or date columns gives this advice.
+# How to pass several series in one table, as messages about id or date columns advise it.
 SET_INDEX = "set_index([id, time])"
 
 # This many labels, spread evenly over an index, decide what kind of labels it holds.
@@ -61,12 +59,12 @@ class SortedLabels(NamedTuple):
     ----------
     labels : pandas.Index or None
         In increasing order. None if the index holds no times, so that the rows count as given.
-    order : ndarray of shape (n_rows,) or None
+    source_rows : ndarray of shape (n_rows,) or None
         The row of the table that each label belongs to. None if the table is sorted already.
     """
 
     labels: pd.Index | None
-    order: Ints | None
+    source_rows: Ints | None
 
 
 def read(index: pd.Index) -> SortedLabels:
@@ -91,8 +89,8 @@ def read(index: pd.Index) -> SortedLabels:
     refuse_duplicates(labels)
     if labels.is_monotonic_increasing:
         return SortedLabels(labels, None)
-    order = labels.argsort()
-    return SortedLabels(labels[order], order)
+    source_rows = labels.argsort()
+    return SortedLabels(labels[source_rows], source_rows)
 
 
 def refuse_duplicates(labels: pd.Index) -> None:
@@ -141,35 +139,6 @@ def convert(index: pd.Index) -> pd.Index | None:
     return None
 
 
-def has_times_as_text(data: Any) -> bool:
-    """Tell whether a table without ids is labelled as one from a file is, with times as text."""
-    index = _index_of_objects(data)
-    return len(index) > 0 and is_time_as_text(index[0]) and is_time_as_text(index[-1])
-
-
-def refuse_rows_that_are_no_times(data: Any) -> None:
-    """Raise for a row such as "Total", in a call after a fit on times as text.
-
-    `convert` finds such a row only among dated rows, but a file's last row may arrive alone.
-    """
-    index = _index_of_objects(data)
-    for label in index:
-        if cannot_be_a_time(label):
-            raise ValueError(
-                f"The index of the fit held times, but {label!r} cannot be read as one. Correct or "
-                "drop that row. If it does come next in time, use reset_index(drop=True)."
-            )
-
-
-def _index_of_objects(data: Any) -> pd.Index:
-    """Return the index of a table without ids if it may hold text, and otherwise an empty one."""
-    if isinstance(data, pd.Series | pd.DataFrame):
-        index = data.index
-        if index.dtype.kind in "OU" and not isinstance(index, pd.MultiIndex | pd.PeriodIndex):
-            return index
-    return pd.Index([])
-
-
 def _integers_if_increasing(integers: pd.Index) -> pd.Index | None:
     """Take integers as time only if they increase. Shuffled rows keep their old row numbers."""
     if not integers.is_unique:
@@ -216,7 +185,8 @@ def _kind_of_sample(sample: list[Any]) -> LabelKind:
     if not times:
         return LabelKind.OTHER
     commonest, count = times.most_common(1)[0]
-    # Dates that a spreadsheet has respelled in part must be refused, instead of left unsorted.
+    # If the first or the last label is an ISO date, all are parsed as such. Those that a
+    # spreadsheet has respelled then raise, instead of leaving the rows unsorted.
     is_date_at_an_end = LabelKind.DATE in (kinds[0], kinds[-1])
     if is_date_at_an_end and commonest is not LabelKind.NUMBER:
         return LabelKind.DATE
@@ -236,6 +206,7 @@ def _read_numbers(index: pd.Index, numbers: Floats) -> pd.Index | None:
     changes = np.diff(numbers[is_number])
     counts_like_time = (changes > 0).all() or (changes < 0).all()
     if counts_like_time and is_number.mean() >= _MIN_SHARE_OF_TIMES:
+        # Text such as "Total" raises here. Otherwise the labels that are no numbers are all blank.
         _refuse_strays(index, ~is_number & ~index.isna(), "numbers, such as years")
         _BLANK_LABEL.warn(detail=str(is_number.argmin()))
     return None

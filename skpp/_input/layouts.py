@@ -116,7 +116,7 @@ def _has_years_as_columns(columns: list[Hashable], index: pd.Index) -> bool:
     """Tell whether a table has a row per country, say, and a column for each of some years."""
     years = pd.to_numeric(pd.Series(columns, dtype=object), errors="coerce").to_numpy(dtype=float)
     are_consecutive = len(years) >= MIN_LENGTH and bool((np.diff(years) == 1).all())
-    if not (are_consecutive and key_columns.are_years(years)):
+    if not (are_consecutive and time_clues.are_years(years)):
         return False
     # A table with a column per year may also have a row per month or per age, and be meant so.
     return all(_is_a_name(label) for label in index[[0, -1]])
@@ -135,7 +135,7 @@ def _report_repeated_years(index: pd.Index, names: list[Hashable], report: Warni
     changes = np.diff(years)
     # The months of one series may all be labelled with their year, but that never goes back.
     goes_both_ways = (changes > 0).any() and (changes < 0).any()
-    if not (key_columns.are_years(years) and goes_both_ways):
+    if not (time_clues.are_years(years) and goes_both_ways):
         return False
     report.add(_YEARS_START_AGAIN, names, detail=str(index[(changes < 0).argmax()]))
     return True

@@ -55,16 +55,16 @@ def read_index(index: pd.MultiIndex, *, sort_keys: bool) -> InstanceIndex:
     times, time_codes = _read_times(index)
     instance_of_row = _number_instances(index, sort_keys=sort_keys)
 
-    order = None
+    source_rows = None
     sort_key = instance_of_row * len(times) + time_codes
     if not (sort_key[1:] > sort_key[:-1]).all():
-        order = np.argsort(sort_key, kind="stable")
-        _refuse_repeated_rows(index, sort_key[order], order)
-        time_codes = time_codes[order]
+        source_rows = np.argsort(sort_key, kind="stable")
+        _refuse_repeated_rows(index, sort_key[source_rows], source_rows)
+        time_codes = time_codes[source_rows]
 
     boundaries = np.append(0, np.bincount(instance_of_row).cumsum())
-    first_rows = boundaries[:-1] if order is None else order[boundaries[:-1]]
-    return InstanceIndex(_keys_at(index, first_rows), boundaries, times, time_codes, order)
+    first_rows = boundaries[:-1] if source_rows is None else source_rows[boundaries[:-1]]
+    return InstanceIndex(_keys_at(index, first_rows), boundaries, times, time_codes, source_rows)
 
 
 def read_ids(index: pd.MultiIndex) -> tuple[list[Key], Ints]:
@@ -172,11 +172,11 @@ def _is_missing(index: pd.MultiIndex, level: int) -> Bools:
     return np.asarray(is_missing)
 
 
-def _refuse_repeated_rows(index: pd.MultiIndex, sorted_keys: Ints, order: Ints) -> None:
+def _refuse_repeated_rows(index: pd.MultiIndex, sorted_keys: Ints, source_rows: Ints) -> None:
     """Raise if two rows have the same id and time."""
     repeats_previous = sorted_keys[1:] == sorted_keys[:-1]
     if repeats_previous.any():
-        row = order[1:][repeats_previous].min()
+        row = source_rows[1:][repeats_previous].min()
         *ids, time = index[row]
         key = ", ".join(str(value) for value in ids)
         raise ValueError(

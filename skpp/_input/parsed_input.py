@@ -40,8 +40,9 @@ class ParsedInput:
         cls, values: Floats, index: InstanceIndex, columns: list[Hashable], source: Any
     ) -> Self:
         """Sort values of shape (n_columns, n_rows), whose rows are in the order of the source."""
-        in_time_order = values if index.order is None else values.take(index.order, axis=1)
-        return cls(in_time_order, index, columns, source)
+        if index.source_rows is not None:
+            values = values.take(index.source_rows, axis=1)
+        return cls(values, index, columns, source)
 
     @classmethod
     def from_series(cls, rows: TimeSeries, columns: list[Hashable], source: Any = None) -> Self:
@@ -50,9 +51,9 @@ class ParsedInput:
         return cls(rows.values, index, columns, source)
 
     @property
-    def order(self) -> Ints | None:
+    def source_rows(self) -> Ints | None:
         """Where each sorted row is in the source, or None if the source was sorted already."""
-        return self.index.order
+        return self.index.source_rows
 
     @property
     def rows(self) -> TimeSeries:
@@ -120,11 +121,7 @@ class ParsedInput:
 
     def in_table_order(self, result: Floats) -> Floats:
         """Put the rows of a result of shape (n, n_rows) back into the order of the source."""
-        if self.order is None:
-            return result
-        unsorted = np.empty(result.shape, dtype=result.dtype)
-        unsorted[:, self.order] = result
-        return unsorted
+        return self.index.in_table_order(result)
 
     def like_source(self, result: Floats) -> Any:
         """Lay out a result in the shape of `values` like the source. See `formatted_like`."""

@@ -35,8 +35,8 @@ def read(data: Any, *, allow_1d: bool = False, allow_long: bool = False) -> Pars
     if allow_long and long_tables.is_long_table(data):
         index = read_long_index(data.index)
     elif isinstance(data, pd.Series | pd.DataFrame):
-        times, order = labels.read(data.index)
-        index = InstanceIndex.single(n_rows, times, order)
+        times, source_rows = labels.read(data.index)
+        index = InstanceIndex.single(n_rows, times, source_rows)
     else:
         index = InstanceIndex.single(n_rows, labels=None)
     return ParsedInput.from_table_order(converted, index, columns, data)

@@ -1,4 +1,4 @@
-"""Telling from one label, or from the name of a column, whether it stands for a time."""
+"""Telling from labels, or from the name of a column, whether they stand for a time."""
 
 import datetime
 import re
@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from skpp._statistics.block import Floats, Ints
 
 PLAUSIBLE_YEARS = range(1800, 2200)
 
@@ -118,6 +120,11 @@ def is_date(value: Any) -> bool:
         # "1001-01" is more likely a product code than a month.
         return int(value.strip()[:4]) in PLAUSIBLE_YEARS
     return isinstance(value, datetime.date | np.datetime64 | pd.Period)
+
+
+def are_years(numbers: Floats | Ints) -> bool:
+    """Tell whether all numbers could be years, such as 2020 or 2020.25."""
+    return bool(numbers.min() >= PLAUSIBLE_YEARS.start and numbers.max() < PLAUSIBLE_YEARS.stop)
 
 
 def has_time_name(name: Hashable) -> bool:

@@ -53,8 +53,7 @@ def refuse_skipped_steps(state: FittedState, instances: Ints, steps: list[int]) 
     alone it builds on those that are whole periods earlier, so step 15 of 12 months needs step 3.
     """
     differenced = instances[state.orders.is_differenced[instances]]
-    orders = state.orders.take(differenced)
-    shortest_lags = np.where(orders.order > 0, 1, orders.period)
+    shortest_lags = state.orders.shortest_lag[differenced]
     for lag in np.unique(shortest_lags).tolist():
         needed_steps = {earlier for step in steps for earlier in range(step - lag, 0, -lag)}
         skipped_steps = sorted(needed_steps - set(steps))

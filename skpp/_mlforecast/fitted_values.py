@@ -46,10 +46,13 @@ def find_bases(state: FittedState, target: ParsedInput) -> Floats | None:
 
     # A direct model for step 3 has no fitted values at the last two labels. But neither has any
     # model whose features are missing there, so the observed differences must settle the shift.
+    # The shift is the step of a direct model minus 1. If only 0 is possible, there is nothing to
+    # choose. Otherwise the largest is tried first, since a direct model has exactly that one unless
+    # features are missing too.
     largest_shift = min(_n_later_rows(each) for each in located)
     for shift in range(largest_shift, -1, -1):
         levels, differences = _remembered(target, located, shift)
-        if largest_shift == 0 or _holds(target, differences):
+        if largest_shift == 0 or _target_equals(target, differences):
             return levels - differences
     raise ValueError(
         "The levels of these fitted values cannot be restored, because their target column does "
@@ -85,7 +88,7 @@ def _remembered(
     return target.gather(levels), target.gather(differences)
 
 
-def _holds(target: ParsedInput, differences: Floats) -> bool:
+def _target_equals(target: ParsedInput, differences: Floats) -> bool:
     """Tell whether the target column equals these differences, wherever both are there."""
     largest = np.fmax.reduceat(np.abs(differences[0]), target.index.boundaries[:-1])
     # Undoing a transform of all series at once leaves rounding errors in a series of zeros too.

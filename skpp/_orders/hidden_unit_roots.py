@@ -41,6 +41,7 @@ def season_hides_unit_root(levels: Floats, rows: Ints, period: int, settings: Se
         if is_seasonal.any():
             adjusted = _without_seasonal_means(suspects[is_seasonal], period, settings.trend)
             verdicts = judge(adjusted, settings.trend, settings)
+            # `part` is a slice, so this writes into `is_hidden` itself.
             is_hidden[part][is_seasonal] = is_unresolved(verdicts)
     return is_hidden
 
@@ -67,7 +68,8 @@ def _without_seasonal_means(levels: Floats, period: int, trend: str) -> Block:
     effects = _seasonal_effects(levels, period)
     if trend == "ct":
         # On a rising line, the mean of all Decembers is above that of all Januaries. That is no
-        # season, and subtracting it would turn the line into a staircase.
+        # season, and subtracting it would turn the line into a staircase. So fit one slope
+        # within the seasons, and take the part that it explains out of the seasonal means.
         time = np.where(np.isnan(levels), np.nan, np.arange(levels.shape[1]))
         time_effects = _seasonal_effects(time, period)
         centred_time = time - time_effects - np.nanmean(time, axis=1, keepdims=True)

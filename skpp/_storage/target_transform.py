@@ -8,7 +8,7 @@ from skpp._storage import version
 _KEYS = {
     "transformer": "transformer",
     "transformer_": "fitted_transformer",
-    "_trained_transformer": "trained_transformer",
+    "_transformer_at_training": "trained_transformer",
     "_dtype": "dtype",
     "id_col": "id_column",
     "time_col": "time_column",

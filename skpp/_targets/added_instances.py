@@ -47,17 +47,17 @@ class PanelUpdate(NamedTuple):
 
 
 def update(
-    state: FittedState, y: ParsedInput, added_keys: list[Key], report: WarningReport
+    state: FittedState, y_table: ParsedInput, added_keys: list[Key], report: WarningReport
 ) -> PanelUpdate:
     """Remember the rows of y, and choose the orders of its ids that the fit did not see."""
-    blocks = split_into_blocks(state, y, skip_unknown=True)
-    updated = operations.update(state, y, blocks, report)
+    blocks = split_into_blocks(state, y_table, skip_unknown=True)
+    updated = operations.update(state, y_table, blocks, report)
 
     added_earlier = set(added_keys)
-    grown_keys = [key for key in y.index.keys if key in added_earlier]
+    grown_keys = [key for key in y_table.index.keys if key in added_earlier]
     if grown_keys:
         updated = fitting.choose_again(updated, updated.numbers(grown_keys), report)
-    new_keys = [key for key in y.index.keys if key not in state]
+    new_keys = [key for key in y_table.index.keys if key not in state]
     if new_keys:
         updated = updated.sorted_by_key()
 

@@ -39,46 +39,54 @@ _FILLED = WarningTemplate(
 
 
 def check(
-    X: Any, lag_columns: LagColumns, y: ParsedInput, base: Floats | None, report: WarningReport
+    X: Any,
+    lag_columns: LagColumns,
+    y_table: ParsedInput,
+    base_for_scales: Floats | None,
+    report: WarningReport,
 ) -> None:
     """Warn if the first lags of the ids hold numbers that are no earlier values of those ids.
 
-    `base` has the shape (n_rows,), in the order of X, and is NaN in rows that no scale is measured
-    on. It is None if the series are not standardized.
+    `base_for_scales` has the shape (n_rows,), in the order of X, and is NaN in rows that no
+    scale is measured on. It is None if the series are not standardized.
     """
-    if _is_shifted_across_ids(X, lag_columns, y):
-        column = lag_columns.columns[lag_columns.shortest]
-        report.add(_ACROSS_IDS, y.columns, repr(features.names(X)[column]))
-    elif base is not None:
-        _report_filled(X, lag_columns, y, base, report)
+    if _is_shifted_across_ids(X, lag_columns, y_table):
+        column = lag_columns.columns[lag_columns.index_of_shortest]
+        report.add(_ACROSS_IDS, y_table.columns, repr(features.names(X)[column]))
+    elif base_for_scales is not None:
+        _report_filled(X, lag_columns, y_table, base_for_scales, report)
 
 
-def _is_shifted_across_ids(X: Any, lag_columns: LagColumns, y: ParsedInput) -> bool:
+def _is_shifted_across_ids(X: Any, lag_columns: LagColumns, y_table: ParsedInput) -> bool:
     """Tell whether lag 1 was made with `shift()` on the whole table."""
-    if 1 not in lag_columns.lags or len(y.index.keys) == 1:
+    if 1 not in lag_columns.lags or len(y_table.index.keys) == 1:
         return False
-    first_rows = y.index.boundaries[:-1]
-    first_rows = first_rows if y.order is None else y.order[first_rows]
+    first_rows = y_table.index.to_source_rows(y_table.index.boundaries[:-1])
     first_rows = first_rows[first_rows > 0]
-    column = lag_columns.columns[lag_columns.shortest]
+    column = lag_columns.columns[lag_columns.index_of_shortest]
     (lag_1,) = features.columns(features.pick_rows(X, first_rows), [column])
 
-    levels = y.in_table_order(y.values)[0]
+    levels = y_table.in_table_order(y_table.values)[0]
     # Counts that are mostly 0 or 1 often equal those of another id by chance. Such values are
     # common in the whole table, so only a value that is rare is taken as evidence.
     is_copied = lag_1 == levels[first_rows - 1]
     if np.mean(is_copied) < _SHARE_OF_IDS:
         return False
+    # The share of all rows that hold one of these values, once for each distinct value.
     chance = np.mean(np.isin(levels, lag_1)) ** len(np.unique(lag_1))
     return bool(chance < _COINCIDENCE)
 
 
 def _report_filled(
-    X: Any, lag_columns: LagColumns, y: ParsedInput, base: Floats, report: WarningReport
+    X: Any,
+    lag_columns: LagColumns,
+    y_table: ParsedInput,
+    base_for_scales: Floats,
+    report: WarningReport,
 ) -> None:
     """Report the series whose scale would be far smaller without the rows that have filled lags."""
-    starts = y.index.boundaries[:-1]
-    first_X = features.pick_rows(X, starts if y.order is None else y.order[starts])
+    starts = y_table.index.boundaries[:-1]
+    first_X = features.pick_rows(X, y_table.index.to_source_rows(starts))
     # If any lag of a series reaches back before its start, the longest lag of its first row does.
     earliest_values = lag_columns.read(first_X)[np.argmax(lag_columns.lags)]
     is_suspect = _looks_filled(earliest_values)
@@ -86,21 +94,21 @@ def _report_filled(
         return
 
     # From here on, the arrays with an entry for each row are sorted by id and time.
-    levels = y.values[0]
-    fill_values = np.repeat(earliest_values, y.index.n_rows)
+    levels = y_table.values[0]
+    fill_values = np.repeat(earliest_values, y_table.index.n_rows)
     # A series of sales that are sometimes 0 may well have had none before its first row.
     is_suspect &= ~np.logical_or.reduceat(levels == fill_values, starts)
-    lags = lag_columns.read(features.pick_rows(X, y.order))
+    lags = lag_columns.read(features.pick_rows(X, y_table.source_rows))
     is_filled = (lags == fill_values).any(axis=0)
 
-    deviations = levels - features.pick_rows(base, y.order)
+    deviations = levels - features.pick_rows(base_for_scales, y_table.source_rows)
     true_deviations = np.where(is_filled, np.nan, deviations)
     n_true = np.add.reduceat(~np.isnan(true_deviations), starts, dtype=np.int64)
     scales = scaling.measure_scales(deviations, levels, starts)
     true_scales = scaling.measure_scales(true_deviations, levels, starts)
     is_inflated = (n_true >= MIN_LENGTH) & (scales > _INFLATION * true_scales)
 
-    names = series_names(y.index.keys, y.columns)
+    names = series_names(y_table.index.keys, y_table.columns)
     for instance in np.flatnonzero(is_suspect & is_inflated):
         report.add(_FILLED, [names[instance]], f"{earliest_values[instance]:g}")
 

@@ -55,7 +55,7 @@ class LagColumns:
         return cls([int(lag) for lag in lags], positions)
 
     @property
-    def shortest(self) -> int:
+    def index_of_shortest(self) -> int:
         """Where the shortest lag is in `lags`."""
         return int(np.argmin(self.lags))
 
@@ -161,6 +161,7 @@ def _weights_by_kind(orders: Orders) -> list[tuple[Ints, dict[int, float]]]:
     At order 2 the weights are {1: 2.0, 2: -1.0}.
     """
     kinds = []
+    # The width only limits the size of a batch's arrays, and there are none here.
     for series, difference_lags in orders.batches(width=1):
         weights = -polynomial(difference_lags)
         needed_lags = np.flatnonzero(weights)[1:].tolist()

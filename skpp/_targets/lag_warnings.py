@@ -1,35 +1,24 @@
 """Comparing X's columns with y's earlier rows, to notice a wrong or forgotten `lag_columns`."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
 from skpp._input import features
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._statistics.block import Bools, Floats
 from skpp._targets.lag_columns import LagColumns, direct_model_remedy
-from skpp._timeline import calendar_inference
-from skpp._timeline.observations import Observations
+from skpp._targets.lag_lookup import FLOAT32_PRECISION, SHARE_OF_STEP, LagLookup
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
-# Of a larger table, only so many rows are compared.
-_MOST_ROWS = 5_000
-# Values count as equal within float32's precision, plus this share of the usual step of y.
-_FLOAT32_PRECISION = 1e-7
-_SHARE_OF_STEP = 0.01
 # The longest horizon of a direct model that is looked for: a year of days.
 _LONGEST_HORIZON = 366
 # To be taken for a lag that the user did not declare, a column must match in this share of the
 # rows, and in at least this many.
 _MATCHING_SHARE = 0.9
 _FEWEST_MATCHES = 5
-# From one instance to the next, a clock leaps by more than any lag.
-_LEAP = 2**32
 
 _NOT_THAT_LAG = WarningTemplate(
     DataWarning,
@@ -59,105 +48,22 @@ _FORGOTTEN_AMONG_TARGETS = WarningTemplate(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class TargetRows:
-    """The training rows of one target, sorted by instance and time, for looking up their lags.
-
-    Attributes
-    ----------
-    y : ndarray of shape (n_rows,)
-    instance_of_row : ndarray of shape (n_rows,)
-    clocks : list of ndarray of shape (n_rows,)
-        The ways in which the user may have counted time to make the lags. Where a month is
-        missing, `shift(1)` takes the row before, and `shift(1, freq="M")` takes the month before.
-        Each clock increases along the rows, and leaps between instances so that no lag spans two.
-    order : ndarray of shape (n_rows,), or None
-        Where each of these rows is in X. None if X is in the same order.
-    """
-
-    y: Floats
-    instance_of_row: Ints
-    clocks: list[Ints]
-    order: Ints | None
-
-    @classmethod
-    def of_series(cls, observations: Observations, order: Ints | None) -> Self:
-        """Describe the first series of a table without ids."""
-        y = observations.rows.values[0]
-        clocks = [np.arange(len(y)), observations.positions]
-        timeline = observations.timeline
-        if timeline is not None and not timeline.is_regular:
-            # A shuffled fold leaves too few dates for the fit to settle on their calendar.
-            for calendar in calendar_inference.candidates(timeline.labels):
-                clocks.append(calendar.locate(timeline.labels)[0])
-        return cls(y, np.zeros(len(y), dtype=np.int64), clocks, order)
-
-    @classmethod
-    def of_long_table(cls, y: ParsedInput) -> Self:
-        """Describe the one column of a long table."""
-        index = y.index
-        assert index.time_codes is not None
-        instance_of_row = np.repeat(np.arange(len(index.keys)), index.n_rows)
-        leaps = instance_of_row * _LEAP
-        clocks = [leaps + np.arange(len(leaps)), leaps + index.time_codes]
-        return cls(y.values[0], instance_of_row, clocks, index.order)
-
-    def pick_compared(self, X: Any) -> Any:
-        """Pick the compared rows of X."""
-        rows = self.compared if self.order is None else self.order[self.compared]
-        return features.pick_rows(X, rows)
-
-    @cached_property
-    def compared(self) -> Ints:
-        """The numbers of the rows that are compared, in increasing order."""
-        if len(self.y) <= _MOST_ROWS:
-            return np.arange(len(self.y))
-        # Every k-th row could be the first row of every instance, which has no earlier rows.
-        return np.sort(np.random.default_rng(0).choice(len(self.y), _MOST_ROWS, replace=False))
-
-    def lagged(self, lag: int, clock: Ints) -> Floats:
-        """Return that lag of y in the compared rows, or NaN where it is not among the rows."""
-        wanted = clock[self.compared] - lag
-        found = np.minimum(np.searchsorted(clock, wanted), len(clock) - 1)
-        return np.where(clock[found] == wanted, self.y[found], np.nan)
-
-    def matching_share(self, column: Floats, lag: int) -> float | None:
-        """Return the share of the compared rows in which a column equals a lag, by the best clock.
-
-        The result is None if no row can be compared.
-        """
-        shares = []
-        for clock in self.clocks:
-            lagged = self.lagged(lag, clock)
-            is_known = ~np.isnan(column - lagged)
-            if is_known.any():
-                is_equal = np.isclose(column, lagged, _FLOAT32_PRECISION, self._tolerance)
-                shares.append(float(is_equal[is_known].mean()))
-        return max(shares, default=None)
-
-    @cached_property
-    def _tolerance(self) -> Floats:
-        steps = pd.Series(np.abs(self.y[self.compared] - self.lagged(1, self.clocks[0])))
-        usual_step = steps.groupby(self.instance_of_row[self.compared]).transform("median")
-        return np.asarray(_SHARE_OF_STEP * usual_step.fillna(0))
-
-
 def check_declared_lags(
     X: Any,
     lag_columns: LagColumns,
-    target: TargetRows,
+    lookup: LagLookup,
     names: Sequence[Hashable],
     report: WarningReport,
 ) -> bool:
     """Tell whether the shortest lag column mostly holds that lag of y, and warn if it does not."""
-    values = lag_columns.read(target.pick_compared(X))
-    shortest = lag_columns.shortest
-    share = target.matching_share(values[shortest], lag_columns.lags[shortest])
+    values = lag_columns.read(lookup.pick_compared(X))
+    shortest = lag_columns.index_of_shortest
+    share = lookup.matching_share(values[shortest], lag_columns.lags[shortest])
     if share is None or share >= 0.5:
         return True
 
     column_names = [features.names(X)[column] for column in lag_columns.columns]
-    if extra := _extra_lag(values, lag_columns, target):
+    if extra := _extra_lag(values, lag_columns, lookup):
         true_lags = [lag + extra for lag in lag_columns.lags]
         remedy = (
             f"{direct_model_remedy(true_lags[shortest])} Give the true lags too, as "
@@ -171,61 +77,61 @@ def check_declared_lags(
 
 
 def check_forgotten_lag(
-    X: Any, targets: Mapping[Hashable, TargetRows], report: WarningReport, *, n_targets: int = 1
+    X: Any, lookups: Mapping[Hashable, LagLookup], report: WarningReport, *, n_targets: int = 1
 ) -> None:
     """Warn if a column of X holds lag 1 of a differenced y. This is for `lag_columns=None`.
 
-    `targets` holds those of y's `n_targets` columns that are differenced, by name.
+    `lookups` has an entry, by name, for each of y's `n_targets` columns that is differenced.
     """
     template = _FORGOTTEN_IN_SPARSE_X if issparse(X) else _FORGOTTEN
     if n_targets > 1:
         template = _FORGOTTEN_AMONG_TARGETS
-    for name, target in targets.items():
-        column = _column_of_lag_1(X, target)
+    for name, lookup in lookups.items():
+        column = _column_of_lag_1(X, lookup)
         if column is not None:
             report.add(template, [name], repr(features.names(X)[column]))
             return
 
 
-def _columns_to_compare(X: Any, target: TargetRows) -> pd.DataFrame:
+def _columns_to_compare(X: Any, lookup: LagLookup) -> pd.DataFrame:
     """Return the compared rows of the columns that could hold a lag, labelled by position."""
     if not issparse(X):
-        return features.to_frame(target.pick_compared(X)).select_dtypes("number")
+        return features.to_frame(lookup.pick_compared(X)).select_dtypes("number")
     # Thousands of dummy columns would fill the memory. A lag of y is about as often 0 as y is, so
     # only the columns with at least half as many other values are made dense.
-    rows = target.pick_compared(X.tocsr()).tocsc()
-    n_needed = max(np.count_nonzero(np.nan_to_num(target.y[target.compared])) / 2, 1)
+    rows = lookup.pick_compared(X.tocsr()).tocsc()
+    n_needed = max(np.count_nonzero(np.nan_to_num(lookup.y[lookup.compared])) / 2, 1)
     positions = np.flatnonzero(np.diff(rows.indptr) >= n_needed)
     return pd.DataFrame(rows[:, positions].toarray(), columns=positions)
 
 
-def _column_of_lag_1(X: Any, target: TargetRows) -> int | None:
+def _column_of_lag_1(X: Any, lookup: LagLookup) -> int | None:
     """Return the position of a column of X that holds lag 1 of the target, if there is one."""
-    numbers = _columns_to_compare(X, target)
+    numbers = _columns_to_compare(X, lookup)
     columns = numbers.to_numpy(dtype=float).T
-    y = target.y[target.compared]
-    for clock in target.clocks:
-        lag_1 = target.lagged(1, clock)
-        lag_2 = target.lagged(2, clock)
+    y = lookup.y[lookup.compared]
+    for clock in lookup.clocks:
+        lag_1 = lookup.lagged(1, clock)
+        lag_2 = lookup.lagged(2, clock)
         steps = np.abs(y - lag_1)
         holds_lag_1 = _are_copies(columns, lag_1, steps)
         if not holds_lag_1.any():
             continue
         # A time counter is lag 1 of the line 1, 2, 3, ... by accident. Two lags are no accident.
-        bends = np.abs(y - 2 * lag_1 + lag_2) > _FLOAT32_PRECISION * np.abs(y)
+        bends = np.abs(y - 2 * lag_1 + lag_2) > FLOAT32_PRECISION * np.abs(y)
         if np.count_nonzero(bends) >= _FEWEST_MATCHES or _are_copies(columns, lag_2, steps).any():
             return int(numbers.columns[holds_lag_1.argmax()])
     return None
 
 
-def _extra_lag(values: Floats, lag_columns: LagColumns, target: TargetRows) -> int:
+def _extra_lag(values: Floats, lag_columns: LagColumns, lookup: LagLookup) -> int:
     """Return by how much all columns lag more than declared, or 0 if they do not.
 
     For a direct model of step 3, users shift y by 2 more, so "lags 1 and 2" are lags 3 and 4.
     """
-    for extra in range(1, min(_LONGEST_HORIZON, len(target.y) // 2)):
+    for extra in range(1, min(_LONGEST_HORIZON, len(lookup.y) // 2)):
         shares = (
-            target.matching_share(column, lag + extra)
+            lookup.matching_share(column, lag + extra)
             for column, lag in zip(values, lag_columns.lags, strict=True)
         )
         if all(share is not None and share >= _MATCHING_SHARE for share in shares):
@@ -240,6 +146,6 @@ def _are_copies(columns: Floats, lagged: Floats, steps: Floats) -> Bools:
     sales that are mostly zero.
     """
     is_compared = (steps > 0) & ~np.isnan(columns - lagged)
-    is_equal = is_compared & (np.abs(columns - lagged) <= _SHARE_OF_STEP * steps)
+    is_equal = is_compared & (np.abs(columns - lagged) <= SHARE_OF_STEP * steps)
     n_needed = _MATCHING_SHARE * np.count_nonzero(is_compared, axis=1)
     return np.asarray(np.count_nonzero(is_equal, axis=1) >= np.maximum(n_needed, _FEWEST_MATCHES))

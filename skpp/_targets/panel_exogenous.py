@@ -35,21 +35,21 @@ class AlignedBlock(NamedTuple):
 
 
 def difference_training_rows(
-    remembered: RememberedColumns, state: FittedState, y: ParsedInput
+    remembered: RememberedColumns, state: FittedState, y_table: ParsedInput
 ) -> Floats:
     """Difference the rows of X that have just been fitted."""
     by_group = []
     for group in state.groups:
-        series = state.series_group(group)
+        y_series = state.series_group(group)
         keys = [state.keys[instance] for instance in group.instances.tolist()]
         columns = _on_grid(remembered, keys, group.observations)
-        differences = [_training_differences(column, series) for column in columns]
+        differences = [_training_differences(column, y_series) for column in columns]
         by_group.append([from_grid(each, group.observations.positions) for each in differences])
 
     instances = [group.instances for group in state.groups]
     by_column = zip(*by_group, strict=True)
-    gathered = [y.gather(list(zip(instances, column, strict=True))) for column in by_column]
-    return y.in_table_order(np.vstack(gathered))
+    gathered = [y_table.gather(list(zip(instances, column, strict=True))) for column in by_column]
+    return y_table.in_table_order(np.vstack(gathered))
 
 
 def difference_aligned_rows(
@@ -78,31 +78,37 @@ def check_undifferenced(
 
     names: list[Hashable] = []
     for instance in judged.tolist():
-        series = state.instance(state.keys[instance])
+        y_series = state.instance(state.keys[instance])
         rows = features.pick_rows(X, index.table_rows(instance))
-        numbers = to_grid(exogenous.numeric(features.to_frame(rows)), series.observations.positions)
-        names += series.named(exogenous.acts_on_level(series, numbers))
+        numbers = to_grid(
+            exogenous.numeric(features.to_frame(rows)), y_series.observations.positions
+        )
+        names += y_series.named(exogenous.acts_on_level(y_series, numbers))
     if len(names) > len(judged) / 2:
         report.add(exogenous.ACTS_ON_LEVEL, names)
 
 
 def _difference_block(
-    rows: Floats, remembered: RememberedColumns, keys: list[Key], y: SeriesGroup, aligned: Alignment
+    rows: Floats,
+    remembered: RememberedColumns,
+    keys: list[Key],
+    y_series: SeriesGroup,
+    aligned: Alignment,
 ) -> Floats:
     """Difference rows of shape (n_instances * n_columns, n_rows), listed instance by instance."""
     n_columns = len(remembered.values)
     # The two layouts differ if new labels made the alignment infer the calendar again.
     as_aligned = _on_grid(remembered, keys, aligned.observations)
-    as_fitted = _on_grid(remembered, keys, y.observations)
+    as_fitted = _on_grid(remembered, keys, y_series.observations)
     result = np.empty(rows.shape)
     for column in range(n_columns):
         result[column::n_columns] = exogenous.difference_like(
-            y,
+            y_series,
             rows=rows[column::n_columns],
             remembered=as_aligned[column],
             aligned=aligned,
             is_y_missing=np.isnan(aligned.observations.values),
-            training=_training_differences(as_fitted[column], y),
+            training=_training_differences(as_fitted[column], y_series),
         )
     return result
 
@@ -114,7 +120,7 @@ def _on_grid(remembered: RememberedColumns, keys: list[Key], observations: Obser
     return np.array([to_grid(column, observations.positions) for column in rows])
 
 
-def _training_differences(column: Floats, y: SeriesGroup) -> Floats:
+def _training_differences(column: Floats, y_series: SeriesGroup) -> Floats:
     """Difference one column of X, of shape (n_instances, n_positions), in the training period."""
-    training = y.observations.until(y.observations.n_training)
-    return complete_differences(column[:, : len(training)], y.orders, training.is_holiday)
+    training = y_series.observations.until(y_series.observations.n_training)
+    return complete_differences(column[:, : len(training)], y_series.orders, training.is_holiday)

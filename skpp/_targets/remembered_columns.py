@@ -45,7 +45,7 @@ class RememberedColumns:
         instance_of_row = np.repeat(np.arange(len(keys)), index.n_rows[is_kept])
         rows = np.flatnonzero(np.repeat(is_kept, index.n_rows))
         cells = instance_of_row * len(index.times) + index.time_codes[rows]
-        table_rows = rows if index.order is None else index.order[rows]
+        table_rows = index.to_source_rows(rows)
         return cls(keys, index.times, cells, values.take(table_rows, axis=1))
 
     @property

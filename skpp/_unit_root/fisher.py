@@ -12,6 +12,7 @@ from skpp._display import summary as layout
 from skpp._display.phrases import hypotheses, stationary_around
 from skpp._display.summary import Grid
 from skpp._input import layouts, parameters, precision, tables
+from skpp._input.labels import SET_INDEX
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Ints
 from skpp._statistics.fisher import combine_pvalues
@@ -108,7 +109,7 @@ def fisher_phillips_perron(
     if len(table.index.keys) * len(table.columns) < 2:
         raise ValueError(
             "The panel test needs at least 2 series, but X has 1. Give each series a column, or "
-            "pass a long table with set_index([id, time]). For one series, use phillips_perron."
+            f"pass a long table with {SET_INDEX}. For one series, use phillips_perron."
         )
     panel = _make_panel(table, demean=demean)
     with WarningReport() as report:
@@ -117,7 +118,8 @@ def fisher_phillips_perron(
         _refuse_problems(panel, outcome, options, demean=demean)
         pvalues = outcome.pvalues["statistic"]
         combinations = combine_pvalues(pvalues)
-        # Only the panel has a verdict. Among many walks, some are always rejected one by one.
+        # Some warnings depend on the verdict. Among many walks, some are always rejected by chance,
+        # so every series is given the p-value of the panel.
         panel_pvalues = np.full(len(pvalues), combinations["Z"].pvalue)
         panel.report_doubtful_verdicts(
             _SINGLE_TEST, options, panel_pvalues, outcome.n_walks, report

@@ -191,7 +191,7 @@ class Panel:
         table = self._table
         cells = self._observations.cells[self._observations.first[series] + observations]
         sorted_rows = cells % table.values.shape[1]
-        rows = sorted_rows if table.order is None else table.order[sorted_rows]
+        rows = table.index.to_source_rows(sorted_rows)
         if isinstance(table.source, pd.Series | pd.DataFrame):
             return table.source.index[rows].get_level_values(-1)
         return pd.Index(rows)

@@ -74,6 +74,7 @@ def phillips_ouliaris(
     >>> print(f"{result.coefficients.iloc[0]:.1f} {result.cointegrated}")
     0.8 True
     """
+    # The number of regressors is not known yet, and the options do not depend on it.
     options = _PhillipsOuliaris(n_regressors=1).check_options(trend, lags, alpha)
     variables = cointegration_input.read_variables(y, x)
     regression = cointegration_input.regress(variables, options.trend)

@@ -103,7 +103,8 @@ def stationarity_table(
             for test in plan.tests:
                 outcome = panel.run(test.definition, test.options, report)
                 runs.append(_Run(panel, test, outcome))
-        _report_untested(runs, report, has_other_rows=not (is_one_series and only_levels))
+        has_others = not (is_one_series and only_levels)
+        _report_untested(runs, report, has_other_series_or_orders=has_others)
 
     frame = _make_frame(levels, runs, has_break_label=plan.has_break_label)
     if is_one_series:
@@ -121,7 +122,9 @@ class _Run(NamedTuple):
     outcome: PanelOutcome
 
 
-def _report_untested(runs: list[_Run], report: WarningReport, *, has_other_rows: bool) -> None:
+def _report_untested(
+    runs: list[_Run], report: WarningReport, *, has_other_series_or_orders: bool
+) -> None:
     """Warn of the series that could not be tested, or raise if no other series or order remains."""
     is_untested = np.logical_or.reduce([run.outcome.problems != Problem.NONE for run in runs])
     if not is_untested.any():
@@ -130,7 +133,7 @@ def _report_untested(runs: list[_Run], report: WarningReport, *, has_other_rows:
     panel, test, outcome = next(run for run in runs if run.outcome.problems[series] != Problem.NONE)
     problem = outcome.problems[series]
     explanation = panel.explain_problem(series, problem, test.definition, test.options)
-    if not has_other_rows:
+    if not has_other_series_or_orders:
         raise ValueError(explanation)
     names = messages.select(panel.names, is_untested)
     report.add(_UNTESTED, names, f"At order {panel.order}: {explanation}")
@@ -183,7 +186,7 @@ def _break_labels(
     rows = np.flatnonzero(break_index >= 0)
     # A difference has the label of its later value, so the first one has the second label.
     labels = levels.labels(series[rows], break_index[rows] + order[rows])
-    has_other_rows = len(rows) < len(series)
-    if has_other_rows and labels.dtype.kind in "iu":
+    has_rows_without_break = len(rows) < len(series)
+    if has_rows_without_break and labels.dtype.kind in "iu":
         labels = labels.astype(object)  # or NaN would turn the year 1989 into 1989.0
     return pd.Series(labels, index=rows).reindex(pd.RangeIndex(len(series)))

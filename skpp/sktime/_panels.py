@@ -41,10 +41,10 @@ def read_index(index: pd.Index) -> InstanceIndex:
     if isinstance(index, pd.MultiIndex):
         return long_tables.read_index(index, sort_keys=False)
     labels.refuse_duplicates(index)
-    times, order = labels.read(index)
+    times, source_rows = labels.read(index)
     if times is None:
         raise ValueError("The time index must hold dates, periods or increasing integers.")
-    return InstanceIndex.single(len(index), times, order)
+    return InstanceIndex.single(len(index), times, source_rows)
 
 
 def spans(index: pd.Index) -> dict[Key, Span]:

@@ -81,7 +81,7 @@ def refuse_gapped_horizon(block: InputBlock) -> None:
     if not series.orders.is_differenced.any() or not series.is_labelled(block.rows):
         return
 
-    aligned = alignment.by_labels(labels, _without_holidays(series.observations))
+    aligned = alignment.by_labels(labels, _with_every_gap_a_skip(series.observations))
     if aligned.problem:
         raise cannot_align(series.named(), aligned.problem)
     if len(aligned.segments) > 1:
@@ -110,7 +110,7 @@ def _accumulating_series(block: InputBlock) -> list[Hashable]:
     return block.series.named(block.series.orders.accumulates(n_future_rows))
 
 
-def _without_holidays(observations: Observations) -> Observations:
+def _with_every_gap_a_skip(observations: Observations) -> Observations:
     """Let no gap pass as a holiday, if the labels are such that sktime counts every step.
 
     On business days that have had no holiday so far, sktime labels fh=[1, 3] with Monday and
@@ -121,12 +121,12 @@ def _without_holidays(observations: Observations) -> Observations:
     if time_index.kind_of(timeline.labels) == "integers":
         n_skips = int(np.count_nonzero(np.diff(timeline.labels) != 1))
         is_counted_by_sktime = n_skips <= max(len(timeline.labels) // _ROWS_PER_SKIP, 1)
-        max_gap = 1
+        max_gap = 1  # only the next integer counts as the next row
     else:
         has_every_row = timeline.is_regular and len(observations) == len(timeline.labels)
         is_dated = isinstance(timeline.labels, pd.DatetimeIndex)
         is_counted_by_sktime = is_dated and has_every_row and timeline.frequency is not None
-        max_gap = None
+        max_gap = None  # only the next date of the calendar counts as the next row
     if not is_counted_by_sktime:
         return observations
 

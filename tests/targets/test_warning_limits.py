@@ -9,7 +9,7 @@ from series import noise, panel, seasonal, walk
 from sklearn.dummy import DummyRegressor
 
 from skpp import DataWarning, DifferencedRegressor, NonStationaryWarning, PPStationarityTest
-from skpp._targets import feature_rows, row_order
+from skpp._targets import feature_rows, seams
 from skpp._timeline.observations import Observations, TimeSeries
 
 ONCE = PPStationarityTest(min_order=1, max_order=1, rule="forecast")
@@ -83,10 +83,10 @@ def test_seams_cannot_change_an_order_if_nothing_is_differenced():
 
 def test_steps_revert_to_the_mean_only_if_both_they_and_the_levels_vary():
     levels = noise(50)
-    assert row_order._reverts_to_mean(levels, -levels)
-    assert not row_order._reverts_to_mean(levels, levels)
-    assert not row_order._reverts_to_mean(levels, np.ones(50))
-    assert not row_order._reverts_to_mean(np.ones(50), levels)
+    assert seams._reverts_to_mean(levels, -levels)
+    assert not seams._reverts_to_mean(levels, levels)
+    assert not seams._reverts_to_mean(levels, np.ones(50))
+    assert not seams._reverts_to_mean(np.ones(50), levels)
 
 
 @pytest.mark.parametrize(("position", "expected"), [(-1, False), (0, True), (9, True), (10, False)])

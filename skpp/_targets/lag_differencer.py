@@ -15,11 +15,11 @@ from skpp._input import features, long_tables, tables
 from skpp._input.instances import SINGLE, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats, Ints
-from skpp._targets import added_instances, first_lags, lag_warnings, row_order, scaling
+from skpp._targets import added_instances, first_lags, lag_warnings, scaling, seams
+from skpp._targets.differencer import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._targets.lag_columns import LagColumns
-from skpp._targets.lag_warnings import TargetRows
+from skpp._targets.lag_lookup import LagLookup
 from skpp._targets.remembered_columns import RememberedColumns
-from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _HAS_NO_USE = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
@@ -38,18 +38,18 @@ _UNSEEN_IN_VALIDATION = WarningTemplate(
 class _Rows(NamedTuple):
     """The lag columns of some rows, and what they are taken relative to.
 
-    `lags` has the shape (n_lags, n_rows), and the others (n_rows,). `series` is the number of each
-    row's series, or -1 for an id that the state lacks.
+    `lags` has the shape (n_lags, n_rows), and the others (n_rows,). `series_of_row` is the
+    number of each row's series, or -1 for an id that the state lacks.
     """
 
     lags: Floats
-    series: Ints
+    series_of_row: Ints
     base: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class LagTarget:
-    """A `Target` whose earlier levels are in X.
+class LagDifferencer:
+    """A `Differencer` whose earlier levels are in X.
 
     Attributes
     ----------
@@ -70,7 +70,7 @@ class LagTarget:
         cls,
         state: FittedState,
         X: Any,
-        y: ParsedInput,
+        y_table: ParsedInput,
         lag_columns: LagColumns,
         report: WarningReport,
         *,
@@ -79,24 +79,25 @@ class LagTarget:
         """Check the lag columns against y, and measure the scales."""
         lag_columns.require_needed(state.orders, state.names)
 
-        series = y.index.instance_of_table_row()
+        series_of_row = y_table.index.instance_of_table_row()
         lags = lag_columns.read(X)
-        base = lag_columns.base(lags, state.orders, series, standardize=standardize)
-        _check_against_y(state, X, y, lag_columns, base if standardize else None, report)
+        base = lag_columns.base(lags, state.orders, series_of_row, standardize=standardize)
+        _check_against_y(state, X, y_table, lag_columns, base if standardize else None, report)
 
         scales = None
         if standardize:
-            # `y.values` is sorted by id and time, and `base` is in the user's row order.
-            sorted_y = y.values[0]
+            # `y_table` is sorted by id and time, and `base` is in the user's row order.
+            sorted_y = y_table.values[0]
             scales = scaling.measure_scales(
-                deviations=sorted_y - features.pick_rows(base, y.order),
+                deviations=sorted_y - features.pick_rows(base, y_table.source_rows),
                 y=sorted_y,
-                first_rows=y.index.boundaries[:-1],
-                is_float32=_has_float32(X, y, lag_columns),
+                first_rows=y_table.index.boundaries[:-1],
+                is_float32=_has_float32(X, y_table, lag_columns),
             )
-        target = cls(lag_columns, scales)
-        levels = y.in_table_order(y.values)
-        return Fitted(target, target._relative_rows(state, X, levels, _Rows(lags, series, base)))
+        differencer = cls(lag_columns, scales)
+        levels = y_table.in_table_order(y_table.values)
+        rows = _Rows(lags, series_of_row, base)
+        return Fitted(differencer, differencer._relative_rows(state, X, levels, rows))
 
     @property
     def is_standardized(self) -> bool:
@@ -121,9 +122,11 @@ class LagTarget:
             raise ValueError(_HAS_NO_USE.format("history="))
         rows = self._read(state, X, _UNSEEN_IN_PREDICTION, report)
         divisors = self._divisors(rows)
+        # Three kinds of rows skip the regressor. An unseen id gets its shortest lag, a series whose
+        # scale is 0 gets its base, and a row that lacks a needed lag gets NaN.
         asked = np.flatnonzero(~np.isnan(rows.base) & ~np.isnan(divisors))
-        shortest_lag = rows.lags[self.lag_columns.shortest]
-        base = np.where(rows.series < 0, shortest_lag, rows.base)
+        shortest_lag = rows.lags[self.lag_columns.index_of_shortest]
+        base = np.where(rows.series_of_row < 0, shortest_lag, rows.base)
 
         def to_levels(predicted: Floats) -> Floats:
             levels = np.tile(base, (len(predicted), 1))
@@ -137,32 +140,34 @@ class LagTarget:
         """Add the new ids of a long table, with orders and scales of their own."""
         if SINGLE in state:
             raise ValueError(_HAS_NO_USE.format("update() on a table without ids"))
-        table = features.read_target(X, y).y
+        y_table = features.read_target(X, y).y_table
         earlier_keys = [] if self.added is None else self.added.keys
-        update = added_instances.update(state, table, earlier_keys, report)
+        update = added_instances.update(state, y_table, earlier_keys, report)
         state = update.state
         self.lag_columns.require_needed(state.orders, state.names)
         if not len(update.rechosen):
             return Updated(self, state)
 
-        numbers = state.numbers(table.index.keys)
+        numbers = state.numbers(y_table.index.keys)
         is_added = np.isin(numbers, update.rechosen)
         lags = self.lag_columns.read(X)
-        base = None
+        base_for_scales = None
         if self.is_standardized:
-            instances = table.index.instance_of_table_row()
-            base = self.lag_columns.base(lags, state.orders, numbers[instances], standardize=True)
-            base[~is_added[instances]] = np.nan  # the ids of the fit keep their scales
-        _check_against_y(state, X, table, self.lag_columns, base, report)
+            instances = y_table.index.instance_of_table_row()
+            base_for_scales = self.lag_columns.base(
+                lags, state.orders, numbers[instances], standardize=True
+            )
+            base_for_scales[~is_added[instances]] = np.nan  # the ids of the fit keep their scales
+        _check_against_y(state, X, y_table, self.lag_columns, base_for_scales, report)
 
-        values = np.vstack([table.in_table_order(table.values), lags])
-        added = RememberedColumns.from_table(table.index, values, is_added)
+        values = np.vstack([y_table.in_table_order(y_table.values), lags])
+        added = RememberedColumns.from_table(y_table.index, values, is_added)
         if self.added is not None:
             added = self.added.merged(added)
         if self.scales is None:
             return Updated(replace(self, added=added), state)
 
-        is_float32 = _has_float32(X, table, self.lag_columns)
+        is_float32 = _has_float32(X, y_table, self.lag_columns)
         measured = self._measure_added(state, added, is_float32=is_float32)
         scales = update.revise(self.scales, measured[update.rechosen])
         return Updated(replace(self, scales=scales, added=added), state)
@@ -186,27 +191,29 @@ class LagTarget:
         self, state: FittedState, X: Any, if_unseen: WarningTemplate, report: WarningReport
     ) -> _Rows:
         """Read the lag columns and the ids of rows, which may repeat and come in any order."""
-        series = np.zeros(features.count(X), dtype=np.int64)
+        series_of_row = np.zeros(features.count(X), dtype=np.int64)
         if SINGLE not in state:
             keys: list[Key] = [SINGLE]
-            instance_of_row = series
+            instance_of_row = series_of_row
             if long_tables.is_long_table(X):
                 keys, instance_of_row = tables.read_long_ids(X.index)
             numbers = state.numbers(keys)  # this raises if X lacks the id levels of the fit
             unseen = [keys[instance] for instance in np.flatnonzero(numbers < 0)]
             report.add(if_unseen, [key[0] if len(key) == 1 else key for key in unseen])
-            series = numbers[instance_of_row]
+            series_of_row = numbers[instance_of_row]
 
         lags = self.lag_columns.read(X)
-        base = self.lag_columns.base(lags, state.orders, series, standardize=self.is_standardized)
-        return _Rows(lags, series, np.where(series < 0, np.nan, base))
+        base = self.lag_columns.base(
+            lags, state.orders, series_of_row, standardize=self.is_standardized
+        )
+        return _Rows(lags, series_of_row, np.where(series_of_row < 0, np.nan, base))
 
     def _divisors(self, rows: _Rows) -> Floats:
         """Return the scale of each row, and NaN for a row whose series has none."""
         if self.scales is None:
-            return np.ones(len(rows.series))
+            return np.ones(len(rows.series_of_row))
         # An unseen id has the number -1 and so reads the last scale, but its base is NaN anyway.
-        return scaling.as_divisors(self.scales)[rows.series]
+        return scaling.as_divisors(self.scales)[rows.series_of_row]
 
     def _relative_rows(self, state: FittedState, X: Any, y: Floats, rows: _Rows) -> RelativeRows:
         divisors = self._divisors(rows)
@@ -220,35 +227,37 @@ class LagTarget:
         return features.with_columns(X, self.lag_columns.columns, relative_lags)
 
 
-def _has_float32(X: Any, y: ParsedInput, lag_columns: LagColumns) -> bool:
-    return features.has_float32(X, lag_columns.columns) or features.has_float32(y.source)
+def _has_float32(X: Any, y_table: ParsedInput, lag_columns: LagColumns) -> bool:
+    return features.has_float32(X, lag_columns.columns) or features.has_float32(y_table.source)
 
 
 def _check_against_y(
     state: FittedState,
     X: Any,
-    y: ParsedInput,
+    y_table: ParsedInput,
     lag_columns: LagColumns,
-    base: Floats | None,
+    base_for_scales: Floats | None,
     report: WarningReport,
 ) -> None:
     """Warn if the lag columns are not what they claim, or show that y holds several series.
 
-    For `base`, see `first_lags.check`.
+    For `base_for_scales`, see `first_lags.check`.
     """
-    if y.index.is_panel:
-        target = TargetRows.of_long_table(y)
-        lag_warnings.check_declared_lags(X, lag_columns, target, y.columns, report)
-        first_lags.check(X, lag_columns, y, base, report)
+    if y_table.index.is_panel:
+        lookup = LagLookup.of_long_table(y_table)
+        lag_warnings.check_declared_lags(X, lag_columns, lookup, y_table.columns, report)
+        first_lags.check(X, lag_columns, y_table, base_for_scales, report)
         return
 
-    series = state.instance(SINGLE)
-    target = TargetRows.of_series(series.observations, y.order)
-    are_true_lags = lag_warnings.check_declared_lags(X, lag_columns, target, y.columns, report)
+    y_series = state.instance(SINGLE)
+    lookup = LagLookup.of_series(y_series.observations, y_table.source_rows)
+    are_true_lags = lag_warnings.check_declared_lags(
+        X, lag_columns, lookup, y_table.columns, report
+    )
     if are_true_lags:
-        shortest = lag_columns.shortest
+        shortest = lag_columns.index_of_shortest
         (column,) = features.columns(X, [lag_columns.columns[shortest]])
-        previous = row_order.previous_by_lag(
-            target.y, features.pick_rows(column, y.order), lag_columns.lags[shortest]
+        previous = seams.previous_by_lag(
+            lookup.y, features.pick_rows(column, y_table.source_rows), lag_columns.lags[shortest]
         )
-        row_order.check_seams(series, previous, state.settings, report)
+        seams.check_seams(y_series, previous, state.settings, report)

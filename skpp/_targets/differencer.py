@@ -1,8 +1,9 @@
 """What `DifferencedRegressor` needs from each way of differencing its target.
 
-A `Target` is not y itself, but a way of making y relative. The package lists the three ways.
-It holds what that way must remember besides the transformer's `FittedState`. It is immutable,
-so a call that fails changes nothing. It takes X in the user's row order.
+A `Differencer` turns y into what the regressor learns, and predictions back into levels. The
+package lists the three kinds. Each holds what it must remember besides the transformer's
+`FittedState`. It is immutable, so a call that fails changes nothing. It takes X in the user's row
+order.
 """
 
 from collections.abc import Callable, Hashable
@@ -45,7 +46,7 @@ class PredictionRequest(NamedTuple):
     accumulating: list[Hashable]
 
 
-class Target(Protocol):
+class Differencer(Protocol):
     """A fitted way of differencing the target."""
 
     @property
@@ -62,16 +63,16 @@ class Target(Protocol):
 
 
 class Fitted(NamedTuple):
-    """A target that has just been fitted, and its training rows."""
+    """A differencer that has just been fitted, and its training rows."""
 
-    target: Target
+    differencer: Differencer
     rows: RelativeRows
 
 
 class Updated(NamedTuple):
-    """The target and the transformer's state after an update."""
+    """The differencer and the transformer's state after an update."""
 
-    target: Target
+    differencer: Differencer
     state: FittedState
 
 
@@ -80,7 +81,7 @@ class RegressorFit(NamedTuple):
 
     Attributes
     ----------
-    target : Target
+    differencer : Differencer
     names : Names
         Those of the training X.
     n_outputs : int
@@ -89,7 +90,7 @@ class RegressorFit(NamedTuple):
         The dimensions of the training y, which the predictions have too.
     """
 
-    target: Target
+    differencer: Differencer
     names: Names
     n_outputs: int
     y_ndim: int

@@ -1,6 +1,4 @@
-"""Noticing that the rows of a table without ids are not one series in time order.
-
-They may be shuffled. Or they may be several series, one after the other.
+"""Noticing that the rows of a table without ids are several series, one after the other.
 
 A *seam* is a row that does not continue the row before it. It shows where a lag column stops
 matching y's earlier rows, or where an integer index starts again. The jumps at the seams can change
@@ -11,20 +9,20 @@ the warning is given only if the order changes, beyond doubt, once the seams are
 """
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from skpp._differencing import fitting
 from skpp._differencing.series_group import SeriesGroup
+from skpp._input.labels import SET_INDEX
 from skpp._orders import search
 from skpp._orders.settings import Settings
 from skpp._orders.verdicts import is_last
 from skpp._statistics.block import MIN_LENGTH, Floats
+from skpp._targets.lag_lookup import SHARE_OF_STEP
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
-# A lag column in float32, or rounded to a few digits, may be off by this share of a step.
-_ROUNDING = 0.01
 # The jumps at the seams must be this many times as large as the other steps, in root mean square.
 # A dropped row leaves a jump of about one step.
 _LARGE_JUMP = 2
@@ -37,37 +35,13 @@ _STRICT_ALPHA = 0.001
 # A Dickey-Fuller statistic below this shows some pull towards the mean. It is about the 20% point.
 _MEAN_REVERTING = -2.2
 
-# Rows are taken for shuffled if sorting makes the mean absolute step this many times smaller.
-_SMOOTHER = 2
-# Fewer rows than this could become so much smoother by chance.
-_FEWEST_SHUFFLED_ROWS = 30
-
-_SHUFFLED = WarningTemplate(
-    DataWarning,
-    "The rows seem to be shuffled, as {series} is far smoother in the order of X's index, but they "
-    "were taken in the order given. Split them with shuffle=False, or index them by date.",
-)
 _STACKED = WarningTemplate(
     DataWarning,
     "In {series}, some rows do not continue the row before, and the jumps there change the number "
     "of differences, {detail}. If y holds several series, give X and y a MultiIndex with "
-    "set_index([id, time]). If it is one series with rows left out, as under KFold, give it a date "
+    f"{SET_INDEX}. If it is one series with rows left out, as under KFold, give it a date "
     "index, or set min_order and max_order.",
 )
-
-
-def check_shuffled(y: SeriesGroup, index: pd.Index, report: WarningReport) -> None:
-    """Warn if the rows look shuffled: y is far smoother when it is sorted by X's integer index.
-
-    `train_test_split` leaves such an index. Integers that do not increase are no time labels.
-    """
-    if index.dtype.kind != "i" or not index.is_unique or len(index) < _FEWEST_SHUFFLED_ROWS:
-        return
-    values = y.observations.rows.values
-    steps_as_given = np.nansum(np.abs(np.diff(values)), axis=1)
-    steps_by_index = np.nansum(np.abs(np.diff(values[:, index.argsort()])), axis=1)
-    is_shuffled = steps_as_given > _SMOOTHER * steps_by_index
-    report.add(_SHUFFLED, compress(y.names, is_shuffled))
 
 
 def previous_by_index(y: Floats, index: pd.Index) -> Floats:
@@ -95,7 +69,7 @@ def previous_by_lag(y: Floats, column: Floats, lag: int) -> Floats:
     if np.isnan(steps).all():
         return previous
     earlier = y[:-lag]
-    is_equal = np.abs(column[lag:] - earlier) <= _ROUNDING * np.nanmedian(steps)
+    is_equal = np.abs(column[lag:] - earlier) <= SHARE_OF_STEP * np.nanmedian(steps)
     differs = np.zeros(len(y), dtype=bool)
     differs[lag:] = ~is_equal & ~np.isnan(earlier)
     previous[1:][differs[1:] & ~differs[:-1]] = np.nan
@@ -103,18 +77,18 @@ def previous_by_lag(y: Floats, column: Floats, lag: int) -> Floats:
 
 
 def check_seams(
-    series: SeriesGroup, previous: Floats, settings: Settings, report: WarningReport
+    y_series: SeriesGroup, previous: Floats, settings: Settings, report: WarningReport
 ) -> None:
     """Warn if the seams of one series have changed its order.
 
     `previous` has the shape (n_rows,). It holds the true value before each row, or NaN if that is
     not known.
     """
-    timeline = series.observations.timeline
+    timeline = y_series.observations.timeline
     has_dates = timeline is not None and timeline.labels.dtype.kind != "i"
     if has_dates:
         return  # dates do not repeat, so this is one series
-    y = series.observations.rows.values[0]
+    y = y_series.observations.rows.values[0]
     is_observed = ~np.isnan(y)
     y = y[is_observed]
     previous = previous[is_observed]
@@ -127,27 +101,29 @@ def check_seams(
     if not len(jumps) or np.sqrt(np.mean(jumps**2)) <= _LARGE_JUMP:
         return
 
-    closed = y[0] + np.cumsum(steps) - steps[0]
-    n_chosen = len(series.orders.lags(0))
-    n_closed = _count_differences(closed, settings)
-    if n_closed < n_chosen:
+    y_without_jumps = y[0] + np.cumsum(steps) - steps[0]
+    n_chosen = int(y_series.orders.n_differences[0])
+    n_without_jumps = _count_differences(y_without_jumps, settings)
+    if n_without_jumps == n_chosen:
+        return
+    if n_without_jumps < n_chosen:
         if len(jumps) == 1 and abs(jumps[0]) <= _LARGE_SINGLE_JUMP:
             return
         strict = replace(settings, alpha=min(settings.alpha, _STRICT_ALPHA))
-        is_beyond_doubt = _count_differences(closed, strict) < n_chosen
+        is_beyond_doubt = _count_differences(y_without_jumps, strict) < n_chosen
     elif n_chosen == 0:
         # Closing a seam shifts all later rows, which can make a stationary series look like a walk.
         is_beyond_doubt = not _reverts_to_mean(previous[is_known], steps[is_known])
     else:
         is_beyond_doubt = True
-    if n_closed != n_chosen and is_beyond_doubt:
-        report.add(_STACKED, series.names, f"from {n_closed} to {n_chosen}")
+    if is_beyond_doubt:
+        report.add(_STACKED, y_series.names, f"from {n_without_jumps} to {n_chosen}")
 
 
 def _jumps_at_seams(y: Floats, steps: Floats) -> Floats:
     """Return how far y jumps at each seam, in units of the root mean square of its true `steps`."""
     jumps = np.diff(y) - steps[1:]
-    jumps = jumps[np.abs(jumps) > _ROUNDING * np.abs(steps).mean()]
+    jumps = jumps[np.abs(jumps) > SHARE_OF_STEP * np.abs(steps).mean()]
     if not len(jumps):
         return jumps
     # Dividing by the largest jump keeps the squares finite. Constants have steps of 0.
@@ -158,8 +134,7 @@ def _jumps_at_seams(y: Floats, steps: Floats) -> Floats:
 
 def _count_differences(y: Floats, settings: Settings) -> int:
     """Return how many differences a fit would take of a series without dates, seasonal included."""
-    periods = [] if settings.sp in (None, "auto") else np.atleast_1d(settings.sp).tolist()
-    periods = [period for period in periods if period > 1 and settings.difference]
+    periods = fitting.candidate_periods(None, settings)
     verdicts = search.find_orders([y[None]], [periods], settings, None, None)
     (chosen,) = verdicts[is_last(verdicts)]
     return int(chosen["order"]) + (1 if chosen["period"] > 1 else 0)

@@ -19,15 +19,11 @@ from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
 from skpp._statistics.block import Floats
 from skpp._targets import added_instances, lag_warnings, long_gaps, panel_exogenous, scaling
-from skpp._targets.lag_warnings import TargetRows
+from skpp._targets.differencer import Fitted, PredictionRequest, RelativeRows, Updated
+from skpp._targets.lag_lookup import LagLookup
 from skpp._targets.panel_exogenous import AlignedBlock
 from skpp._targets.remembered_columns import RememberedColumns
-from skpp._targets.remembered_target import (
-    HISTORY_LACKS_X,
-    is_accumulating,
-    training_differences,
-)
-from skpp._targets.target import Fitted, PredictionRequest, RelativeRows, Updated
+from skpp._targets.remembered_levels import HISTORY_LACKS_X, is_accumulating, training_differences
 from skpp._timeline.alignment import Alignment
 from skpp._warnings import WarningReport
 
@@ -40,8 +36,8 @@ class Standardization(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class PanelTarget:
-    """A `Target` for a long table without `lag_columns`.
+class PanelDifferencer:
+    """A `Differencer` for a long table without `lag_columns`.
 
     Attributes
     ----------
@@ -62,38 +58,39 @@ class PanelTarget:
         cls,
         state: FittedState,
         X: Any,
-        y: ParsedInput,
+        y_table: ParsedInput,
         report: WarningReport,
         *,
         difference_X: bool | None,
         standardize: bool,
     ) -> Fitted:
         """Difference the training rows, and measure the scales."""
-        is_differenced = np.repeat(state.orders.is_differenced, y.index.n_rows)
-        differenced_y = replace(y, values=np.where(is_differenced, y.values, np.nan))
-        target_rows = TargetRows.of_long_table(differenced_y)
-        lag_warnings.check_forgotten_lag(X, {y.columns[0]: target_rows}, report)
+        # A forgotten lag matters only for differenced series, so the others are hidden as NaN.
+        is_differenced = np.repeat(state.orders.is_differenced, y_table.index.n_rows)
+        differenced_y = replace(y_table, values=np.where(is_differenced, y_table.values, np.nan))
+        lookup = LagLookup.of_long_table(differenced_y)
+        lag_warnings.check_forgotten_lag(X, {y_table.columns[0]: lookup}, report)
         long_gaps.report_recurring(state, report)
 
         X_values = None
         if difference_X:
-            X_values = RememberedColumns.from_table(y.index, exogenous.read(X))
-            X = features.with_values(
-                X, panel_exogenous.difference_training_rows(X_values, state, y)
-            )
+            X_values = RememberedColumns.from_table(y_table.index, exogenous.read(X))
+            differenced_X = panel_exogenous.difference_training_rows(X_values, state, y_table)
+            X = features.with_values(X, differenced_X)
         elif difference_X is None:
-            panel_exogenous.check_undifferenced(state, X, y.index, report)
+            panel_exogenous.check_undifferenced(state, X, y_table.index, report)
 
         by_group = _differences_by_group(state)
         instances = [group.instances for group in state.groups]
-        differences = y.gather(list(zip(instances, by_group, strict=True)))
+        differences = y_table.gather(list(zip(instances, by_group, strict=True)))
         standardization = None
         if standardize:
-            standardization = _measure(state, by_group, is_float32=features.has_float32(y.source))
-            means = np.repeat(standardization.means, y.index.n_rows)
-            divisors = np.repeat(scaling.as_divisors(standardization.scales), y.index.n_rows)
+            is_float32 = features.has_float32(y_table.source)
+            standardization = _measure(state, by_group, is_float32=is_float32)
+            means = np.repeat(standardization.means, y_table.index.n_rows)
+            divisors = np.repeat(scaling.as_divisors(standardization.scales), y_table.index.n_rows)
             differences = (differences - means) / divisors
-        rows = RelativeRows(X, y.in_table_order(differences))
+        rows = RelativeRows(X, y_table.in_table_order(differences))
         return Fitted(cls(standardization, X_values), rows)
 
     @property
@@ -106,17 +103,18 @@ class PanelTarget:
     ) -> PredictionRequest:
         """Align the rows of each id in time."""
         index = features.read_index(X)
-        series = state.known_numbers(index.keys)[index.instance_of_table_row()]
-        differences_X = self.X_values is not None and state.orders.is_differenced[series].any()
+        series_of_row = state.known_numbers(index.keys)[index.instance_of_table_row()]
+        has_differenced_series = state.orders.is_differenced[series_of_row].any()
+        differences_X = self.X_values is not None and has_differenced_series
         if history is not None and differences_X:
             raise ValueError(HISTORY_LACKS_X)
         blocks = _align_blocks(state, index, history, report)
 
-        means = np.zeros(len(series))
-        scales = np.ones(len(series))
+        means = np.zeros(len(series_of_row))
+        scales = np.ones(len(series_of_row))
         if self.standardization is not None:
-            means = self.standardization.means[series]
-            scales = self.standardization.scales[series]
+            means = self.standardization.means[series_of_row]
+            scales = self.standardization.scales[series_of_row]
         asked = np.flatnonzero(scales > 0)
 
         def to_levels(predicted: Floats) -> Floats:
@@ -135,12 +133,13 @@ class PanelTarget:
 
     def updated(self, state: FittedState, X: Any, y: Any, report: WarningReport) -> Updated:
         """Remember more rows, and add new ids with orders and scales of their own."""
-        table = features.read_target(X, y).y
-        update = added_instances.update(state, table, self.added_keys, report)
+        y_table = features.read_target(X, y).y_table
+        update = added_instances.update(state, y_table, self.added_keys, report)
 
         X_values = self.X_values
         if X_values is not None:
-            X_values = X_values.merged(RememberedColumns.from_table(table.index, exogenous.read(X)))
+            new_X_values = RememberedColumns.from_table(y_table.index, exogenous.read(X))
+            X_values = X_values.merged(new_X_values)
         standardization = self.standardization
         if standardization is not None and len(update.rechosen):
             rechosen = update.state.take(update.rechosen)
@@ -164,9 +163,8 @@ def _measure(state: FittedState, by_group: list[Floats], *, is_float32: bool) ->
     scales = np.empty(len(state.keys))
     is_differenced = state.orders.is_differenced
     for group, differences in zip(state.groups, by_group, strict=True):
-        group_means = np.where(
-            is_differenced[group.instances], 0, scaling.observed_means(differences)
-        )
+        observed_means = scaling.observed_means(differences)
+        group_means = np.where(is_differenced[group.instances], 0, observed_means)
         means[group.instances] = group_means
         scales[group.instances] = scaling.measure_scales(
             deviations=(differences - group_means[:, None]).ravel(),
@@ -192,15 +190,14 @@ def _align_blocks(
 
 def _align(block: InputBlock, report: WarningReport) -> Alignment | None:
     """Align a block by its history or its labels, and raise if it connects to no observed level."""
-    y = block.series
-    if not y.orders.is_differenced.any():
+    y_series = block.series
+    if not y_series.orders.is_differenced.any():
         return None
-    if block.history is None and not y.is_labelled(block.rows):
+    if block.history is None and not y_series.is_labelled(block.rows):
         problem = "their time labels are of another kind than the integers of the fit"
-        raise anchor_warnings.alignment_error(problem, y.named(), "Convert the time level.")
-    aligned = y.align(block.rows, block.history, report, holds="differences")
-    if aligned.integration_problem:
-        raise anchor_warnings.alignment_error(aligned.integration_problem, y.named())
+        raise anchor_warnings.alignment_error(problem, y_series.named(), "Convert the time level.")
+    aligned = y_series.align(block.rows, block.history, report, holds="differences")
+    y_series.require_integrable(aligned)
     return aligned
 
 
