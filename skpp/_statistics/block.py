@@ -1,6 +1,6 @@
 """Many series side by side, in the form that the statistics work on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -121,7 +121,7 @@ class Block:
 
     def with_values(self, values: Floats) -> Self:
         """Return a block of other values, with the same lengths, scale and rounding error."""
-        return replace(self, values=values, totals=_row_sums(values))
+        return type(self)(values, self.lengths, _row_sums(values), self.scale, self.noise)
 
     def from_first_value(self) -> Self:
         """Subtract each series' first value.

@@ -44,8 +44,11 @@ def first_problem(preferred: Ints, other: Ints) -> Ints:
 def shape_problems(block: Block) -> Ints:
     """Find the constants and the exact lines."""
     problems = np.zeros(len(block.values), dtype=np.int64)
-    problems[_is_constant(block.difference())] = Problem.LINE
-    problems[_is_constant(block)] = Problem.CONSTANT
+    is_line = _is_constant(block.difference())
+    # A constant is a line with a slope of 0, so without lines there are no constants either.
+    if is_line.any():
+        problems[is_line] = Problem.LINE
+        problems[_is_constant(block)] = Problem.CONSTANT
     return problems
 
 
