@@ -30,8 +30,11 @@ def is_next_date(labels: Ints) -> Bools:
         return nothing
 
     if n_digits in _LAST_OF_SHORT_YEAR:
-        ends_year = parts[:-1] >= _last_part_of_year(int(parts.max()), n_digits)
-        starts_year = parts[1:] <= 1
+        # Quarters that are named by a month are 3 parts apart, so 201603 directly follows 201512.
+        steps_within_years = np.diff(parts)[np.diff(years) == 0]
+        step = steps_within_years.min() if len(steps_within_years) else 1
+        ends_year = parts[:-1] + step > _last_part_of_year(int(parts.max()), n_digits)
+        starts_year = parts[1:] <= step
         return np.asarray(ends_year & starts_year & (np.diff(years) == 1))
 
     dates = pd.to_datetime(labels.astype(str), format=_DATE_FORMATS[n_digits], errors="coerce")

@@ -10,8 +10,11 @@ from sklearn.dummy import DummyRegressor
 from skpp import DataWarning, DifferencedRegressor, NonStationaryWarning, PPStationarityTest
 
 MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
+QUARTERS = pd.date_range("2010-01-01", periods=40, freq="QS")
 WRITTEN_DATES = {
     "months": (MONTHS, "%Y%m"),
+    "quarters by their first month": (QUARTERS, "%Y%m"),
+    "quarters by their last month": (QUARTERS + pd.DateOffset(months=2), "%Y%m"),
     "one new year": (MONTHS[:22], "%Y%m"),
     "weeks": (pd.date_range("2014-06-02", periods=150, freq="7D"), "%G%V"),
     "days of the year": (pd.date_range("2015-11-01", periods=500), "%Y%j"),
@@ -73,6 +76,12 @@ def test_three_equal_jumps_in_other_integers_warn():
 def test_the_jump_from_september_to_january_is_not_learnt():
     y = ramp(written(MONTHS[:36], "%Y%m"))
     assert learnt_mean(fit(y[y.index % 100 <= 9])) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("missing_month", [3, 12])
+def test_the_jump_across_a_missing_first_or_last_quarter_is_not_learnt(missing_month):
+    y = ramp(written(pd.date_range("2010-03-01", periods=40, freq="3MS"), "%Y%m"))
+    assert learnt_mean(fit(y.drop(201500 + missing_month))) == pytest.approx(2)
 
 
 @pytest.mark.parametrize("n_parts", [2, 3, 4, 6])
