@@ -33,6 +33,7 @@ from skpp.sktime import DifferencedForecaster
 
 N_SIMULATED = 500
 FREQUENCIES = {1: "Y", 4: "Q", 12: "M"}  # by seasonal period
+SEASONS = {frequency: period for period, frequency in FREQUENCIES.items()}
 
 Data = Callable[[], Iterable[pd.Series]]
 
@@ -92,6 +93,12 @@ def counts_near_a_year() -> Iterator[pd.Series]:
         yield (2000 + 3 * y).round()
 
 
+def sparse_counts() -> Iterator[pd.Series]:
+    """Yield counts that are 0 about half of the time, like the sales of a slow product."""
+    for y in simulated(60, rho=0.9):
+        yield (y - y.median()).round().clip(lower=0)
+
+
 def every(nth: int, data: Data) -> Data:
     """Thin the data out, for calls to sktime, which take long."""
     return lambda: islice(data(), 0, None, nth)
@@ -147,6 +154,26 @@ def fit_beside_small_counts(y: pd.Series) -> None:
     rng = np.random.default_rng(int(y.sum()))
     counts = rng.poisson(2, size=len(y))
     PPStationarityTest().fit(np.column_stack([counts, y, rng.normal(size=len(y))]))
+
+
+def fit_with_years_as_decimals(y: pd.Series) -> None:
+    """Label the rows as R's `time()` does, with 1980.0, 1980.083 and so on."""
+    fit(y.set_axis(y.index.year + (y.index.month - 1) / 12))
+
+
+def fit_with_a_column_per_year(y: pd.Series) -> None:
+    """Compare ten years side by side, in a table whose rows are named after the months."""
+    table = pd.DataFrame({"year": y.index.year, "month": y.index.strftime("%b"), "y": y})
+    by_year = table.pivot(index="month", columns="year", values="y")
+    PPStationarityTest().fit(by_year.loc[table["month"].unique()])
+
+
+def fit_a_panel_with_missing_rows(y: pd.Series) -> None:
+    """Allow a season in a panel whose second series lacks one row in twenty, at random."""
+    panel = beside_its_reverse(y)
+    is_lost = np.random.default_rng(int(1000 * y.abs().sum())).random(len(panel)) < 0.05
+    is_lost[: len(y)] = False
+    PPStationarityTest(sp=SEASONS[y.index.freqstr[0]]).fit(panel[~is_lost])
 
 
 def restore_after_holidays(y: pd.Series, *, n_holidays_per_year: int) -> None:
@@ -272,12 +299,26 @@ def regress_on_stacked_pieces(y: pd.Series) -> bool:
     return bool(model.transformer_.order_[0] != 1)
 
 
-def regress_on_long_table(y: pd.Series) -> None:
+def regress_on_long_table(y: pd.Series, *, drops_first_rows: bool = False) -> bool:
     """Cut the series into three ids whose lags are made within each id."""
+    if len(y) < 21:  # after two lags, each id needs five rows
+        return False
     index = pd.MultiIndex.from_product([["a", "b", "c"], range(len(y) // 3)])
     long = pd.Series(y.to_numpy()[: len(index)], index)
     X = pd.DataFrame({lag: long.groupby(level=0).shift(lag + 1) for lag in (0, 1)})
-    regress_on_lags(X, long)
+    if drops_first_rows:
+        X = X.dropna()
+    regress_on_lags(X, long.loc[X.index])
+    return True
+
+
+regress_on_complete_rows = partial(regress_on_long_table, drops_first_rows=True)
+
+
+def regress_on_integer_dates(y: pd.Series) -> None:
+    """Label the rows with integers such as 201512, which jump at the end of every year."""
+    X = pd.DataFrame({"x": 0.0}, 100 * y.index.year + y.index.month)
+    DifferencedRegressor(DummyRegressor(), difference_X=False).fit(X, y.to_numpy())
 
 
 def regress_on_other_columns(y: pd.Series) -> None:
@@ -315,9 +356,14 @@ jumping_mean = partial(Trial, "the panel's mean jumps", "jumps where a series st
 hidden_root = partial(Trial, "season hides a unit root", "hide a unit root")
 stray_label = partial(Trial, "stray label", "cannot be read as one|has no label")
 numeric_keys = partial(Trial, "numeric id and year", "looks long|start again")
+years_out_of_order = partial(Trial, "years out of order", "taken in the order given")
+years_as_columns = partial(Trial, "years as columns", "look like years")
+other_calendar = partial(Trial, "a panel on several calendars", "another calendar")
 lost_days = partial(Trial, "lost working days", "taken as a holiday")
 stacked = partial(Trial, "regressor: stacked series", "do not continue the row before")
 wrong_lags = partial(Trial, "regressor: direct model, or lags across ids", "longer lags|id before")
+filled_lags = partial(Trial, "regressor: filled lags", "seem to be filled")
+recurring_gaps = partial(Trial, "regressor: recurring gaps", "again and again")
 undeclared_lag = partial(Trial, "regressor: undeclared lag", "lag_columns is not set")
 scored_elsewhere = partial(Trial, "regressor: scored rows are elsewhere", "the score is wrong")
 summed_quantiles = partial(Trial, "regressor: summed quantiles", "predicts a quantile")
@@ -355,6 +401,13 @@ TRIALS = [
     numeric_keys(
         "right use: competitions with year and month", competitions, fit_beside_calendar_columns
     ),
+    years_out_of_order("right use: walks", partial(simulated, 60, 1), fit_with_years_as_decimals),
+    years_out_of_order("right use: competitions", competitions, fit_with_years_as_decimals),
+    years_as_columns("right use: walks", partial(simulated, 120, 1), fit_with_a_column_per_year),
+    other_calendar(
+        "right use: walks", partial(simulated, 120, 1, 3), fit_a_panel_with_missing_rows
+    ),
+    other_calendar("right use: competitions", competitions, fit_a_panel_with_missing_rows),
     *(
         lost_days(
             f"right use: 300 working days, {n_holidays} holidays a year",
@@ -403,6 +456,11 @@ TRIALS = [
     stacked("fault: ten walks, wrong order", partial(simulated, 400, 1), regress_on_stacked_pieces),
     wrong_lags("right use: counts near 2000", counts_near_a_year, regress_on_long_table),
     wrong_lags("right use: KFold on competitions", competitions, regress_without_middle_fold),
+    wrong_lags("right use: competitions as long tables", competitions, regress_on_long_table),
+    filled_lags("right use: sparse counts", sparse_counts, regress_on_complete_rows),
+    filled_lags("right use: competitions", competitions, regress_on_complete_rows),
+    recurring_gaps("right use: walks", partial(simulated, 120, 1), regress_on_integer_dates),
+    recurring_gaps("right use: competitions", competitions, regress_on_integer_dates),
     undeclared_lag("right use: walks", partial(simulated, 60, 1), regress_on_other_columns),
     undeclared_lag("right use: competitions", competitions, regress_on_other_columns),
     undeclared_lag("fault: competitions", competitions, regress_on_undeclared_lags),
