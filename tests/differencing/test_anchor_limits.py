@@ -130,3 +130,30 @@ class TestRecognition:
     def test_differences_in_float32_may_be_rounded(self):
         rounded = np.diff(self.levels)[:20].astype(np.float32).astype(float)
         assert self.guess(rounded).alignment.positions[0] == 1
+
+
+@pytest.mark.parametrize(("last_level", "expected"), [(4, False), (np.nan, True)])
+def test_a_nan_that_the_caller_passed_first_is_no_missing_level(last_level, expected):
+    observations = remembered([1, 2, 3, last_level])
+    differences = np.array([[np.nan, 1, 1]])
+    result = anchor_checks.builds_on_missing_level(
+        differences, observations.values, alignment.at_end(3, observations), orders(0, 2)
+    )
+    assert result[0] == expected
+
+
+class TestRowsOfX:
+    hashes = np.arange(100.0)
+
+    def guess(self, hashes):
+        return recognition.guess_rows_of_X(np.array(hashes), self.hashes, 100, has_many_digits=True)
+
+    def test_a_run_may_start_on_the_first_remembered_row_but_not_before_it(self):
+        assert self.guess([-1, *range(1, 20)]).rows[0] == 0
+        assert self.guess([-1, *range(19)]).rows[0] == 100
+
+    @pytest.mark.parametrize(("n_new_rows", "is_doubtful"), [(2, True), (3, False)])
+    def test_rows_are_doubtful_if_half_of_them_are_remembered(self, n_new_rows, is_doubtful):
+        found = self.guess([50, 10, *range(-n_new_rows, 0)])
+        assert found.rows[0] == 100
+        assert found.is_doubtful == is_doubtful

@@ -92,3 +92,10 @@ def test_dropping_the_time_zone_follows_the_wall_clock(forecast, hours, n_traini
     y = peak_at_nine(hours).tz_localize(None).resample("h").mean()
     future = y.index[n_training:]
     assert_allclose(forecast(y[:n_training], future), peak_at_nine(future))
+
+
+def test_an_ordinary_difference_on_steps_of_24_hours_stays_quiet():
+    times = pd.date_range("2023-02-01", periods=70, freq="24h", tz="Europe/Berlin")
+    y = pd.Series(2.0 * np.arange(70), times)
+    before_the_change = skpp.PPStationarityTest(min_order=1).fit(y[:50])
+    assert_allclose(before_the_change.inverse_transform(pd.Series(2.0, times[50:])), y[50:])

@@ -59,3 +59,18 @@ def test_the_differences_of_x_must_be_better_by_a_likelihood_ratio_of_15(statist
     slope = np.sqrt(np.exp(statistic / 40) - 1)
     y = slope * x + np.append(0, errors.cumsum())
     assert acts_on_level(y, x) == expected
+
+
+@pytest.mark.parametrize(("n_rows", "uses_x"), [(11, False), (12, True)])
+def test_the_autoregression_takes_one_column_of_x_for_every_four_rows(n_rows, uses_x):
+    X = noise(3 * n_rows).reshape(3, n_rows)
+    fitted = error_variance.fit_autoregression(X.sum(axis=0), X, period=1)
+    assert (fitted.shock_std < 1e-9) == uses_x
+
+
+@pytest.mark.parametrize(("n_observed", "expected"), [(30, False), (31, True)])
+def test_a_column_of_x_is_judged_only_if_it_is_mostly_observed(n_observed, expected):
+    x = noise(60)
+    y = 3 * x
+    x[n_observed:] = np.nan
+    assert acts_on_level(y, x) == expected

@@ -125,3 +125,9 @@ def test_a_new_instance_gets_dates_only_if_sktime_can_extend_them():
         model = DifferencedForecaster(POOLED, exactly(1)).fit(y)
         model.update(panel({"new": ramp(labels, start=1000)}), update_params=False)
         assert_allclose(model.predict([1])["y"], [90, 130, 1000 + 2 * len(labels)])
+
+
+def test_the_first_row_has_a_fitted_value_if_nothing_is_differenced():
+    y = pd.Series(noise(30), months(30))
+    model = DifferencedForecaster(PolynomialTrendForecaster(degree=0), exactly(0)).fit(y)
+    assert_allclose(model.predict([-29]), y.mean())

@@ -1,9 +1,11 @@
 """Each limit in the choice of the period and in the notes on an order, from both sides."""
 
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from series import noise, seasonal, walk
+from series import months, noise, panel, patterned, seasonal, walk
 
 from skpp import PPStationarityTest, phillips_perron
 from skpp._orders import notes, seasonality
@@ -58,3 +60,20 @@ def test_bending_is_judged_with_a_trend_only_in_the_levels(order, period, is_ben
     verdicts[["order", "period"]] = (order, period)
     settings = PPStationarityTest(trend="ct").fit(noise()[:, None])._fitted_state.settings
     assert notes._rejects_by_bending(verdicts, settings)[0] == is_bending
+
+
+@pytest.mark.parametrize(("n_observed", "warns"), [(4, False), (5, True)])
+def test_a_gap_is_reported_only_in_a_series_that_is_long_enough_to_test(n_observed, warns):
+    y = np.insert(noise(n_observed), 2, np.nan)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        PPStationarityTest().fit(y[:, None])
+    assert any("Missing values" in str(each.message) for each in caught) == warns
+
+
+@pytest.mark.filterwarnings("ignore::skpp.DataWarning")
+@pytest.mark.parametrize(("n_rows", "period"), [(12, 1), (13, 12)])
+def test_a_shared_period_must_leave_a_series_one_row(n_rows, period):
+    y = patterned(months(72), 12)
+    table = panel({"a": y, "b": 2 * y, "short": y[-n_rows:]})
+    fitted = PPStationarityTest(sp=12, shared_order=True).fit(table)
+    assert fitted.sp_.tolist() == [12, 12, period]

@@ -5,7 +5,7 @@ import pickle
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from series import months, panel, patterned, ramp
+from series import drifting, months, panel, patterned, ramp
 from sklearn.dummy import DummyRegressor
 from sktime.forecasting.compose import make_reduction
 
@@ -79,3 +79,12 @@ def test_an_id_that_an_update_adds_needs_no_scale_without_standardizing():
     added = panel({"new": ramp(TIME, start=1000)})["y"]
     model.update(pd.DataFrame({"x": 0.0}, added.index), added)
     assert_allclose(model.predict(next_row_of_new_id().set_axis(["x"], axis=1)), 1000 + 2 * 60)
+
+
+@pytest.mark.parametrize(("min_seasonal_order", "period"), [(0, 1), (1, 12)])
+def test_pooling_without_scales_forces_a_season_only_if_asked_to(min_seasonal_order, period):
+    y = panel({"a": drifting(TIME, seed=0), "b": drifting(TIME, seed=1)})["y"]
+    transformer = PPStationarityTest(sp=12, min_seasonal_order=min_seasonal_order, rule="forecast")
+    model = DifferencedRegressor(DummyRegressor(), transformer, standardize=False)
+    model.fit(pd.DataFrame({"x": 0.0}, y.index), y)
+    assert model.transformer_.sp_.tolist() == [period, period]

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from series import months, undeclared
 
-from skpp._timeline import alignment, time_index
+from skpp._timeline import alignment, calendar_inference, time_index
 from skpp._timeline.calendars import FixedStepCalendar, WorkingDayCalendar
 from skpp._timeline.history import after_history
 from skpp._timeline.observations import Observations, TimeSeries
@@ -236,3 +236,33 @@ def test_noon_after_many_midnights_is_named_as_off_the_calendar():
     assert alignment.by_labels(labels[:1], observations).problem == ""
     problem = alignment.by_labels(labels, observations).problem
     assert problem.startswith("2024-02-01 12:00:00 is not on the calendar")
+
+
+def test_the_first_of_some_irregular_days_has_a_position():
+    positions, has_position = without_rows(DAYS[:40], 10, 12).positions_of(DAYS[:1])
+    assert positions.tolist() == [0]
+    assert has_position.all()
+
+
+def test_irregular_working_days_may_have_a_holiday_right_after_their_last_row():
+    timeline = without_rows(WORKING_DAYS[:61], 10, 20)  # 41 rows, of which the last is a Monday
+    assert not timeline.is_regular
+    assert timeline.holidays(others=np.array([42, 43])).tolist() == [41]
+
+
+def test_the_two_hours_that_share_a_time_on_the_wall_clock_are_one_step_apart():
+    hours = pd.date_range("2023-10-29 00:00", periods=3, freq="h", tz="UTC")
+    hours = undeclared(hours.tz_convert("Europe/Berlin"))
+    assert Timeline.from_labels(hours[:2]).labels_at(np.array([2]))[0] == hours[2]
+
+
+@pytest.mark.parametrize(("n_rows", "is_regular"), [(7, False), (8, True)])
+def test_opening_hours_take_two_whole_days_to_show(n_rows, is_regular):
+    hours = pd.date_range(MONDAY, periods=48, freq="h")
+    open_hours = hours[hours.hour.isin([10, 11, 12, 13])]
+    assert Timeline.from_labels(open_hours[:n_rows]).is_regular == is_regular
+
+
+def test_days_from_monday_to_thursday_may_still_meet_a_weekend():
+    calendars = calendar_inference.candidates(DAYS[:4])
+    assert any(isinstance(calendar, WorkingDayCalendar) for calendar in calendars)
