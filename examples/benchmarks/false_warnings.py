@@ -94,7 +94,7 @@ def counts_near_a_year() -> Iterator[pd.Series]:
 
 
 def sparse_counts() -> Iterator[pd.Series]:
-    """Yield counts that are 0 about half of the time, like the sales of a slow product."""
+    """Yield counts that are 0 at least half of the time, like the sales of a slow product."""
     for y in simulated(60, rho=0.9):
         yield (y - y.median()).round().clip(lower=0)
 

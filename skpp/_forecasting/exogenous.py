@@ -71,9 +71,17 @@ def require_equal_differences(of_y: Orders, names: Sequence[Hashable]) -> None:
 
 def difference_training_rows(X: Floats, y_series: SeriesGroup) -> Floats:
     """Difference X over y's training period. A difference that lacks a value of X is NaN."""
+    like_y = replace(y_series, orders=_orders_for(X, y_series.orders, y_series.names))
+    return difference_training_like(like_y, X)
+
+
+def difference_training_like(y_series: SeriesGroup, values: Floats) -> Floats:
+    """Difference each row of `values` like the same series of y, over y's training period.
+
+    `values` has the shape (n_series, n_positions), and the result (n_series, n_training).
+    """
     training = y_series.observations.until(y_series.observations.n_training)
-    differences = _orders_for(X, y_series.orders, y_series.names)
-    return complete_differences(X[:, : len(training)], differences, training.is_holiday)
+    return complete_differences(values[:, : len(training)], y_series.orders, training.is_holiday)
 
 
 def difference_aligned_rows(

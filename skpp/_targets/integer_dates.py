@@ -19,7 +19,8 @@ _N_MONTHS = 12
 def is_next_date(labels: Ints) -> Bools:
     """Mark each label but the first if, read as a date, it directly follows the one before.
 
-    Nothing is marked if the increasing labels are not dates that start with their year.
+    Nothing is marked if the increasing labels are not dates that start with their year. Among
+    labels such as YYYYMM only the step into a new year is marked, since no other step jumps.
     """
     nothing = np.zeros(len(labels) - 1, dtype=bool)
     n_digits = len(str(labels[-1]))
@@ -30,12 +31,7 @@ def is_next_date(labels: Ints) -> Bools:
         return nothing
 
     if n_digits in _LAST_OF_SHORT_YEAR:
-        # Quarters that are named by a month are 3 parts apart, so 201603 directly follows 201512.
-        steps_within_years = np.diff(parts)[np.diff(years) == 0]
-        step = steps_within_years.min() if len(steps_within_years) else 1
-        ends_year = parts[:-1] + step > _last_part_of_year(int(parts.max()), n_digits)
-        starts_year = parts[1:] <= step
-        return np.asarray(ends_year & starts_year & (np.diff(years) == 1))
+        return _follows_across_new_year(years, parts, n_digits)
 
     dates = pd.to_datetime(labels.astype(str), format=_DATE_FORMATS[n_digits], errors="coerce")
     if dates.hasnans:
@@ -46,6 +42,20 @@ def is_next_date(labels: Ints) -> Bools:
         return np.ones(len(labels) - 1, dtype=bool)
     positions = calendar.locate(dates).positions
     return (np.diff(positions) == 1) | calendar.is_holiday(positions[:-1], positions[1:])
+
+
+def _follows_across_new_year(years: Ints, parts: Ints, n_digits: int) -> Bools:
+    """Mark each label but the first if it starts a year, and the one before ends the year before.
+
+    A label's part is its quarter, month, week or day: 201512 has the year 2015 and the part 12.
+    Both arrays have the shape (n_labels,), and the result has the shape (n_labels - 1,).
+    """
+    # Quarters that are named by a month are 3 parts apart, so 201603 directly follows 201512.
+    steps_within_years = np.diff(parts)[np.diff(years) == 0]
+    step = steps_within_years.min() if len(steps_within_years) else 1
+    ends_year = parts[:-1] + step > _last_part_of_year(int(parts.max()), n_digits)
+    starts_year = parts[1:] <= step
+    return np.asarray(ends_year & starts_year & (np.diff(years) == 1))
 
 
 def _last_part_of_year(largest_part: int, n_digits: int) -> int:

@@ -13,7 +13,6 @@ from skpp._differencing.blocks import InputBlock
 from skpp._differencing.fitted_state import FittedState
 from skpp._differencing.series_group import SeriesGroup
 from skpp._forecasting import exogenous
-from skpp._forecasting.imputation import complete_differences
 from skpp._input import features, tables
 from skpp._input.instances import InstanceIndex, Key
 from skpp._input.parsed_input import ParsedInput
@@ -43,7 +42,7 @@ def difference_training_rows(
         y_series = state.series_group(group)
         keys = [state.keys[instance] for instance in group.instances.tolist()]
         columns = _on_grid(remembered, keys, group.observations)
-        differences = [_training_differences(column, y_series) for column in columns]
+        differences = [exogenous.difference_training_like(y_series, column) for column in columns]
         by_group.append([from_grid(each, group.observations.positions) for each in differences])
 
     instances = [group.instances for group in state.groups]
@@ -80,10 +79,9 @@ def check_undifferenced(
     for instance in judged.tolist():
         y_series = state.instance(state.keys[instance])
         rows = features.pick_rows(X, index.table_rows(instance))
-        numbers = to_grid(
-            exogenous.numeric(features.to_frame(rows)), y_series.observations.positions
-        )
-        names += y_series.named(exogenous.acts_on_level(y_series, numbers))
+        numbers = exogenous.numeric(features.to_frame(rows))
+        on_grid = to_grid(numbers, y_series.observations.positions)
+        names += y_series.named(exogenous.acts_on_level(y_series, on_grid))
     if len(names) > len(judged) / 2:
         report.add(exogenous.ACTS_ON_LEVEL, names)
 
@@ -108,7 +106,7 @@ def _difference_block(
             remembered=as_aligned[column],
             aligned=aligned,
             is_y_missing=np.isnan(aligned.observations.values),
-            training=_training_differences(as_fitted[column], y_series),
+            training=exogenous.difference_training_like(y_series, as_fitted[column]),
         )
     return result
 
@@ -118,9 +116,3 @@ def _on_grid(remembered: RememberedColumns, keys: list[Key], observations: Obser
     assert observations.timeline is not None
     rows = remembered.side_by_side(keys, observations.timeline.labels)
     return np.array([to_grid(column, observations.positions) for column in rows])
-
-
-def _training_differences(column: Floats, y_series: SeriesGroup) -> Floats:
-    """Difference one column of X, of shape (n_instances, n_positions), in the training period."""
-    training = y_series.observations.until(y_series.observations.n_training)
-    return complete_differences(column[:, : len(training)], y_series.orders, training.is_holiday)
