@@ -8,7 +8,6 @@ from collections.abc import Hashable, Sequence
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from skpp._differencing.orders import Orders
 from skpp._statistics.block import Ints
@@ -16,7 +15,7 @@ from skpp._timeline.calendars import WorkingDayCalendar
 from skpp._timeline.timeline import Timeline
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 
-_YEAR = pd.Timedelta(days=365)
+_YEAR = np.timedelta64(365, "D")
 _DAYS_OF_EASTER = 2  # Good Friday and Easter Monday
 
 _UNUSUAL_HOLIDAY = WarningTemplate(

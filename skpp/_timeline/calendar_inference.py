@@ -15,6 +15,7 @@ from skpp._statistics.block import MIN_LENGTH, Bools
 from skpp._timeline import time_index
 from skpp._timeline.calendars import (
     MONTH_ANCHORS,
+    ONE_DAY,
     Calendar,
     FixedStepCalendar,
     MonthlyCalendar,
@@ -153,7 +154,7 @@ def _infer_working_days(dates: pd.DatetimeIndex, n_steps_per_day: int) -> _Worki
     # Each of these masks has an entry for every day of the week.
     n_days = int((days[-1] - days[0]).astype(np.int64)) + 1
     has_rows = _weekdays_among(days)
-    is_within_span = _weekdays_among(days[0] + np.arange(min(n_days, 7)))
+    is_within_span = _weekdays_among(days[0] + np.arange(min(n_days, 7)) * ONE_DAY)
     is_skipped = is_within_span & ~has_rows
     is_open = ~is_skipped
 

@@ -20,6 +20,8 @@ from skpp._timeline import time_index
 # The days of the month that a `MonthlyCalendar` can be on. "day" is the same day as the origin.
 MONTH_ANCHORS = ("end", "day", "business end", "business start")
 
+ONE_DAY = np.timedelta64(1, "D")
+_ONE_MONTH = np.timedelta64(1, "M")
 _SHORTEST_MONTH = np.timedelta64(28, "D")
 # A longer run of missing working days is taken as missing data.
 _MAX_HOLIDAY_DAYS = 4
@@ -174,7 +176,7 @@ class MonthlyCalendar(Calendar):
 
     def labels(self, positions: Ints) -> pd.Index:
         """Return the anchor day of each month, at the origin's time of day."""
-        days = self._anchor_days(self._origin_month + positions * self.months)
+        days = self._anchor_days(self._origin_month + positions * self.months * _ONE_MONTH)
         _, time_of_day = time_index.days_and_times(self.origin)
         return time_index.from_days_and_times(days, time_of_day, self.origin)
 
@@ -191,7 +193,7 @@ class MonthlyCalendar(Calendar):
         first_days = months.astype("datetime64[D]")
         if self.anchor == "day" and self._days_into_month < _SHORTEST_MONTH:
             return first_days + self._days_into_month
-        last_days = (months + 1).astype("datetime64[D]") - 1
+        last_days = (months + _ONE_MONTH).astype("datetime64[D]") - ONE_DAY
         if self.anchor == "business start":
             return np.busday_offset(first_days, 0, roll="forward")
         if self.anchor == "business end":
@@ -282,7 +284,7 @@ class PandasOffsetCalendar(Calendar):
     def locate(self, labels: pd.Index) -> Located:
         """Generate the dates from the origin to the labels, and look the labels up among them."""
         origin = self.origin[0]
-        days_per_step = (self._date_at(2) - origin) / pd.Timedelta(days=2)
+        days_per_step = (self._date_at(2) - origin) / (2 * ONE_DAY)
         max_days_away = days_per_step * _MAX_GENERATED_DATES
         nearby = labels[np.abs((labels - origin).days) < max(max_days_away, 1)]
         bounds = [origin, *nearby[:1], *nearby[-1:]]

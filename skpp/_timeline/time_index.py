@@ -41,7 +41,7 @@ def is_row_count(labels: pd.Index | None) -> bool:
 
 def nanoseconds_per_unit(dates: pd.DatetimeIndex) -> int:
     """Return the resolution of the dates, which pandas calls their unit, in nanoseconds."""
-    return int(pd.Timedelta(1, dates.unit).value)
+    return int(np.timedelta64(1, dates.unit) // np.timedelta64(1, "ns"))
 
 
 def conform(labels: pd.Index, known: pd.Index) -> pd.Index:
