@@ -5,9 +5,8 @@ The native sktime estimators are in `skpp.sktime`, which is imported on first us
 
 import importlib as _importlib
 
-from skpp import _format1_paths  # noqa: F401
-from skpp._estimators.regressor import DifferencedRegressor
-from skpp._estimators.transformer import PPStationarityTest
+from skpp._sklearn.regressor.estimator import DifferencedRegressor
+from skpp._sklearn.transformer import PPStationarityTest
 from skpp._unit_root.adf import AdfResult, adf
 from skpp._unit_root.dfgls import DfglsResult, dfgls
 from skpp._unit_root.fisher import FisherResult, fisher_phillips_perron

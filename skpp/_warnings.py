@@ -10,19 +10,25 @@ _MAX_NAMES_SHOWN = 5
 _LIBRARIES = {"skpp", "sklearn", "sktime", "mlforecast", "joblib", "contextlib"}
 
 
-class DataWarning(UserWarning):
+class SkppWarning(UserWarning):
+    """The base of the three categories. `code` names the kind, such as "hidden-season"."""
+
+    code = ""
+
+
+class DataWarning(SkppWarning):
     """The data are short, have gaps or cannot support a setting, so the result is less sure."""
 
     __module__ = "skpp"
 
 
-class AnchorWarning(UserWarning):
+class AnchorWarning(SkppWarning):
     """It is doubtful where rows stand in time, so their differences or levels may be wrong."""
 
     __module__ = "skpp"
 
 
-class NonStationaryWarning(UserWarning):
+class NonStationaryWarning(SkppWarning):
     """A series may still be non-stationary at the order that was chosen."""
 
     __module__ = "skpp"

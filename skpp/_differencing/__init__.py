@@ -1,9 +1,9 @@
 """Fitting, applying and undoing differences: the core behind every estimator.
 
-`fitting` makes a `FittedState`, which holds all that a fit knows. A later call goes through
+`fitting` makes a `Fit`, which holds all that a fit knows. A later call goes through
 `operations`. Its input has been checked before it gets here. The classes fit together like this:
 
-    FittedState                  what is stored
+    Fit                  what is stored
         Orders                   which differences each series takes
         InstanceGroup, ...       the remembered rows, of instances that share a timeline
             Observations
@@ -14,6 +14,4 @@
 `SeriesGroup` does the work: it aligns, differences and integrates. `InstanceGroup` and `InputBlock`
 exist only for speed, so that one NumPy call serves many instances. A table without ids has one of
 each, and a first reader can skip them.
-
-May import: `_input`, `_orders`, `_timeline`, `_statistics`.
 """

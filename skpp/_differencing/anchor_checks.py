@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from skpp._arrays import Bools, Floats
+from skpp._data.time.alignment import Alignment
 from skpp._differencing.orders import Orders
-from skpp._statistics.block import Bools, Floats
 from skpp._statistics.differences import after_last_observation, polynomial, predecessors
-from skpp._timeline.alignment import Alignment
 
 # A change counts as a jump if it is over this many times as large as any ordinary one.
 JUMP_FACTOR = 3

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skpp._differencing.fitted_state import FittedState
+from skpp._arrays import Bools, Floats, Ints
+from skpp._data import long_tables
+from skpp._data.instances import split_by
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time import time_index
+from skpp._data.time.observations import TimeSeries
+from skpp._differencing.fit import Fit
 from skpp._differencing.instance_groups import InstanceGroup, is_complete
 from skpp._differencing.series_group import SeriesGroup
-from skpp._input import long_tables
-from skpp._input.instances import split_by
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Bools, Floats, Ints
-from skpp._timeline import time_index
-from skpp._timeline.observations import TimeSeries
 from skpp._warnings import WarningReport, first_few
 
 
@@ -88,7 +88,7 @@ class InputBlock:
 
 
 def split_into_blocks(
-    state: FittedState,
+    state: Fit,
     table: ParsedInput,
     history: ParsedInput | None = None,
     *,

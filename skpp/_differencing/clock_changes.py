@@ -9,10 +9,10 @@ from itertools import compress
 
 import numpy as np
 
+from skpp._data.time import time_index
+from skpp._data.time.calendars import FixedStepCalendar
+from skpp._data.time.timeline import Timeline
 from skpp._differencing.orders import Orders
-from skpp._timeline import time_index
-from skpp._timeline.calendars import FixedStepCalendar
-from skpp._timeline.timeline import Timeline
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
 
 _CLOCK_CHANGE = WarningTemplate(

@@ -6,22 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from skpp._differencing import fit_warnings, instance_groups
-from skpp._differencing.fitted_state import FittedState
+from skpp._advice import fits
+from skpp._arrays import Ints
+from skpp._data import layouts, long_tables
+from skpp._data.instances import Key
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time.seasons import seasons
+from skpp._data.time.timeline import Timeline
+from skpp._differencing import instance_groups
+from skpp._differencing.choosing import search
+from skpp._differencing.choosing.search import Choice
+from skpp._differencing.choosing.settings import Settings
+from skpp._differencing.fit import Fit
 from skpp._differencing.instance_groups import InstanceGroup
-from skpp._input import layouts, long_tables
-from skpp._input.instances import Key
-from skpp._input.parsed_input import ParsedInput
-from skpp._orders import search, sharing
-from skpp._orders.search import Choice
-from skpp._orders.settings import Settings
-from skpp._statistics.block import MIN_LENGTH, Ints
-from skpp._timeline.seasons import seasons
-from skpp._timeline.timeline import Timeline
+from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import WarningReport
 
 
-def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> FittedState:
+def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> Fit:
     """Choose the orders of all series in a table, and warn of whatever makes them less sure."""
     longest = table.index.n_rows.max()
     if longest < MIN_LENGTH:
@@ -34,14 +36,12 @@ def fit(table: ParsedInput, settings: Settings, n_jobs: int | None) -> FittedSta
     return replace(state, level_names=long_tables.level_names(table.source))
 
 
-def add_instances(
-    state: FittedState, table: ParsedInput, instances: Ints, report: WarningReport
-) -> FittedState:
+def add_instances(state: Fit, table: ParsedInput, instances: Ints, report: WarningReport) -> Fit:
     """Choose the orders of some instances of a table, and list them after those of the state."""
-    return FittedState.concatenate([state, _fit_new_instances(state, table, instances, report)])
+    return Fit.concatenate([state, _fit_new_instances(state, table, instances, report)])
 
 
-def replace_rows(state: FittedState, table: ParsedInput, report: WarningReport) -> FittedState:
+def replace_rows(state: Fit, table: ParsedInput, report: WarningReport) -> Fit:
     """Return a state that has only the instances and the rows of a table, in the table's order.
 
     An instance that `state` has keeps its orders and their evidence, however few its rows are.
@@ -65,11 +65,11 @@ def replace_rows(state: FittedState, table: ParsedInput, report: WarningReport) 
         parts.append(replace(state.take(numbers[kept]), groups=renumbered))
     if len(new):
         parts.append(_fit_new_instances(state, table, new, report))
-    joined = FittedState.concatenate(parts)
+    joined = Fit.concatenate(parts)
     return joined.take(joined.numbers(keys))
 
 
-def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> FittedState:
+def choose_again(state: Fit, instances: Ints, report: WarningReport) -> Fit:
     """Choose the orders of some instances again, with all their remembered rows as training rows.
 
     This serves an instance that `update` added with very few rows, once more rows have arrived.
@@ -84,12 +84,12 @@ def choose_again(state: FittedState, instances: Ints, report: WarningReport) -> 
     )
     others = np.setdiff1d(np.arange(len(state.keys)), instances)
     if len(others):
-        part = FittedState.concatenate([part, state.take(others)])
+        part = Fit.concatenate([part, state.take(others)])
     part = part.take(part.numbers(state.keys))
     return replace(state, verdicts=part.verdicts, groups=part.groups)
 
 
-def with_seasonal_strengths(state: FittedState) -> FittedState:
+def with_seasonal_strengths(state: Fit) -> Fit:
     """Measure the seasonal strengths on the training rows, for a fit that was stored without."""
     training = [group.observations.until(group.observations.n_training) for group in state.groups]
     series = np.concatenate([group.series for group in state.groups])
@@ -106,8 +106,8 @@ def with_seasonal_strengths(state: FittedState) -> FittedState:
 
 
 def _fit_new_instances(
-    state: FittedState, table: ParsedInput, instances: Ints, report: WarningReport
-) -> FittedState:
+    state: Fit, table: ParsedInput, instances: Ints, report: WarningReport
+) -> Fit:
     """Return a state of just some instances of a table, chosen with the settings of `state`."""
     groups = instance_groups.remember(table, instances, _longest_timeline(state))
     return _choose_orders(
@@ -115,7 +115,7 @@ def _fit_new_instances(
     )
 
 
-def _longest_timeline(state: FittedState) -> Timeline | None:
+def _longest_timeline(state: Fit) -> Timeline | None:
     return max((group.observations for group in state.groups), key=len).timeline
 
 
@@ -127,7 +127,7 @@ def _choose_orders(
     shared: Choice | None,
     n_jobs: int | None,
     report: WarningReport,
-) -> FittedState:
+) -> Fit:
     """Test the series of some groups, whose `instances` point into `keys`.
 
     Under `shared_order=True`, all series take the differences `shared`. If that is None, they
@@ -137,7 +137,7 @@ def _choose_orders(
     periods = [candidate_periods(group.observations.timeline, settings) for group in groups]
     find_orders = partial(search.find_orders, tables, periods, settings, n_jobs)
     if settings.shared_order and settings.difference and shared is None:
-        verdicts, shared = sharing.share(find_orders, settings.min_order)
+        verdicts, shared = search.share(find_orders, settings.min_order)
     else:
         verdicts = find_orders(shared)
 
@@ -150,10 +150,10 @@ def _choose_orders(
         renumbered_groups.append(replace(group, instances=numbers))
         n_before += len(numbers)
     tested_keys = [keys[instance] for instance in tested.tolist()]
-    state = FittedState(settings, columns, tested_keys, verdicts, shared, renumbered_groups)
+    state = Fit(settings, columns, tested_keys, verdicts, shared, renumbered_groups)
     state = state.take(np.argsort(tested))
 
-    fit_warnings.report_all(state, report)
+    fits.report_all(state, report)
     return state
 
 

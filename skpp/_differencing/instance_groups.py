@@ -16,12 +16,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from skpp._input.instances import split_by
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import MIN_LENGTH, Ints
-from skpp._timeline import time_index
-from skpp._timeline.observations import Observations
-from skpp._timeline.timeline import Timeline
+from skpp._arrays import Ints
+from skpp._data.instances import split_by
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time import time_index
+from skpp._data.time.observations import Observations
+from skpp._data.time.timeline import Timeline
+from skpp._statistics.block import MIN_LENGTH
 
 # An instance is padded to at most this many times its own length.
 MAX_PADDED_LENGTH = 4

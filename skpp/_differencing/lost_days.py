@@ -9,10 +9,10 @@ from itertools import compress
 
 import numpy as np
 
+from skpp._arrays import Ints
+from skpp._data.time.calendars import WorkingDayCalendar
+from skpp._data.time.timeline import Timeline
 from skpp._differencing.orders import Orders
-from skpp._statistics.block import Ints
-from skpp._timeline.calendars import WorkingDayCalendar
-from skpp._timeline.timeline import Timeline
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 
 _YEAR = np.timedelta64(365, "D")

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from skpp._arrays import Floats, Ints
+from skpp._data.instances import split_by
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time import alignment
+from skpp._data.time.observations import from_grid
 from skpp._differencing import fitting, instance_groups
 from skpp._differencing.blocks import InputBlock
-from skpp._differencing.fitted_state import FittedState
-from skpp._input.instances import split_by
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Floats, Ints
-from skpp._timeline import alignment
-from skpp._timeline.observations import from_grid
+from skpp._differencing.fit import Fit
 from skpp._warnings import WarningReport
 
 
@@ -32,7 +32,7 @@ def inverse_transform(
 
 
 def integrate_next(
-    state: FittedState, instances: Ints, differences: Floats, report: WarningReport
+    state: Fit, instances: Ints, differences: Floats, report: WarningReport
 ) -> Floats:
     """Restore the levels of forecasts that are known to follow the remembered rows directly.
 
@@ -48,7 +48,7 @@ def integrate_next(
     return levels
 
 
-def transform_training(state: FittedState, table: ParsedInput) -> Floats:
+def transform_training(state: Fit, table: ParsedInput) -> Floats:
     """Difference the table that the state has just been fitted on, which needs no aligning."""
     results = []
     for group in state.groups:
@@ -59,13 +59,13 @@ def transform_training(state: FittedState, table: ParsedInput) -> Floats:
 
 
 def update(
-    state: FittedState,
+    state: Fit,
     table: ParsedInput,
     blocks: list[InputBlock],
     report: WarningReport,
     *,
     rewind: bool = False,
-) -> FittedState:
+) -> Fit:
     """Remember the rows of a table, and choose the orders of its instances that are new.
 
     `blocks` hold the instances that the state knows. For `rewind`, see `SeriesGroup.updated`.

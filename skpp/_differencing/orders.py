@@ -11,8 +11,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from skpp._statistics.batches import BATCH_VALUES, slices, unbuffered
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._arrays import Bools, Floats, Ints
+from skpp._statistics.block import BATCH_VALUES, slices, unbuffered
 from skpp._statistics.differences import difference, integrate
 
 

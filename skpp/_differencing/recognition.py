@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Bools, Floats, Ints
+from skpp._data.time import alignment
+from skpp._data.time.alignment import Alignment
+from skpp._data.time.observations import Observations, from_grid
 from skpp._differencing import anchor_checks, anchor_warnings
 from skpp._differencing.anchor_checks import are_equal
 from skpp._differencing.orders import Orders
-from skpp._statistics.block import Bools, Floats, Ints
-from skpp._timeline import alignment
-from skpp._timeline.alignment import Alignment
-from skpp._timeline.observations import Observations, from_grid
 from skpp._warnings import WarningTemplate
 
 # Rows count as remembered ones only if new rows would match them with less than this probability.

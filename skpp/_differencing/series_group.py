@@ -11,14 +11,13 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
+from skpp._advice import fits
+from skpp._arrays import Bools, Floats
+from skpp._data.time import alignment, time_index
+from skpp._data.time.alignment import AlignedUpdate, Alignment, LabelProblem, after_history
+from skpp._data.time.observations import Observations, TimeSeries, from_grid, to_grid
 from skpp._differencing import anchor_checks, anchor_warnings, clock_changes, lost_days, recognition
 from skpp._differencing.orders import Orders
-from skpp._orders import data_warnings
-from skpp._statistics.block import Bools, Floats
-from skpp._timeline import alignment, time_index
-from skpp._timeline.alignment import AlignedUpdate, Alignment, LabelProblem
-from skpp._timeline.history import after_history
-from skpp._timeline.observations import Observations, TimeSeries, from_grid, to_grid
 from skpp._warnings import WarningReport
 
 
@@ -272,4 +271,4 @@ class SeriesGroup:
         if old is None or new is None:
             return
         if old.is_regular and new.calendar is not old.calendar:
-            report.add(data_warnings.NO_CALENDAR, self.named(self.orders.period > 1))
+            report.add(fits.NO_CALENDAR, self.named(self.orders.period > 1))

@@ -5,6 +5,4 @@ block of one. Start with `block.py`, and then read `regression.py` and `phillips
 
 Nothing here raises an error about one series, because the others in its block must still be
 tested. A series that cannot be tested is marked with a `Problem` instead.
-
-May import: no other package of skpp.
 """

@@ -4,12 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
 from skpp._statistics.adf_factor import factorise, is_redundant, max_lags, triangulate
-from skpp._statistics.block import Block, Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.lag_criteria import Criterion, best_lags
-from skpp._statistics.problems import Problem, regression_problems
-from skpp._statistics.regression import TREND_TERMS, Slope, joint_f, remove_slope
+from skpp._statistics.regression import (
+    TREND_TERMS,
+    Problem,
+    Slope,
+    joint_f,
+    regression_problems,
+    remove_slope,
+)
 
 
 class Adf(NamedTuple):

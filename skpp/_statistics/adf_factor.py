@@ -15,9 +15,9 @@ is small however long the series. Two facts about it are used throughout:
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from skpp._statistics.block import MIN_LENGTH, Block, Bools, Floats, Ints
-from skpp._statistics.problems import is_noise
-from skpp._statistics.regression import TREND_TERMS, detrended
+from skpp._arrays import Bools, Floats, Ints
+from skpp._statistics.block import MIN_LENGTH, Block
+from skpp._statistics.regression import TREND_TERMS, detrended, is_noise
 
 # The time grows with the square of the lags, so there has to be a limit.
 MAX_LAGS = 250

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from skpp._statistics.block import Block, Floats, Ints
+from skpp._arrays import Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.regression import detrended
 
 # The dummies of each `trend`: the level breaks, the slope breaks, or both do.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._statistics.block import Block, Floats
-from skpp._statistics.problems import is_noise
-from skpp._statistics.regression import detrended
+from skpp._arrays import Floats
+from skpp._statistics.block import Block
+from skpp._statistics.regression import detrended, is_noise
 
 # The decomposition adds rounding error of its own to that of the data. This margin covers it.
 _ROUNDING_MARGIN = 4

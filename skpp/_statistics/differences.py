@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skpp._statistics.block import Bools, Floats
+from skpp._arrays import Bools, Floats
 
 
 def difference(series: Floats, lags: Sequence[int]) -> Floats:

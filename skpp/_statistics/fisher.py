@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, logit, ndtr, ndtri, stdtr
 
-from skpp._statistics.block import Floats
+from skpp._arrays import Floats
 
 # MacKinnon's formula gives exactly 0 or 1 far out in the tails, which would make a sum infinite.
 _SMALLEST_PVALUE = 1e-300

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.block import Block, Floats, Ints, clear_padding
+from skpp._statistics.block import Block, clear_padding
 from skpp._statistics.long_run_variance import lagged_products, long_run_variance
-from skpp._statistics.problems import shape_problems
-from skpp._statistics.regression import detrended
+from skpp._statistics.regression import detrended, shape_problems
 
 
 class Kpss(NamedTuple):

@@ -4,8 +4,9 @@ from typing import Literal, TypeAlias, TypeGuard
 
 import numpy as np
 
+from skpp._arrays import Bools, Floats, Ints
 from skpp._statistics.adf_factor import factorise, is_redundant
-from skpp._statistics.block import Block, Bools, Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.lag_rules import Lags
 from skpp._statistics.regression import TREND_TERMS
 

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._arrays import Bools, Floats, Ints
 
 Lags: TypeAlias = int | Literal["schwert", "auto"] | None
 # A function that returns the residuals' `lagged_products` up to a given lag.

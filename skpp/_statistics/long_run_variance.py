@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skpp._statistics.block import Floats, Ints
+from skpp._arrays import Floats, Ints
 
 # With more lags than this, one Fourier transform is cheaper than a product for each lag.
 _MAX_DIRECT_LAGS = 128

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.block import Block, Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.phillips_perron import phillips_perron
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Bools, Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.block import Block, Bools, Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.long_run_variance import long_run_variance
-from skpp._statistics.problems import regression_problems
-from skpp._statistics.regression import Regression, regress
+from skpp._statistics.regression import Regression, regress, regression_problems
 
 
 class PhillipsPerron(NamedTuple):

@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
 from skpp._statistics.adf import adf
 from skpp._statistics.adf_factor import factorise, max_lags
-from skpp._statistics.batches import CACHE_VALUES
-from skpp._statistics.block import Block, Floats, Ints
+from skpp._statistics.block import CACHE_VALUES, Block
 from skpp._statistics.lag_criteria import best_lags
-from skpp._statistics.problems import Problem
-from skpp._statistics.regression import TREND_TERMS, detrended
+from skpp._statistics.regression import TREND_TERMS, Problem, detrended
 
 # A root at or above 1 would give the walks a second unit root, or make them explode.
 _MAX_ROOT = 0.99

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._statistics.block import RELATIVE_ROUNDING, Floats, Ints
+from skpp._arrays import Floats, Ints
+from skpp._statistics.block import RELATIVE_ROUNDING
 
 
 class Demeaned(NamedTuple):

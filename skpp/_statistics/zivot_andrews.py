@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Bools, Floats, Ints
 from skpp._statistics.adf import adf
-from skpp._statistics.block import Block, Bools, Floats, Ints
+from skpp._statistics.block import Block
 from skpp._statistics.break_search import DUMMIES, BreakSearch, allowed_breaks, search_breaks
-from skpp._statistics.problems import Problem
+from skpp._statistics.regression import Problem
 
 # If the search left no more than this share of a sum of squares, its t statistic is not trusted.
 _UNRELIABLE_SHARE = 1e-10

@@ -11,6 +11,4 @@ Each test has one file, which holds its public function, its result and its `Def
     bootstrap.py     p-values from resampled walks
     messages.py      the errors and warnings
     registry.py      the tests that `stationarity_table` offers
-
-May import: `_display`, `_storage`, `_input`, `_orders`, `_distributions`, `_statistics`.
 """

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
-from skpp._display.phrases import UNIT_ROOT, stationary_around
-from skpp._display.summary import Grid
-from skpp._distributions import finite_sample
-from skpp._distributions.published import FULLER_PROBABILITIES
+from skpp._arrays import Floats
+from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import adf as formulas
-from skpp._statistics.block import Block, Floats
+from skpp._statistics.block import Block
+from skpp._statistics.distributions import finite_sample
+from skpp._statistics.distributions.published import FULLER_PROBABILITIES
 from skpp._statistics.lag_criteria import LagsOrCriterion
-from skpp._storage import results as storage
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
 from skpp._unit_root.dickey_fuller_result import DickeyFullerResult, dickey_fuller_pvalues

@@ -9,11 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from skpp._display import summary as layout
-from skpp._display.phrases import hypotheses
-from skpp._display.summary import Grid, Summary
-from skpp._distributions.quantile_curve import QuantileCurve
-from skpp._storage import results as storage
+from skpp._differencing.display import summary as layout
+from skpp._differencing.display.summary import Grid, Summary, hypotheses
+from skpp._statistics.distributions.quantile_curve import QuantileCurve
+from skpp._unit_root import stored as storage
 from skpp._unit_root.options import Options
 from skpp._unit_root.running import Outcome
 

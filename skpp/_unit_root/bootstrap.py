@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._distributions import resampled
-from skpp._distributions.published import FULLER_PROBABILITIES
+from skpp._arrays import Floats
 from skpp._statistics import sieve
-from skpp._statistics.block import Block, Floats
-from skpp._statistics.problems import Problem
+from skpp._statistics.block import Block
+from skpp._statistics.distributions import resampled
+from skpp._statistics.distributions.published import FULLER_PROBABILITIES
+from skpp._statistics.regression import Problem
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options
 

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._display.phrases import PROBLEMS
-from skpp._distributions.simulated_limits import MAX_REGRESSORS
-from skpp._input import labels, precision, tables
+from skpp._data import labels, tables
+from skpp._data.values import relative_rounding
+from skpp._differencing.display.summary import PROBLEMS
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.cointegrating_regression import (
     CointegratingRegression,
     CollinearError,
     regress_last_on_others,
 )
-from skpp._statistics.problems import Problem, shape_problems
+from skpp._statistics.distributions.simulated_limits import MAX_REGRESSORS
+from skpp._statistics.regression import Problem, shape_problems
 from skpp._unit_root.sample import name_of_only_series
 
 # What `coefficients` calls the trend terms, in the order in which the regression returns them.
@@ -60,9 +61,7 @@ def read_variables(y: Any, x: Any) -> Variables:
             f"The series are too short: y and x have {values.shape[1]} rows without NaN, and with "
             f"{len(x_names)} column(s) in x the test needs at least {n_needed}. Supply more data."
         )
-    rounding = np.append(
-        precision.relative_rounding(x, len(x_names)), precision.relative_rounding(y, 1)
-    )
+    rounding = np.append(relative_rounding(x, len(x_names)), relative_rounding(y, 1))
     block = Block.pack(np.ascontiguousarray(values), relative_rounding=rounding)
     y_name = name_of_only_series(y_columns)
     has_gaps = np.asarray(is_missing[:, complete_rows[0] : complete_rows[-1]].any(axis=1))

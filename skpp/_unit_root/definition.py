@@ -6,10 +6,11 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from skpp._input import parameters
-from skpp._orders import data_warnings
+from skpp._advice import fits
+from skpp._arrays import Floats, Ints
+from skpp._data import parameters
 from skpp._statistics import adf_factor, lag_rules
-from skpp._statistics.block import MIN_LENGTH, Block, Floats, Ints
+from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion, is_criterion
 from skpp._unit_root.options import Options, check_resampling
 
@@ -63,7 +64,7 @@ class Definition(ABC):
     criteria: tuple[Criterion, ...] = ()
     null_is_unit_root = True
     dates_a_break = False
-    very_short_warning = data_warnings.SHORT
+    very_short_warning = fits.SHORT
 
     @abstractmethod
     def max_lags(self, length: int, trend: str) -> int:

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from skpp._display.phrases import UNIT_ROOT, stationary_around
-from skpp._display.summary import Grid
-from skpp._distributions import dickey_fuller
-from skpp._statistics.block import Floats
+from skpp._arrays import Floats
+from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
+from skpp._statistics.distributions import dickey_fuller
 from skpp._unit_root.base_result import LEVELS, UnitRootResult
 from skpp._unit_root.definition import Statistics
 from skpp._unit_root.options import Options

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from skpp._display import summary as layout
-from skpp._display.phrases import hypotheses, stationary_around
-from skpp._display.summary import Grid
-from skpp._input import layouts, parameters, precision, tables
-from skpp._input.labels import SET_INDEX
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Ints
+from skpp._arrays import Ints
+from skpp._data import layouts, parameters, tables
+from skpp._data.labels import SET_INDEX
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.values import relative_rounding
+from skpp._differencing.display import summary as layout
+from skpp._differencing.display.summary import Grid, hypotheses, stationary_around
 from skpp._statistics.fisher import combine_pvalues
 from skpp._statistics.lag_rules import Lags
-from skpp._statistics.problems import Problem
+from skpp._statistics.regression import Problem
 from skpp._statistics.time_means import subtract_chained_means, subtract_time_means
-from skpp._storage import results as storage
 from skpp._unit_root import messages
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import LEVELS, Result, verdict
 from skpp._unit_root.options import Options
 from skpp._unit_root.panel import Panel, PanelOutcome
@@ -147,7 +147,7 @@ def fisher_phillips_perron(
 
 
 def _make_panel(table: ParsedInput, *, demean: bool) -> Panel:
-    rounding = precision.relative_rounding(table.source, len(table.columns))
+    rounding = relative_rounding(table.source, len(table.columns))
     if not demean:
         return Panel.from_table(table, relative_rounding=rounding)
     demeaned = subtract_time_means(table.values, _time_numbers(table), rounding)
@@ -175,7 +175,7 @@ def _report_jumping_mean(
     if not is_incomplete.any():
         return
     values = subtract_chained_means(table.values, times, table.index.boundaries[:-1])
-    rounding = precision.relative_rounding(table.source, len(table.columns))
+    rounding = relative_rounding(table.source, len(table.columns))
     noise = subtract_time_means(table.values, times, rounding).noise
     without_jumps = Panel.from_table(replace(table, values=values), noise, rounding)
     outcome = without_jumps.run_quietly(_SINGLE_TEST, options)

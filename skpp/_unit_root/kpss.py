@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from skpp._display.phrases import UNIT_ROOT, stationary_around
-from skpp._display.summary import Grid
-from skpp._distributions import kpss_limit
+from skpp._arrays import Floats
+from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import kpss as formulas
-from skpp._statistics.block import Block, Floats
+from skpp._statistics.block import Block
+from skpp._statistics.distributions import kpss_limit
 from skpp._statistics.lag_rules import Lags
-from skpp._storage import results as storage
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import LEVELS, SeriesResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, variance_lags
 from skpp._unit_root.options import Options

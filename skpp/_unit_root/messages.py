@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from skpp._display.phrases import PROBLEMS
-from skpp._orders import data_warnings
-from skpp._statistics.block import Bools, Floats, Ints
-from skpp._statistics.problems import Problem
+from skpp._advice import fits
+from skpp._arrays import Bools, Floats, Ints
+from skpp._differencing.display.summary import PROBLEMS
+from skpp._statistics.regression import Problem
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate
@@ -24,7 +24,7 @@ _SHORT_REJECTION = WarningTemplate(
 )
 # This takes the place of `data_warnings.SHORT`, so that one cause does not give two warnings.
 _VERY_SHORT_REJECTION = WarningTemplate(
-    DataWarning, f"Fewer than {data_warnings.RELIABLE_LENGTH} {_REJECTS_TOO_OFTEN}"
+    DataWarning, f"Fewer than {fits.RELIABLE_LENGTH} {_REJECTS_TOO_OFTEN}"
 )
 _TOO_FEW_RESAMPLES = WarningTemplate(
     DataWarning,
@@ -81,7 +81,7 @@ def report_doubtful_verdicts(
     """
     is_tested = ~np.isnan(pvalues)
     is_rejected = pvalues < options.alpha
-    is_very_short = is_tested & (lengths < data_warnings.RELIABLE_LENGTH)
+    is_very_short = is_tested & (lengths < fits.RELIABLE_LENGTH)
 
     is_doubtful = np.zeros(len(names), dtype=bool)
     if _rejects_too_often_when_short(test, options):
@@ -90,7 +90,7 @@ def report_doubtful_verdicts(
         report.add(_VERY_SHORT_REJECTION, select(names, is_doubtful & is_very_short), remedy)
         report.add(_SHORT_REJECTION, select(names, is_doubtful & ~is_very_short), remedy)
     report.add(test.very_short_warning, select(names, is_very_short & ~is_doubtful))
-    report.add(data_warnings.GAPS, select(names, is_tested & has_gaps))
+    report.add(fits.GAPS, select(names, is_tested & has_gaps))
 
     if options.resampling is not None:
         has_smallest_possible_pvalue = pvalues == 1 / (1 + n_walks)

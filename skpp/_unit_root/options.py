@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skpp._input import parameters
+from skpp._data import parameters
 from skpp._statistics.lag_criteria import LagsOrCriterion
 
 DEFAULT_TRIM = 0.15

@@ -12,11 +12,11 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from skpp._input.instances import series_names, split_by
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.batches import slices
-from skpp._statistics.block import RELATIVE_ROUNDING, Block, Bools, Floats, Ints
-from skpp._statistics.problems import Problem
+from skpp._arrays import Bools, Floats, Ints
+from skpp._data.instances import series_names, split_by
+from skpp._data.parsed_input import ParsedInput
+from skpp._statistics.block import RELATIVE_ROUNDING, Block, slices
+from skpp._statistics.regression import Problem
 from skpp._unit_root import messages, running
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options

@@ -6,15 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from skpp._display.summary import Grid
-from skpp._distributions import simulated_limits
-from skpp._distributions.quantile_curve import QuantileCurve
-from skpp._orders import data_warnings
+from skpp._advice import fits
+from skpp._arrays import Floats
+from skpp._differencing.display.summary import Grid
 from skpp._statistics import phillips_ouliaris as formulas
-from skpp._statistics.block import Block, Floats
+from skpp._statistics.block import Block
+from skpp._statistics.distributions import simulated_limits
+from skpp._statistics.distributions.quantile_curve import QuantileCurve
 from skpp._statistics.lag_rules import Lags
-from skpp._storage import results as storage
 from skpp._unit_root import cointegration_input
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, variance_lags
 from skpp._unit_root.options import Options
@@ -83,7 +84,7 @@ def phillips_ouliaris(
     n_regressors = len(variables.x_names)
     outcome = residuals.run(_PhillipsOuliaris(n_regressors), options)
     if variables.names_with_gaps:
-        data_warnings.GAPS.warn(variables.names_with_gaps)
+        fits.GAPS.warn(variables.names_with_gaps)
     test: formulas.PhillipsOuliaris = outcome.statistics.details
     return PhillipsOuliarisResult(
         **common_fields(outcome, options),
@@ -101,7 +102,7 @@ class _PhillipsOuliaris(Definition):
     pvalue_methods = ("asymptotic",)
     very_short_warning = WarningTemplate(
         DataWarning,
-        f"Fewer than {data_warnings.RELIABLE_LENGTH} observations in {{series}}: on so few the "
+        f"Fewer than {fits.RELIABLE_LENGTH} observations in {{series}}: on so few the "
         "test finds cointegration too often where there is none, and more so with each column of "
         "x, so do not lean on its verdict. Supply more data.",
     )

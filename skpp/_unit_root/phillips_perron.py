@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from skpp._display.summary import Grid, Summary
-from skpp._orders.verdicts import BENDING_PVALUE
+from skpp._arrays import Floats
+from skpp._differencing.choosing.verdicts import BENDING_PVALUE
+from skpp._differencing.display.summary import Grid, Summary
 from skpp._statistics import phillips_perron as formulas
-from skpp._statistics.block import Block, Floats
+from skpp._statistics.block import Block
 from skpp._statistics.lag_rules import Lags
 from skpp._statistics.regression import Regression, coefficients
-from skpp._storage import results as storage
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, variance_lags
 from skpp._unit_root.dickey_fuller_result import DickeyFullerResult, dickey_fuller_pvalues

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.block import Block, Floats, Ints
-from skpp._statistics.problems import Problem
+from skpp._statistics.block import Block
+from skpp._statistics.regression import Problem
 from skpp._unit_root import bootstrap
 from skpp._unit_root.definition import Definition, Statistics
 from skpp._unit_root.options import Options

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from skpp._input import tables
-from skpp._input.parsed_input import ParsedInput
-from skpp._orders import data_warnings
+from skpp._advice import fits
+from skpp._data import tables
+from skpp._data.parsed_input import ParsedInput
 from skpp._statistics.block import Block
-from skpp._statistics.problems import Problem
+from skpp._statistics.regression import Problem
 from skpp._unit_root import messages, running
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options
@@ -35,7 +35,7 @@ class Sample(NamedTuple):
         values = np.ascontiguousarray(table.values)
         block = Block.pack(values)
         has_nan = block.lengths[0] < values.shape[1]
-        has_gaps = bool(has_nan and data_warnings.has_gaps(values)[0])
+        has_gaps = bool(has_nan and fits.has_gaps(values)[0])
         return cls(block, name_of_only_series(table.columns), has_gaps)
 
     @property

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._input import layouts, tables
+from skpp._data import layouts, tables
 from skpp._statistics.lag_criteria import LagsOrCriterion
-from skpp._statistics.problems import Problem
+from skpp._statistics.regression import Problem
 from skpp._unit_root import messages
 from skpp._unit_root.base_result import pvalue_name
 from skpp._unit_root.panel import Panel, PanelOutcome

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from skpp._input import parameters
+from skpp._data import parameters
 from skpp._statistics.lag_criteria import CRITERIA, is_criterion
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options, check_resampling

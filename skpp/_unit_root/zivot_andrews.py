@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from skpp._display.phrases import UNIT_ROOT, stationary_around
-from skpp._display.summary import Grid
-from skpp._distributions import simulated_limits
-from skpp._input import parameters
+from skpp._arrays import Floats, Ints
+from skpp._data import parameters
+from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import adf
 from skpp._statistics import zivot_andrews as formulas
-from skpp._statistics.block import MIN_LENGTH, Block, Floats, Ints
+from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.break_search import DUMMIES
+from skpp._statistics.distributions import simulated_limits
 from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion
-from skpp._storage import results as storage
+from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
 from skpp._unit_root.options import DEFAULT_TRIM, Options

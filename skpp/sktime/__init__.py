@@ -1,8 +1,4 @@
-"""The native sktime estimators.
-
-May import: `_estimators`, `_storage`, `_forecasting`, `_differencing`, `_input`,
-`_timeline`, `_statistics`.
-"""
+"""The native sktime estimators."""
 
 from skpp.sktime._forecaster import DifferencedForecaster
 from skpp.sktime._transformer import PPStationarityTest

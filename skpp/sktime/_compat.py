@@ -6,7 +6,7 @@ holds. When a release of sktime breaks skpp, look here first.
 The hooks that sktime documents for extensions, such as `_tags`, `_fit` and `_predict`, are not
 private in this sense, and the estimators implement them directly.
 
-One workaround cannot live here. `skpp._estimators.sktime_mixin` answers the calls that sktime
+One workaround cannot live here. `skpp._sklearn.sktime_mixin` answers the calls that sktime
 makes on the scikit-learn class, and `import skpp` must not load sktime.
 """
 
@@ -30,10 +30,10 @@ from sktime.forecasting.compose import (
 from sktime.transformations.base import BaseTransformer
 from sktime.utils.validation.forecasting import check_fh
 
-from skpp._input.instances import Key
-from skpp._statistics.block import Ints
-from skpp._timeline.calendars import MonthlyCalendar
-from skpp._timeline.timeline import Timeline
+from skpp._arrays import Ints
+from skpp._data.instances import Key
+from skpp._data.time.calendars import MonthlyCalendar
+from skpp._data.time.timeline import Timeline
 from skpp.sktime import _containers, _inspection
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])

@@ -12,8 +12,8 @@ import pandas as pd
 from sktime.datatypes import check_is_error_msg, check_is_mtype, convert
 from sktime.transformations.base import BaseTransformer
 
-from skpp._input import labels, long_tables, tables
-from skpp._input.parsed_input import formatted_like
+from skpp._data import labels, long_tables, tables
+from skpp._data.parsed_input import formatted_like
 from skpp.sktime import _panels
 
 # polars has no index. sktime takes the columns whose names begin like this as one.

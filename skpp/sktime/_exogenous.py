@@ -7,8 +7,8 @@ has a value or is forecast. It may lack the others, and those are imputed here.
 import numpy as np
 import pandas as pd
 
-from skpp._forecasting import exogenous
-from skpp._statistics.block import Bools, Floats, Ints
+from skpp._arrays import Bools, Floats, Ints
+from skpp._differencing.forecasting import exogenous
 from skpp._warnings import first_few
 from skpp.sktime._request import ForecastRequest
 

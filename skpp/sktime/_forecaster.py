@@ -27,14 +27,12 @@ import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._estimators import parts
-from skpp._forecasting import intervals, levels
-from skpp._forecasting.inner_forecasters import InnerForecasters
-from skpp._input import long_tables, parameters
-from skpp._input.instances import Key
-from skpp._statistics.block import Floats
-from skpp._storage import forecaster as storage
-from skpp._storage import version
+from skpp import _format
+from skpp._arrays import Floats
+from skpp._data import long_tables, parameters
+from skpp._data.instances import Key
+from skpp._differencing.forecasting import imputation, intervals
+from skpp._sklearn import base
 from skpp._warnings import WarningReport
 from skpp.sktime import (
     _columns,
@@ -46,7 +44,9 @@ from skpp.sktime import (
     _unlabelled,
 )
 from skpp.sktime._inner import adapter
+from skpp.sktime._inner import forecasters as storage
 from skpp.sktime._inner.adapter import Requests
+from skpp.sktime._inner.forecasters import InnerForecasters
 from skpp.sktime._request import make_requests
 from skpp.sktime._transformer import PPStationarityTest
 
@@ -131,7 +131,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def set_params(self, **params: Any) -> Self:
         """Set parameters, also those of the default transformer, such as `transformer__lags`."""
         return super().set_params(
-            **parts.with_defaults(self, params, transformer=PPStationarityTest)
+            **base.with_defaults(self, params, transformer=PPStationarityTest)
         )
 
     @classmethod
@@ -156,7 +156,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
             )
         difference_X = parameters.difference_X(self.difference_X)
         long_tables.refuse_reordered_levels(X, long_tables.level_names(y), "X", expected_from="y")
-        transformer = parts.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
+        transformer = base.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
         state = transformer._fitted_state
         with WarningReport() as report:
             inner = _training.fit(
@@ -239,7 +239,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
                 names = [name for key in keys for name in requests[key].accumulating_series()]
                 _model_checks.report_quantile_regressor(forecaster, names, report)
         return {
-            key: levels.restore_levels(
+            key: imputation.restore_levels(
                 request.series, differences[key], request.is_holiday, request.horizon.positions
             )
             for key, request in requests.items()
@@ -305,13 +305,13 @@ class DifferencedForecaster(_compat.ForecasterBase):
         if "_inner" in attributes:
             stored = storage.store_inner_forecasters(attributes.pop("_inner"))
             attributes[storage.INNER_FORECASTERS_KEY] = stored
-        return version.add_version(attributes)
+        return _format.add_version(attributes)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        attributes = version.remove_version(stored)
+        attributes = _format.remove_version(stored)
         stored_inner = attributes.pop(storage.INNER_FORECASTERS_KEY, None)
         self.__dict__.update(attributes)
-        if version.read_version(stored) == 1:
+        if _format.read_version(stored) == 1:
             self._convert_format1()
         elif stored_inner is not None:
             state = self.transformer_._fitted_state

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
-from skpp._statistics.block import Ints
-from skpp._timeline import time_index
-from skpp._timeline.timeline import Timeline
+from skpp._arrays import Ints
+from skpp._data.time import time_index
+from skpp._data.time.timeline import Timeline
 
 # Every step up to the last one is forecast, so a slip such as fh=10**12 would exhaust the memory.
 MAX_STEPS = 1_000_000

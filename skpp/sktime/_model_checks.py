@@ -10,9 +10,9 @@ from itertools import compress
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._differencing.fitted_state import FittedState
-from skpp._estimators import regressor_quantiles
-from skpp._forecasting import pooling
+from skpp._advice import pooling
+from skpp._differencing.fit import Fit
+from skpp._sklearn.regressor import regressor_quantiles
 from skpp._warnings import AnchorWarning, DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _inspection
 
@@ -43,7 +43,7 @@ def report_quantile_regressor(
 
 
 def report_combined_instances(
-    state: FittedState,
+    state: Fit,
     forecaster: BaseForecaster,
     report: WarningReport,
     transformers: Sequence[BaseObject] = (),

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from skpp._input import labels, long_tables, tables
-from skpp._input.instances import SINGLE, InstanceIndex, Key, sorted_order
-from skpp._input.parsed_input import ParsedInput
-from skpp._statistics.block import Ints
+from skpp._arrays import Ints
+from skpp._data import labels, long_tables, tables
+from skpp._data.instances import SINGLE, InstanceIndex, Key, sorted_order
+from skpp._data.parsed_input import ParsedInput
 
 FRAME_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
 MTYPES = [*FRAME_MTYPES, "pd.Series"]  # sktime converts other types to the first that fits

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from skpp._data.time import alignment, time_index
+from skpp._data.time.observations import Observations
 from skpp._differencing import anchor_warnings
 from skpp._differencing.blocks import InputBlock
-from skpp._differencing.fitted_state import FittedState
-from skpp._estimators.base import BaseStationarityTest
-from skpp._timeline import alignment, time_index
-from skpp._timeline.observations import Observations
+from skpp._differencing.fit import Fit
+from skpp._sklearn.base import BaseStationarityTest
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 from skpp.sktime import _compat, _inspection, _model_checks
 
@@ -39,7 +39,7 @@ _INDEX_REMOVED = WarningTemplate(
 )
 
 
-def report_combined_instances(state: FittedState, report: WarningReport) -> None:
+def report_combined_instances(state: Fit, report: WarningReport) -> None:
     """Warn if a later step of the calling pipeline pools or reconciles unequal differences."""
     call = _compat.calling_forecaster()
     if call is None or call.pipeline is None:

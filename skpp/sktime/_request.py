@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
+from skpp._arrays import Bools, Ints
+from skpp._data.instances import Key
 from skpp._differencing import clock_changes, lost_days
-from skpp._forecasting.imputation import ImputedSeries
-from skpp._forecasting.inner_forecasters import InnerForecasters
-from skpp._input.instances import Key
-from skpp._statistics.block import Bools, Ints
+from skpp._differencing.forecasting.imputation import ImputedSeries
 from skpp._warnings import WarningReport
 from skpp.sktime import _panels
 from skpp.sktime._horizons import Horizon, align_horizon
+from skpp.sktime._inner.forecasters import InnerForecasters
 from skpp.sktime._inner.translator import IndexTranslator
 
 

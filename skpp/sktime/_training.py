@@ -8,20 +8,20 @@ import pandas as pd
 from sktime.datatypes import update_data
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import exogenous
-from skpp._forecasting.imputation import ImputedSeries
-from skpp._forecasting.inner_forecasters import InnerForecasters, Labelling
-from skpp._input.instances import Key
+from skpp._data.instances import Key
+from skpp._differencing.fit import Fit
+from skpp._differencing.forecasting import exogenous
+from skpp._differencing.forecasting.imputation import ImputedSeries
 from skpp._warnings import WarningReport
 from skpp.sktime import _exogenous, _inspection, _model_checks, _panels
 from skpp.sktime._inner import adapter, labellings
+from skpp.sktime._inner.forecasters import InnerForecasters, Labelling
 from skpp.sktime._request import align_exogenous, make_requests
 
 
 def fit(
     forecaster: BaseForecaster,
-    state: FittedState,
+    state: Fit,
     y: Any,
     X: pd.DataFrame | None,
     fh: ForecastingHorizon | None,
@@ -64,7 +64,7 @@ def add_clone(
 def update(
     old: InnerForecasters,
     forecaster: BaseForecaster,
-    state: FittedState,
+    state: Fit,
     y: Any,
     X: pd.DataFrame | None,
     fh: ForecastingHorizon | None,

@@ -5,13 +5,13 @@ from typing import Any, ClassVar, NoReturn, Self
 
 import pandas as pd
 
+from skpp._data import tables
+from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import anchor_warnings, operations
 from skpp._differencing.blocks import split_into_blocks
-from skpp._differencing.fitted_state import FittedState
-from skpp._estimators.base import BaseStationarityTest
-from skpp._estimators.sktime_mixin import NEEDS_NATIVE
-from skpp._input import tables
-from skpp._input.parsed_input import ParsedInput
+from skpp._differencing.fit import Fit
+from skpp._sklearn.base import BaseStationarityTest
+from skpp._sklearn.sktime_mixin import NEEDS_NATIVE
 from skpp._warnings import WarningReport
 from skpp.sktime import _compat, _containers, _panels, _pipelines, _unlabelled
 
@@ -142,7 +142,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
     def _update(self, X: Any, y: Any = None) -> Self:
         return self.update(X)
 
-    def _checked_state(self) -> FittedState:
+    def _checked_state(self) -> Fit:
         self.check_is_fitted()
         return self._fitted_state
 

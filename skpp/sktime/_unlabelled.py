@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skpp._data.time import alignment, time_index
+from skpp._data.time.observations import Observations, TimeSeries
 from skpp._differencing import recognition
 from skpp._differencing.blocks import InputBlock
-from skpp._differencing.fitted_state import FittedState
-from skpp._forecasting import exogenous
-from skpp._timeline import alignment, time_index
-from skpp._timeline.observations import Observations, TimeSeries
+from skpp._differencing.fit import Fit
+from skpp._differencing.forecasting import exogenous
 from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate
 from skpp.sktime import _panels
 
@@ -86,7 +86,7 @@ def report_overwritten_rows(block: InputBlock, report: WarningReport) -> None:
     report.add(_OVERWRITTEN, block.series.named(is_overwritten))
 
 
-def label_target(y: Any, state: FittedState) -> Any:
+def label_target(y: Any, state: Fit) -> Any:
     """Replace the index that sktime made up for an array y by the labels where its rows stand."""
     table = _panels.read(y, labelled=False)
     labels = {}
@@ -104,7 +104,7 @@ def label_target(y: Any, state: FittedState) -> Any:
     return y.set_axis(_panels.join_labels(labels, y.index.names))
 
 
-def label_exogenous(X: Any, y: Any, state: FittedState, remembered_X: pd.DataFrame | None) -> Any:
+def label_exogenous(X: Any, y: Any, state: Fit, remembered_X: pd.DataFrame | None) -> Any:
     """Replace the index that sktime made up for an array X by the labels where its rows stand.
 
     Beside a y, the rows start where y starts. Without one they are the future, unless they begin

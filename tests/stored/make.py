@@ -9,7 +9,7 @@ from sktime.forecasting.naive import NaiveForecaster
 
 import skpp
 import skpp.sktime
-from skpp._storage.version import FORMAT
+from skpp._format import FORMAT
 
 
 def data():

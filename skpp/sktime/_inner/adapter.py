@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._forecasting.inner_forecasters import InnerForecasters
-from skpp._forecasting.model_errors import note_differences_on_error
-from skpp._input.instances import SINGLE, Key, series_names
-from skpp._statistics.block import Floats, Ints
+from skpp._arrays import Floats, Ints
+from skpp._data.instances import SINGLE, Key, series_names
+from skpp._sklearn.base import note_differences_on_error
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
 from skpp.sktime import _compat, _exogenous, _inspection, _panels
+from skpp.sktime._inner.forecasters import InnerForecasters
 from skpp.sktime._request import ForecastRequest
 
 Requests: TypeAlias = Mapping[Key, ForecastRequest]

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 import numpy as np
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._forecasting.imputation import ImputedSeries
-from skpp._forecasting.inner_forecasters import Labelling
-from skpp._input.instances import SINGLE, Key
+from skpp._data.instances import SINGLE, Key
+from skpp._differencing.forecasting.imputation import ImputedSeries
 from skpp.sktime import _compat, _inspection
+from skpp.sktime._inner.forecasters import Labelling
 
 
 def choose(

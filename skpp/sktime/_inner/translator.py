@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skpp._forecasting.inner_forecasters import Labelling
-from skpp._statistics.block import Ints
-from skpp._timeline.timeline import Timeline
+from skpp._arrays import Ints
+from skpp._data.time.timeline import Timeline
 from skpp.sktime._horizons import from_row_numbers, to_row_numbers
+from skpp.sktime._inner.forecasters import Labelling
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Reading data and checking parameters."""

@@ -1,0 +1,196 @@
+"""A regressor's X: its labels, some of its rows, and some of its columns.
+
+X is not converted as a whole, because the user's regressor may need its text, its categories or
+its column names. So each function here works on pandas, polars and NumPy alike.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from skpp._arrays import Floats, Ints
+from skpp._data import labels, long_tables, tables
+from skpp._data.instances import InstanceIndex
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time.time_index import is_row_count, kind_of
+from skpp._data.values import is_narrow_float
+from skpp._warnings import first_few
+
+
+class LabelledTarget(NamedTuple):
+    """A regressor's y, with the ids and the time labels of its rows.
+
+    `y_table.source_rows` sorts the rows of X too. `has_labels_of_X` is false if only y has time
+    labels.
+    """
+
+    y_table: ParsedInput
+    has_labels_of_X: bool
+
+
+class Names(NamedTuple):
+    """The names of X's columns and of its index levels. Either is empty if X has none.
+
+    scikit-learn compares column names only if all of them are text. A frame with the columns
+    1, 2, 3 for three lags would be matched by position.
+    """
+
+    columns: list[Hashable]
+    levels: list[Hashable]
+
+    @classmethod
+    def of(cls, X: Any) -> Self:
+        """Read the names of a table."""
+        is_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
+        columns = list(X.columns) if is_frame else []
+        return cls(columns, long_tables.level_names(X))
+
+    def refuse_reordered(self, X: Any) -> None:
+        """Raise if X has these names in another order."""
+        given = self.of(X)
+        if given.columns != self.columns and set(given.columns) == set(self.columns):
+            raise ValueError(
+                f"X has the columns {first_few(given.columns)}, but the fit had "
+                f"{first_few(self.columns)}. Pass the same columns in the same order."
+            )
+        long_tables.refuse_reordered_levels(X, self.levels, "X")
+
+
+def read_target(X: Any, y: Any, *, integers_are_labels: bool = True) -> LabelledTarget:
+    """Read y, which is matched to X by position. The labels are X's, or failing those y's."""
+    index = read_index(X, integers_are_labels=integers_are_labels)
+    if index.is_panel:
+        refuse_other_index(X, y)
+    elif index.times is None:
+        _refuse_ids_in_y_alone(y)
+        table = tables.read(y, allow_1d=True)
+        if table.new_rows.labels is not None:
+            return LabelledTarget(table, has_labels_of_X=False)
+        index = InstanceIndex.single(count(X), pd.RangeIndex(count(X)))
+
+    values, column_names = tables.read_values(y, allow_1d=True)
+    if index.is_panel and len(column_names) > 1:
+        raise ValueError(
+            f"With a long table y must be one column, not {len(column_names)}. Fit one model for "
+            "each, or stack them with one more id level."
+        )
+    table = ParsedInput.from_table_order(values, index, column_names, y)
+    return LabelledTarget(table, has_labels_of_X=True)
+
+
+def read_index(X: Any, *, integers_are_labels: bool = True) -> InstanceIndex:
+    """Return the ids and the time labels of X, as far as it has any.
+
+    The row numbers 0, 1, 2, ... are never time labels. Other integers are none either if the fit
+    took its labels from y, since they cannot be compared with those.
+    """
+    if long_tables.is_long_table(X):
+        return tables.read_long_index(X.index)
+    if isinstance(X, pd.DataFrame | pd.Series):
+        times, source_rows = labels.read(X.index)
+        has_times = times is not None and not is_row_count(times)
+        if has_times and (integers_are_labels or kind_of(times) != "integers"):
+            return InstanceIndex.single(len(X), times, source_rows)
+    return InstanceIndex.single(count(X), labels=None)
+
+
+def refuse_other_index(X: Any, y: Any) -> None:
+    """Raise if X and y are both long tables, but their rows do not correspond."""
+    long_tables.refuse_reordered_levels(y, long_tables.level_names(X), "y", expected_from="X")
+    are_long = long_tables.is_long_table(X) and long_tables.is_long_table(y)
+    if are_long and not y.index.equals(X.index):
+        raise ValueError(
+            "The MultiIndex of y differs from that of X, but their rows are matched by position. "
+            "Put y in the order of X with y.loc[X.index]."
+        )
+
+
+def count(X: Any) -> int:
+    """Count the rows."""
+    return int(X.shape[0]) if hasattr(X, "shape") else len(X)
+
+
+def names(X: Any) -> list[Hashable]:
+    """List the names of X's columns, or their positions if they have none."""
+    return list(X.columns) if hasattr(X, "columns") else list(range(np.shape(X)[-1]))
+
+
+def pick_rows(X: Any, rows: Ints | None) -> Any:
+    """Pick rows by their numbers. If those are None, or all rows in order, X is not copied."""
+    if rows is None or (len(rows) == count(X) and np.array_equal(rows, np.arange(len(rows)))):
+        return X
+    if isinstance(X, list | tuple | range):
+        return [X[row] for row in rows.tolist()]
+    is_arrow = type(X).__module__.startswith("pyarrow")
+    return X.take(rows) if is_arrow or isinstance(X, pd.DataFrame | pd.Series) else X[rows]
+
+
+def columns(X: Any, positions: Sequence[int]) -> Floats:
+    """Return some columns as float64, with shape (len(positions), n_rows). It may be a view."""
+    return tables.read_values(_pick_columns(X, positions))[0]
+
+
+def has_float32(X: Any, positions: Sequence[int] | None = None) -> bool:
+    """Tell whether any of these columns, or of all columns, holds floats of under 64 bits."""
+    dtypes = [getattr(X, "dtype", None)]
+    if hasattr(X, "columns"):
+        dtypes = list(X.dtypes)
+        if positions is not None:
+            dtypes = [dtypes[position] for position in positions]
+    return any(is_narrow_float(dtype) for dtype in dtypes)
+
+
+def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:
+    """Return a copy of X in which these columns hold `values`, of shape (n_positions, n_rows)."""
+    if isinstance(X, pd.DataFrame):
+        X = X.copy(deep=False)  # `isetitem` replaces a column, and never writes into the old one
+        X.isetitem(list(positions), pd.DataFrame(values.T, X.index, copy=False))
+        return X
+    if tables.is_polars(X):
+        column_names = [X.columns[position] for position in positions]
+        return X.with_columns(**dict(zip(column_names, values, strict=True)))
+    X = tables.as_array(X)
+    X = X.astype(float if X.dtype.kind in "biuf" else object)
+    X[:, list(positions)] = values.T
+    return X
+
+
+def with_values(X: Any, values: Floats) -> Any:
+    """Return a copy of X in which all columns hold `values`, of shape (n_columns, n_rows)."""
+    return with_columns(X, range(len(values)), values)
+
+
+def to_frame(X: Any) -> pd.DataFrame:
+    """View X as a frame with numbered columns, in which every column of numbers is float64."""
+    if issparse(X):
+        # One weighted sum tells the rows apart, without the memory that a dense copy would take.
+        return pd.DataFrame(X @ np.sqrt(np.arange(2, X.shape[1] + 2)))
+    if tables.is_polars(X):
+        polars_columns = [X] if tables.is_series(X) else X.get_columns()
+        X = pd.DataFrame({column.name: column.to_list() for column in polars_columns})
+    elif not isinstance(X, pd.DataFrame | pd.Series):
+        X = tables.as_array(X).reshape(len(X), -1)
+    frame = pd.DataFrame(X).infer_objects()
+    frame = frame.set_axis(range(frame.shape[1]), axis=1)
+    if (frame.dtypes == np.dtype(float)).all():
+        return frame
+    numbers = [column for column, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
+    return frame.astype(dict.fromkeys(numbers, float))
+
+
+def _pick_columns(X: Any, positions: Sequence[int]) -> Any:
+    if isinstance(X, pd.DataFrame):
+        return X.iloc[:, list(positions)]
+    table = X if tables.is_polars(X) else tables.as_array(X)
+    return table[:, list(positions)]
+
+
+def _refuse_ids_in_y_alone(y: Any) -> None:
+    if long_tables.is_long_table(y):
+        raise ValueError(
+            "y has a MultiIndex, but X has none, so the ids would be missing at predict. Give X "
+            "the same index. In a Pipeline, set_output(transform='pandas') keeps it."
+        )

@@ -1,0 +1,124 @@
+"""The transformer's score: how well an AR(1) on its transformed training data predicts other rows.
+
+Differencing subtracts only past values, so the one-step error of a difference is also that of
+the level. The likelihoods of different orders are therefore densities of the same thing, and a
+grid search can compare them.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from skpp._arrays import Bools, Floats
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time.alignment import Alignment
+from skpp._differencing.blocks import InputBlock
+from skpp._differencing.series_group import SeriesGroup
+from skpp._statistics.block import MIN_LENGTH, Block
+from skpp._statistics.differences import predecessors
+from skpp._statistics.regression import Problem, regress, regression_problems
+from skpp._warnings import WarningReport
+
+
+class _Scores(NamedTuple):
+    """The mean log-likelihood of some series, and whether each has a well-defined AR(1)."""
+
+    log_likelihood: Floats
+    is_regular_fit: Bools
+
+
+def score(
+    table: ParsedInput, blocks: list[InputBlock], weights: Floats | None, report: WarningReport
+) -> float:
+    """Average the one-step Gaussian log-likelihood over the rows of each series, then over series.
+
+    `weights` has one value for each row of the user's table.
+    """
+    weight_table = None
+    if weights is not None:
+        weight_table = ParsedInput.from_table_order(weights[None], table.index, ["weight"], None)
+
+    parts = []
+    for block in blocks:
+        block_weights = np.ones(block.rows.values.shape)
+        if weight_table is not None:
+            by_instance = weight_table.side_by_side(block.instances).values
+            block_weights = by_instance.repeat(len(table.columns), axis=0)
+        block_weights[block.is_padding] = 0
+        parts.append(_score_block(block, block_weights, report))
+
+    log_likelihood = np.concatenate([part.log_likelihood for part in parts])
+    is_regular_fit = np.concatenate([part.is_regular_fit for part in parts])
+    if not len(log_likelihood):
+        raise ValueError(
+            "Nothing can be scored: no column has both enough training rows and an observed row "
+            "in X with a predecessor. Pass more rows, or lower min_order."
+        )
+    # A series that is fitted exactly, such as a constant, scores at the limit of rounding. Its
+    # huge score would outweigh all others, so it counts only if there are no others.
+    if is_regular_fit.any():
+        log_likelihood = log_likelihood[is_regular_fit]
+    return float(log_likelihood.mean())
+
+
+@np.errstate(all="ignore")  # a constant series divides by zero, and is dealt with below
+def _score_block(block: InputBlock, weights: Floats, report: WarningReport) -> _Scores:
+    """Score those series of a block that can be scored. `weights` has the shape of its values."""
+    group = block.series
+    levels = block.levels()
+    aligned = group.align(levels, None, report, holds="levels")
+    remembered = group.orders.apply(aligned.observations.values)
+    current = replace(group, fill=False).difference(levels.values, aligned)
+    previous = _previous_differences(current, remembered, aligned)
+    weights = np.where(np.isnan(current - previous), 0, weights)
+
+    training = _training_differences(group, remembered, aligned)
+    can_be_scored = (training.lengths >= MIN_LENGTH - 1) & (weights > 0).any(axis=1)
+    if not can_be_scored.any():
+        return _Scores(np.empty(0), np.empty(0, dtype=bool))
+    training = training.take(can_be_scored)
+    weights = weights[can_be_scored]
+    # A Block holds each series divided by its scale, so the AR(1) is in those units.
+    current = current[can_be_scored] / training.scale[:, None]
+    previous = previous[can_be_scored] / training.scale[:, None]
+
+    fit = regress(training, "c")
+    problems = regression_problems(training, fit.slope, "c")
+    # The regression predicts the change from the previous value, with the slope gamma = rho - 1.
+    # A flat series has no slope, and gamma = -1 predicts its mean.
+    is_flat = (problems == Problem.CONSTANT) | (problems == Problem.COLLINEAR)
+    gamma = np.where(is_flat, -1, fit.slope.gamma)
+    expected_change = fit.difference_line.mean + gamma * (previous.T - fit.level_line.mean)
+    errors = current - previous - expected_change.T
+
+    std = np.fmax(np.sqrt(fit.slope.residual_squares / fit.nobs), training.noise)
+    std[std == 0] = np.finfo(float).eps
+    squares = np.where(weights > 0, (errors / std[:, None]) ** 2, 0)
+    mean_square = np.average(squares, weights=weights, axis=1)
+    log_likelihood = -(mean_square + np.log(2 * np.pi)) / 2 - np.log(std) - np.log(training.scale)
+    return _Scores(log_likelihood, problems == Problem.NONE)
+
+
+def _training_differences(group: SeriesGroup, remembered: Floats, aligned: Alignment) -> Block:
+    """Pack the differences of the training period, with the size of their rounding errors."""
+    n_training = aligned.observations.n_training
+    levels = Block.pack(aligned.observations.values[:, :n_training])
+    # Each difference can double the rounding error that the levels carry.
+    noise = levels.noise * levels.scale * 2.0**group.orders.n_differences
+    return Block.pack(remembered[:, :n_training], noise)
+
+
+def _previous_differences(current: Floats, remembered: Floats, aligned: Alignment) -> Floats:
+    """Return the latest observed difference before each row, in the shape of `current`.
+
+    For the first row of a segment, it comes from the `remembered` differences, which are on the
+    grid.
+    """
+    one_more = np.pad(remembered, ((0, 0), (0, 1)), constant_values=np.nan)
+    latest_before = predecessors(one_more, 1)
+    previous = np.empty(current.shape)
+    for segment in aligned.segments:
+        joined = np.hstack([latest_before[:, [segment.n_before]], current[:, segment.rows]])
+        previous[:, segment.rows] = predecessors(joined, 1)[:, 1:]
+    return previous

@@ -1,0 +1,80 @@
+"""The stored form of a transformer's fitted state."""
+
+from typing import Any
+
+from skpp._data.time.stored import load_format1_observations, load_observations, store_observations
+from skpp._differencing import fitting, instance_groups
+from skpp._differencing.choosing.stored import (
+    load_format1_verdicts,
+    load_settings,
+    load_shared_choice,
+    load_verdicts,
+    store_settings,
+    store_shared_choice,
+    store_verdicts,
+)
+from skpp._differencing.fit import Fit
+from skpp._differencing.instance_groups import InstanceGroup
+
+# The key under which a pickled transformer holds its fitted state.
+FITTED_STATE_KEY = "_model"
+
+
+def store_fitted_state(state: Fit) -> dict[str, Any]:
+    """Return a fitted state as built-in types and NumPy arrays."""
+    return {
+        "settings": store_settings(state.settings),
+        "columns": state.columns,
+        "keys": state.keys,
+        "level_names": state.level_names,
+        "verdicts": store_verdicts(state.verdicts),
+        "shared": store_shared_choice(state.shared),
+        "groups": [_store_group(group) for group in state.groups],
+        "has_times_as_text": state.has_times_as_text,
+    }
+
+
+def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
+    """Open a fitted state that was stored in the given format version."""
+    settings = load_settings(stored["settings"])
+    if version == 1:
+        verdicts = load_format1_verdicts(stored, settings)
+    else:
+        verdicts = load_verdicts(stored["verdicts"])
+
+    if version >= 3:
+        keys = stored["keys"]
+        groups = [_load_group(group) for group in stored["groups"]]
+    else:
+        keys = list(stored["memories"])
+        groups = _group_instances(list(stored["memories"].values()), version)
+
+    shared = load_shared_choice(stored.get("shared"))
+    level_names = stored.get("level_names", [])
+    has_times_as_text = stored.get("has_times_as_text", False)
+    state = Fit(
+        settings, stored["columns"], keys, verdicts, shared, groups, level_names, has_times_as_text
+    )
+    if "seasonal_strength" not in stored["verdicts"]:
+        state = fitting.with_seasonal_strengths(state)
+    return state
+
+
+def _store_group(group: InstanceGroup) -> dict[str, Any]:
+    return {
+        "instances": group.instances,
+        "first_positions": group.first_positions,
+        "observations": store_observations(group.observations),
+    }
+
+
+def _load_group(stored: dict[str, Any]) -> InstanceGroup:
+    observations = load_observations(stored["observations"])
+    return InstanceGroup(stored["instances"], stored["first_positions"], observations)
+
+
+def _group_instances(instances: list[dict[str, Any]], version: int) -> list[InstanceGroup]:
+    """Open the observations of formats 1 and 2, which stored each instance on its own."""
+    load = load_format1_observations if version == 1 else load_observations
+    groups = [InstanceGroup.of_one(number, load(each)) for number, each in enumerate(instances)]
+    return instance_groups.merge(groups)

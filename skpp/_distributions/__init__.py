@@ -1,4 +1,0 @@
-"""Null distributions: p-values, critical values, their tables and their simulation.
-
-May import: `_statistics`.
-"""

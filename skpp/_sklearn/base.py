@@ -1,0 +1,225 @@
+"""What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from skpp import _format
+from skpp._data import parameters
+from skpp._data.parsed_input import ParsedInput
+from skpp._differencing import fitting
+from skpp._differencing.display import fit_results, fit_summary, plot
+from skpp._differencing.display.summary import Summary
+from skpp._differencing.fit import Fit
+from skpp._differencing.stored import FITTED_STATE_KEY, load_fitted_state, store_fitted_state
+from skpp._statistics.lag_rules import Lags
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class BaseStationarityTest:
+    """The parameters and the fitted attributes. A subclass reads its framework's data."""
+
+    _fitted_state: Fit
+    order_: np.ndarray
+    seasonal_order_: np.ndarray
+    sp_: np.ndarray
+    seasonal_strength_: np.ndarray
+    statistic_: np.ndarray
+    pvalue_: np.ndarray
+    lags_: np.ndarray
+    stationary_: np.ndarray
+    results_: pd.DataFrame
+
+    def __init__(
+        self,
+        lags: Lags = None,
+        *,
+        trend: str = "c",
+        alpha: float = 0.05,
+        difference: bool = True,
+        min_order: int = 0,
+        max_order: int | Literal["auto"] = "auto",
+        sp: int | Sequence[int] | Literal["auto"] | None = None,
+        confirm: bool = False,
+        fill: str = "mean",
+        pvalue_method: str = "asymptotic",
+        n_jobs: int | None = None,
+        rule: str = "test",
+        min_seasonal_order: int = 0,
+        shared_order: bool = False,
+    ) -> None:
+        self.lags = lags
+        self.trend = trend
+        self.alpha = alpha
+        self.difference = difference
+        self.min_order = min_order
+        self.max_order = max_order
+        self.sp = sp
+        self.confirm = confirm
+        self.fill = fill
+        self.pvalue_method = pvalue_method
+        self.n_jobs = n_jobs
+        self.rule = rule
+        self.min_seasonal_order = min_seasonal_order
+        self.shared_order = shared_order
+        super().__init__()
+
+    def summary(self) -> Summary:
+        """State the hypotheses, the tests, the orders chosen, and the reason for each difference.
+
+        Returns
+        -------
+        str
+            Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
+        """
+        return fit_summary.summarise(self._checked_state())
+
+    def plot(self, columns: Any = None) -> "Figure":
+        """Draw series before and after differencing, and Z(t) against the number of lags.
+
+        A curve that crosses its dashed critical value shows a verdict that depends on `lags`.
+
+        Parameters
+        ----------
+        columns : name, position, or list of them, default=None
+            The series to draw, named as in `results_`. None draws the first four.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return plot.draw(self._checked_state(), columns)
+
+    def __copy__(self) -> Self:
+        # The fitted state is immutable, so a copy can share it instead of storing and loading it.
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        return copy
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The fitted attributes are left out, since they are derived from the fitted state.
+        state = {
+            name: value for name, value in vars(self).items() if name not in fit_results.FITTED
+        }
+        if "_fitted_state" in state:
+            state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_fitted_state"))
+        return _format.add_version(state)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        state = _format.remove_version(stored)
+        type(self).__init__(self)  # defaults for whatever the storing release did not have
+        stored_fit = state.pop(FITTED_STATE_KEY, None)
+        vars(self).update(state)
+        if stored_fit is not None:
+            self._set_state(load_fitted_state(stored_fit, _format.read_version(stored)))
+
+    def _checked_state(self) -> Fit:
+        """Return the fitted state, or raise the framework's NotFittedError."""
+        raise NotImplementedError
+
+    def _new_state(self, table: ParsedInput, *, forces_short_series: bool = False) -> Fit:
+        """Check the parameters and fit a table, without changing the estimator yet."""
+        settings = replace(parameters.settings(vars(self)), forces_short_series=forces_short_series)
+        n_jobs = parameters.n_jobs(self.n_jobs)
+        return fitting.fit(table, settings, n_jobs)
+
+    def _copy_with_state(self, state: Fit) -> Self:
+        """Return a copy of this fitted estimator that has another state."""
+        changed = self.__copy__()
+        changed._set_state(state)
+        return changed
+
+    def _set_state(self, state: Fit) -> None:
+        """Make a state the estimator's own, and show it in the fitted attributes."""
+        # Most updates only add rows. Building `results_` again would be most of their cost.
+        old_state = vars(self).get("_fitted_state")
+        if old_state is None or old_state.verdicts is not state.verdicts:
+            vars(self).update(fit_results.attributes(state))
+        self._fitted_state = state
+
+
+# JOINED The two parts of an estimator that wraps a transformer and a model. Either may be None.
+
+
+Transformer = TypeVar("Transformer", bound=BaseStationarityTest)
+
+
+def with_defaults(
+    estimator: object, params: dict[str, Any], **defaults: Callable[[], object]
+) -> dict[str, Any]:
+    """Return the arguments of `set_params`, with a default for each part that they need.
+
+    A grid search may set `transformer__lags` while `transformer` is None. There is then no object
+    to set it on, so the default transformer is added to the arguments.
+
+    Parameters
+    ----------
+    estimator : estimator
+        The one whose parameters are about to be set.
+    params : dict
+        The arguments of `set_params`.
+    **defaults : callable
+        For the name of each part, a function that makes its default.
+    """
+    completed = dict(params)
+    for part, make_default in defaults.items():
+        is_needed = any(name.startswith(f"{part}__") for name in params)
+        if is_needed and params.get(part, getattr(estimator, part)) is None:
+            completed[part] = make_default()
+    return completed
+
+
+def fresh_transformer(given: Any, kind: type[Transformer]) -> Transformer:
+    """Return an unfitted transformer of the class `kind`, with the parameters of `given`.
+
+    Users may pass the scikit-learn class where the sktime class is needed, or the other way round.
+    """
+    if given is None:
+        return kind()
+    if not isinstance(given, BaseStationarityTest):
+        raise ValueError(f"transformer must be a PPStationarityTest or None; got {given!r}.")
+    return kind(**given.get_params())  # type: ignore[attr-defined]
+
+
+# JOINED Explaining an error that the user's model raises when it is given differences.
+#
+# A Poisson loss or a Box-Cox transform refuses negative values. The user knows that y is positive,
+# so the model's own message, such as "y is negative", is a puzzle without this note.
+
+_NOTE = (
+    "skpp passed this model the differences of y, not its levels. Differences can be zero or "
+    "negative even if y is positive, and there are fewer of them than y has rows. If that caused "
+    "this error, choose a model that accepts them, or keep the levels with "
+    'transformer=PPStationarityTest(max_order=0, sp=1, rule="forecast").'
+)
+_STANDARDIZED_NOTE = (
+    "skpp standardized the series of this long table, so that even one without differences has "
+    "negative values. To pass the model its levels, set standardize=False too."
+)
+
+
+@contextmanager
+def note_differences_on_error(
+    *, is_differenced: bool, is_standardized: bool = False
+) -> Iterator[None]:
+    """Add a note to any error raised in the block. The error keeps its type and its message.
+
+    Wrap only the call to the user's model. If no series is differenced or standardized, the model
+    was given levels, and its error is left as it is.
+    """
+    try:
+        yield
+    except Exception as error:
+        # One of skpp's estimators may be nested in another, and one note is enough.
+        notes = getattr(error, "__notes__", [])
+        if is_differenced and _NOTE not in notes:
+            error.add_note(_NOTE)
+        if is_standardized and _STANDARDIZED_NOTE not in notes:
+            error.add_note(_STANDARDIZED_NOTE)
+        raise
