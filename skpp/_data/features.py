@@ -17,7 +17,6 @@ from skpp._data.instances import InstanceIndex
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.time_index import is_row_count, kind_of
 from skpp._data.values import is_narrow_float
-from skpp._warnings import first_few
 
 
 class LabelledTarget(NamedTuple):
@@ -32,11 +31,7 @@ class LabelledTarget(NamedTuple):
 
 
 class Names(NamedTuple):
-    """The names of X's columns and of its index levels. Either is empty if X has none.
-
-    scikit-learn compares column names only if all of them are text. A frame with the columns
-    1, 2, 3 for three lags would be matched by position.
-    """
+    """The names of X's columns and of its index levels. Either is empty if X has none."""
 
     columns: list[Hashable]
     levels: list[Hashable]
@@ -47,16 +42,6 @@ class Names(NamedTuple):
         is_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
         columns = list(X.columns) if is_frame else []
         return cls(columns, long_tables.level_names(X))
-
-    def refuse_reordered(self, X: Any) -> None:
-        """Raise if X has these names in another order."""
-        given = self.of(X)
-        if given.columns != self.columns and set(given.columns) == set(self.columns):
-            raise ValueError(
-                f"X has the columns {first_few(given.columns)}, but the fit had "
-                f"{first_few(self.columns)}. Pass the same columns in the same order."
-            )
-        long_tables.refuse_reordered_levels(X, self.levels, "X")
 
 
 def read_target(X: Any, y: Any, *, integers_are_labels: bool = True) -> LabelledTarget:

@@ -13,6 +13,7 @@ from scipy.sparse import issparse
 
 from skpp._arrays import Floats, Ints
 from skpp._data import labels, layouts, long_tables, values
+from skpp._data.columns import check_columns, default_names
 from skpp._data.instances import InstanceIndex, Key
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.observations import TimeSeries
@@ -92,26 +93,6 @@ def read_values(data: Any, *, allow_1d: bool = False) -> tuple[Floats, list[Hash
     return values.from_array(array, columns), columns
 
 
-def check_columns(given: list[Hashable], fitted: list[Hashable], what: str = "X") -> None:
-    """Raise unless the columns can be matched, by position, with those of the fit."""
-    if len(given) != len(fitted):
-        raise ValueError(
-            f"{what} has {len(given)} features, but the estimator is expecting {len(fitted)} "
-            "features as input. Pass the columns that it was fitted on."
-        )
-    if given == fitted or len(given) == 1:
-        return
-    # An array has no names, and a frame that is made from one has the names 0, 1, 2, ...
-    no_names = (default_names(len(given)), list(range(len(given))))
-    both_have_names = given not in no_names and fitted not in no_names
-    is_reordered = set(given) == set(fitted)
-    if both_have_names or is_reordered:
-        raise ValueError(
-            f"{what} has the columns {first_few(given)}, but the fit had {first_few(fitted)}. "
-            "Pass the same columns in the same order."
-        )
-
-
 def refuse_no_rows(count: int) -> None:
     """Raise if there is no row."""
     if not count:
@@ -121,11 +102,6 @@ def refuse_no_rows(count: int) -> None:
 def is_empty(data: Any) -> bool:
     """Tell whether a table has no rows."""
     return hasattr(data, "__len__") and len(data) == 0
-
-
-def default_names(count: int) -> list[Hashable]:
-    """Name unnamed columns as scikit-learn does."""
-    return [f"x{i}" for i in range(count)]
 
 
 def is_series(data: Any) -> bool:

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp._arrays import Floats
 from skpp._data import labels, tables
+from skpp._data.columns import check_columns, default_names
 from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import operations
 from skpp._differencing.blocks import InputBlock, split_into_blocks
@@ -161,7 +162,7 @@ class PPStationarityTest(
             differences = operations.transform(table, blocks, report)
             report_sktime_adaptor(blocks, report, inverse=False)
         result = table.like_source(differences)
-        was_fitted_without_names = state.columns == tables.default_names(len(state.columns))
+        was_fitted_without_names = state.columns == default_names(len(state.columns))
         if isinstance(result, pd.DataFrame) and was_fitted_without_names:
             result.columns = self.get_feature_names_out()
         return self._for_output(result)
@@ -247,7 +248,7 @@ class PPStationarityTest(
         table = tables.read(X, allow_long=True)
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
-        tables.check_columns(table.columns, state.columns)
+        check_columns(table.columns, state.columns)
         tables.refuse_no_rows(table.values.shape[1])
         if state.has_times_as_text and table.index.times is None:
             labels.refuse_rows_that_are_no_times(X)

@@ -7,6 +7,7 @@ import numpy as np
 
 from skpp._advice import fits
 from skpp._data import tables
+from skpp._data.columns import default_names
 from skpp._data.parsed_input import ParsedInput
 from skpp._statistics.block import Block
 from skpp._statistics.regression import Problem
@@ -88,4 +89,4 @@ def read_one_series(y: Any) -> ParsedInput:
 
 def name_of_only_series(columns: list[Hashable]) -> Hashable:
     """Return what messages call a single series: its name, or else "y", like the argument."""
-    return "y" if columns == tables.default_names(1) else columns[0]
+    return "y" if columns == default_names(1) else columns[0]

@@ -30,12 +30,12 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from skpp import _format
 from skpp._arrays import Floats
 from skpp._data import long_tables, parameters
+from skpp._data.columns import in_fitted_order
 from skpp._data.instances import Key
 from skpp._differencing.forecasting import imputation, intervals
 from skpp._sklearn import base
 from skpp._warnings import WarningReport
 from skpp.sktime import (
-    _columns,
     _compat,
     _exogenous,
     _model_checks,
@@ -280,7 +280,9 @@ class DifferencedForecaster(_compat.ForecasterBase):
 
     def _match_target(self, y: Any) -> Any:
         long_tables.refuse_reordered_levels(y, self._inner.index_names, "y")
-        return _columns.match_target(y, self._inner.columns)
+        if not isinstance(y, pd.Series | pd.DataFrame):
+            return y
+        return in_fitted_order(y, self._inner.columns, "y")
 
     def _match_fit(self, y: Any, X: Any, *, y_is_array: bool, X_is_array: bool) -> Any:
         inner = self._inner
@@ -289,7 +291,8 @@ class DifferencedForecaster(_compat.ForecasterBase):
         if y_is_array:
             y = _unlabelled.label_target(y, inner.state)
         if X is not None and inner.X is not None:
-            X = _columns.match_exogenous(X, inner.X.columns)
+            # `ForecastX` forecasts the columns that X lacks, and `ColumnSelect` ignores added ones.
+            X = in_fitted_order(X, inner.X.columns, "X", may_lack_or_add=True)
         if X_is_array:
             X = _unlabelled.label_exogenous(X, y, inner.state, inner.X)
         return y, X

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NoReturn, Self
 import pandas as pd
 
 from skpp._data import tables
+from skpp._data.columns import check_columns
 from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import anchor_warnings, operations
 from skpp._differencing.blocks import split_into_blocks
@@ -150,7 +151,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         """Read data in any of sktime's formats. The function gives a result the same format."""
         data, convert_back = _containers.to_pandas(X)
         table = _panels.read(data, labelled=_containers.has_labels(X))
-        tables.check_columns(table.columns, self._fitted_state.columns, what)
+        check_columns(table.columns, self._fitted_state.columns, what)
         return table, convert_back
 
     def _read_history(self, history: Any, table: ParsedInput) -> ParsedInput | None:

@@ -14,7 +14,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from skpp import _format
 from skpp._advice import pooling
 from skpp._arrays import Floats
-from skpp._data import features, labels, parameters, tables
+from skpp._data import features, labels, long_tables, parameters
+from skpp._data.columns import check_columns, refuse_reordered
 from skpp._data.features import LabelledTarget, Names
 from skpp._data.parsed_input import ParsedInput
 from skpp._differencing.fit import Fit
@@ -257,7 +258,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         features.refuse_other_index(X, y)
         if hasattr(y, "columns"):
-            tables.check_columns(list(y.columns), self._state.columns, "y")
+            check_columns(list(y.columns), self._state.columns, "y")
         score = super().score(X, y, sample_weight)
         differencer = self._fitted.differencer
         if isinstance(differencer, SingleInstanceDifferencer):
@@ -338,7 +339,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         regressor_input.refuse_shapeless(X)
         validate_data(self, X, reset=False, skip_check_array=True)
-        self._fitted.names.refuse_reordered(X)
+        refuse_reordered(Names.of(X).columns, self._fitted.names.columns)
+        long_tables.refuse_reordered_levels(X, self._fitted.names.levels, "X")
         if self._state.has_times_as_text:
             labels.refuse_rows_that_are_no_times(X)
         return indexable(X)[0]
@@ -385,7 +387,8 @@ def _validation_rows(
     """Make a validation set relative, exactly as the training rows were."""
     assert isinstance(differencer, LagDifferencer)
     X, y = _paired(X, y)
-    regressor_input.refuse_other_columns(X, training_X)
+    check_columns(features.names(X), features.names(training_X), "The validation set")
+    long_tables.refuse_reordered_levels(X, long_tables.level_names(training_X), "X")
     rows = regressor_rows.usable_rows(differencer.validation_rows(state, X, y, report))
     if not len(rows.y):
         raise ValueError(

@@ -12,6 +12,7 @@ import numpy as np
 
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
+from skpp._data.columns import check_columns
 from skpp._data.instances import SINGLE, Key
 from skpp._data.parsed_input import ParsedInput
 from skpp._differencing.fit import Fit
@@ -108,7 +109,7 @@ class LagDifferencer:
         """Make a validation set relative, with the orders and the scales of the training rows."""
         features.refuse_other_index(X, y)
         levels, columns = tables.read_values(y, allow_1d=True)
-        tables.check_columns(columns, state.columns, "The y of the validation set")
+        check_columns(columns, state.columns, "The y of the validation set")
         rows = self._read(state, X, _UNSEEN_IN_VALIDATION, report)
         return self._relative_rows(state, X, levels, rows)
 

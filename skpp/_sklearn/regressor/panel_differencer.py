@@ -12,6 +12,7 @@ import numpy as np
 
 from skpp._arrays import Floats
 from skpp._data import features, tables
+from skpp._data.columns import default_names
 from skpp._data.instances import InstanceIndex, Key
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.alignment import Alignment
@@ -213,7 +214,7 @@ def _integrate(
     differences: Floats, index: InstanceIndex, blocks: list[AlignedBlock], report: WarningReport
 ) -> Floats:
     """Turn one predicted difference for each row, in the user's order, into levels."""
-    table = ParsedInput.from_table_order(differences[None], index, tables.default_names(1), None)
+    table = ParsedInput.from_table_order(differences[None], index, default_names(1), None)
     results = []
     for block, aligned in blocks:
         rows = table.side_by_side(block.instances).values

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skpp._arrays import Floats
-from skpp._data import features, tables
+from skpp._data import features
+from skpp._data.columns import default_names
 from skpp._data.instances import InstanceIndex, Key
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.alignment import Alignment
@@ -56,7 +57,7 @@ def difference_aligned_rows(
 ) -> Floats:
     """Difference the rows of X that are to be predicted."""
     values = exogenous.read(X)
-    table = ParsedInput.from_table_order(values, index, tables.default_names(len(values)), X)
+    table = ParsedInput.from_table_order(values, index, default_names(len(values)), X)
     results = []
     for block, aligned in blocks:
         rows = table.side_by_side(block.instances).values

@@ -5,8 +5,6 @@ from typing import Any
 import pandas as pd
 
 from skpp._data import features, labels, tables
-from skpp._data.features import Names
-from skpp._warnings import first_few
 
 
 def refuse_shapeless(X: Any) -> None:
@@ -32,16 +30,3 @@ def refuse_stacked_dates(X: Any) -> None:
             "without their ids, and is not supported. Fit DifferencedRegressor on a long table, or "
             "use mlforecast with skpp.mlforecast.PPDifferences."
         ) from None
-
-
-def refuse_other_columns(X: Any, training_X: Any) -> None:
-    """Raise unless the X of a validation set has the columns of the training rows."""
-    given = features.names(X)
-    fitted = features.names(training_X)
-    both_have_names = hasattr(X, "columns") and hasattr(training_X, "columns")
-    if len(given) != len(fitted) or (both_have_names and given != fitted):
-        raise ValueError(
-            f"The validation set has the columns {first_few(given)}, but X has "
-            f"{first_few(fitted)}. Pass the same columns in the same order."
-        )
-    Names.of(training_X).refuse_reordered(X)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import features, long_tables, tables
+from skpp._data.columns import check_columns
 from skpp._data.features import LabelledTarget
 from skpp._data.instances import SINGLE, InstanceIndex
 from skpp._data.parsed_input import ParsedInput
@@ -209,7 +210,7 @@ class SingleInstanceDifferencer:
     def _read_y(self, state: Fit, X: Any, y: Any) -> ParsedInput:
         y_table = features.read_target(X, y, integers_are_labels=self.has_labels_of_X).y_table
         state.numbers(y_table.index.keys)  # this raises if X has ids
-        tables.check_columns(y_table.columns, state.columns, "y")
+        check_columns(y_table.columns, state.columns, "y")
         return y_table
 
     def _differences_X(self, y_series: SeriesGroup) -> bool:
