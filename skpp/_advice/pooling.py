@@ -4,34 +4,38 @@ from itertools import compress
 
 import numpy as np
 
+from skpp._advice.findings import Finding, Kind
 from skpp._differencing.fit import Fit
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp._warnings import DataWarning
 
 _MIXES = (
     "The inner model pools or adds up its series, but {series} take other differences than the "
     "rest, so it mixes levels with changes. "
 )
-_UNEQUAL_ORDERS = WarningTemplate(DataWarning, _MIXES + "Set shared_order=True in the transformer.")
-_TOO_SHORT_TO_SHARE = WarningTemplate(
+_UNEQUAL_ORDERS = Kind(
+    "unequal-orders", DataWarning, _MIXES + "Set shared_order=True in the transformer."
+)
+_TOO_SHORT_TO_SHARE = Kind(
+    "unequal-orders",
     DataWarning,
     _MIXES + "They have too few rows for the differences that the others share. Supply more rows, "
     "or forecast these series on their own.",
 )
 
 
-def report_unequal_orders(state: Fit, report: WarningReport) -> None:
-    """Warn of the series whose differences are not those that most instances take."""
-    orders = state.orders
-    n_instances = len(state.keys)
+def unequal_orders(fit: Fit) -> list[Finding]:
+    """Find the series whose differences are not those that most instances take."""
+    orders = fit.orders
+    n_instances = len(fit.keys)
     # Shape (n_instances, 2, n_columns): the periods and the orders of each instance.
     choices = np.stack(
         [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
     )
     distinct, counts = np.unique(choices, axis=0, return_counts=True)
     usual = distinct[counts.argmax()]
-    template = _UNEQUAL_ORDERS
-    if state.shared is not None:
-        usual = np.array([[state.shared.period], [state.shared.order]])
-        template = _TOO_SHORT_TO_SHARE
+    kind = _UNEQUAL_ORDERS
+    if fit.shared is not None:
+        usual = np.array([[fit.shared.period], [fit.shared.order]])
+        kind = _TOO_SHORT_TO_SHARE
     is_unusual = (choices != usual).any(axis=1)
-    report.add(template, compress(state.names, is_unusual.ravel()))
+    return kind.found_in(compress(fit.names, is_unusual.ravel()))

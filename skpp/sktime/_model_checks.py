@@ -11,6 +11,7 @@ from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
 from skpp._advice import pooling
+from skpp._advice.findings import advise
 from skpp._differencing.fit import Fit
 from skpp._sklearn.regressor import regressor_quantiles
 from skpp._warnings import AnchorWarning, DataWarning, WarningReport, WarningTemplate
@@ -56,6 +57,6 @@ def report_combined_instances(
         return
     steps = [*transformers, forecaster]
     if _inspection.shares_a_model(forecaster) or any(map(_inspection.reconciles, steps)):
-        pooling.report_unequal_orders(state, report)
+        advise([pooling.unequal_orders], state)
     if any(map(_inspection.reconciles_to_non_negative, steps)):
         report.add(_NON_NEGATIVE, compress(state.names, state.orders.is_differenced))

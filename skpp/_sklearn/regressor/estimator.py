@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp import _format
 from skpp._advice import pooling
+from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._data import features, labels, long_tables, parameters
 from skpp._data.columns import check_columns, refuse_reordered
@@ -166,7 +167,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
                 state, X, labelled, difference_X, standardize, report
             )
             if not standardize:
-                pooling.report_unequal_orders(state, report)
+                advise([pooling.unequal_orders], state)
             training = regressor_rows.usable_rows(
                 rows, regressor_rows.by_time_then_id(y_table.index)
             )
@@ -244,7 +245,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             differencer, state = self._fitted.differencer.updated(old_state, X, y, report)
             has_new_orders = state.verdicts is not old_state.verdicts
             if has_new_orders and not differencer.is_standardized:
-                pooling.report_unequal_orders(state, report)
+                advise([pooling.unequal_orders], state)
         self.transformer_ = self.transformer_._copy_with_state(state)
         self._fitted = self._fitted._replace(differencer=differencer)
         return self
