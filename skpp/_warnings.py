@@ -90,7 +90,12 @@ class WarningReport:
             return
         for template, pending in self._pending.items():
             distinct_series = list(dict.fromkeys(pending.series))
-            template.warn(distinct_series, pending.detail)
+            if hasattr(template, "code"):
+                from skpp._advice.findings import advise
+
+                advise([list], template.found_in(distinct_series, pending.detail))
+            else:
+                template.warn(distinct_series, pending.detail)
 
 
 def first_few(names: Sequence[Hashable]) -> str:

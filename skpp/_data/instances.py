@@ -55,6 +55,11 @@ class InstanceIndex:
         """Describe a table without ids."""
         return cls([SINGLE], np.array([0, n_rows]), labels, None, source_rows)
 
+    @classmethod
+    def without_labels(cls, keys: list[Key], n_rows: Ints) -> Self:
+        """Describe sorted rows that have no time labels, given how many each instance has."""
+        return cls(keys, np.append(0, np.cumsum(n_rows)), None, None, None)
+
     @property
     def is_panel(self) -> bool:
         """Whether the table has ids, even if only one."""
@@ -81,6 +86,16 @@ class InstanceIndex:
         """Return where the rows of one instance are in the user's table, in time order."""
         rows = self.boundaries[instance] + np.arange(int(self.n_rows[instance]))
         return self.to_source_rows(rows)
+
+    def sorted_rows(self, instances: Ints) -> slice | Ints:
+        """Return which sorted rows belong to some instances, one instance after the other."""
+        starts = self.boundaries[instances]
+        stops = self.boundaries[instances + 1]
+        if (starts[1:] == stops[:-1]).all():
+            return slice(starts[0], stops[-1])  # neighbours, which need no copy
+        n_rows = stops - starts
+        n_rows_before = np.cumsum(n_rows) - n_rows
+        return np.arange(n_rows.sum()) + np.repeat(starts - n_rows_before, n_rows)
 
     def to_source_rows(self, sorted_rows: Ints) -> Ints:
         """Return where some sorted rows are in the user's table."""

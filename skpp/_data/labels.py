@@ -13,17 +13,11 @@ import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time_clues import (
-    PLAUSIBLE_YEARS,
     LabelKind,
     cannot_be_a_time,
-    is_local_date,
     is_time_as_text,
     kind_of_label,
-    last_word,
-    runs_forward,
 )
-from skpp._statistics.block import MIN_LENGTH
-from skpp._warnings import DataWarning, WarningTemplate
 
 # How to pass several series in one table, as messages about id or date columns advise it.
 SET_INDEX = "set_index([id, time])"
@@ -32,27 +26,9 @@ SET_INDEX = "set_index([id, time])"
 _N_SAMPLE_LABELS = 9
 # If at least this share of the labels are times, the others are strays.
 _MIN_SHARE_OF_TIMES = 0.75
-# Integers that fall to below this may be ranks or reversed row numbers, instead of years.
-_EARLIEST_YEAR = 1000
 _LARGEST_EXACT_INTEGER = 2**53  # in a float
 
 _UTC_OFFSET = re.compile(r":\d{2}(\.\d+)?\s*(Z|[+-]\d{2}(:?\d{2})?)\s*$")
-
-_UNPARSED_DATES = WarningTemplate(
-    DataWarning,
-    "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
-    "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
-)
-_YEARS_OUT_OF_ORDER = WarningTemplate(
-    DataWarning,
-    "The index {detail}, but the rows were taken in the order given. Put the oldest first with "
-    "sort_index(), or if they are in order, drop the labels with reset_index(drop=True).",
-)
-_BLANK_LABEL = WarningTemplate(
-    DataWarning,
-    "The index counts up like time, but has no label at position {detail}, so no label was used "
-    "and that row was taken as data. Give the row its label, or drop it.",
-)
 
 
 class SortedLabels(NamedTuple):
@@ -82,7 +58,9 @@ def read(index: pd.Index) -> SortedLabels:
     if labels is None:
         return SortedLabels(None, None)
     if labels.dtype.kind == "i":
-        return SortedLabels(_integers_if_increasing(labels), None)
+        # Integers are time only if they increase. Shuffled rows keep their old row numbers.
+        are_increasing = labels.is_monotonic_increasing and labels.is_unique
+        return SortedLabels(labels if are_increasing else None, None)
 
     if labels.hasnans:
         raise ValueError(
@@ -117,72 +95,35 @@ def convert(index: pd.Index) -> pd.Index | None:
         return index
     if index.dtype.kind in "iu" and not index.hasnans:
         return index.astype(np.int64)
-    present = index.dropna()
-    if not len(present):
-        return None
-    if index.dtype.kind in "iuf":
-        return _read_numbers(index, index.to_numpy(dtype=float, na_value=np.nan))
-
-    rows = np.linspace(0, len(present) - 1, _N_SAMPLE_LABELS).astype(int)
-    sample = present[rows].tolist()
-    kind = _kind_of_sample(sample)
+    kind = kind_of_index(index)
     if kind is LabelKind.NUMBER:
-        numbers = pd.to_numeric([str(label).strip() for label in index], errors="coerce")
-        return _read_numbers(index, numbers.astype(float))
+        return _read_numbers(index)
     if kind is LabelKind.DATE:
-        return _read_dates(index, present)
+        return _read_dates(index)
     if kind is LabelKind.PERIOD:
         _refuse_strays(index, _is_stray(index, kind), "periods")
         return pd.PeriodIndex(list(index))
     if kind is LabelKind.DURATION:
         _refuse_strays(index, _is_stray(index, kind), "durations")
         return pd.TimedeltaIndex(list(index))
-    if kind is LabelKind.DATE_TEXT:
-        _check_unparsed_dates(index, sample)
+    if kind is LabelKind.DATE_TEXT and is_mostly_date_text(index):
+        _refuse_strays(index, _is_stray(index, LabelKind.DATE_TEXT, LabelKind.DATE), "dates")
     return None
 
 
-def _integers_if_increasing(integers: pd.Index) -> pd.Index | None:
-    """Take integers as time only if they increase. Shuffled rows keep their old row numbers."""
-    if not integers.is_unique:
-        return None
-    if integers.is_monotonic_increasing:
-        return integers
-    falls_like_years = integers.is_monotonic_decreasing and integers[-1] >= _EARLIEST_YEAR
-    if falls_like_years or _look_like_years(integers):
-        _warn_of_years_out_of_order(integers)
-    return None
+def sample_of(index: pd.Index) -> list[Any]:
+    """Return a few labels that are spread evenly over an index, and are not missing."""
+    present = index.dropna()
+    if not len(present):
+        return []
+    return present[np.linspace(0, len(present) - 1, _N_SAMPLE_LABELS).astype(int)].tolist()
 
 
-def _check_fractions(numbers: pd.Index) -> None:
-    """Warn of years such as 2020.25 that are out of order. They never become time labels."""
-    if not numbers.is_unique or not _look_like_years(numbers):
-        return
-    # Only the whole years must rise, since 2020.9 and then 2020.11 may be September and November.
-    has_falling_year = (np.diff(np.floor(numbers)) < 0).any()
-    if has_falling_year or numbers.is_monotonic_decreasing:
-        _warn_of_years_out_of_order(numbers)
-
-
-def _warn_of_years_out_of_order(years: pd.Index) -> None:
-    if years.is_monotonic_decreasing:
-        detail = f"falls from {years[0]} to {years[-1]}, like years with the newest first"
-    else:
-        detail = f"looks like the years {years.min()} to {years.max()} in shuffled order"
-    _YEARS_OUT_OF_ORDER.warn(detail=detail)
-
-
-def _look_like_years(numbers: pd.Index) -> bool:
-    """Tell shuffled years from shuffled row numbers, which spread over their table from 0 on."""
-    if len(numbers) < MIN_LENGTH:  # so few row numbers may all be near 2000 by chance
-        return False
-    is_called_year = last_word(numbers.name) in ("year", "yr")
-    earliest = _EARLIEST_YEAR if is_called_year else PLAUSIBLE_YEARS.start
-    return bool(numbers.min() >= earliest and numbers.max() < PLAUSIBLE_YEARS.stop)
-
-
-def _kind_of_sample(sample: list[Any]) -> LabelKind:
-    """Return the commonest kind of time among some labels, so that a stray cannot decide it."""
+def kind_of_index(index: pd.Index) -> LabelKind:
+    """Return the commonest kind of time among the labels, so that a stray cannot decide it."""
+    sample = sample_of(index)
+    if sample and index.dtype.kind in "iuf":
+        return LabelKind.NUMBER
     kinds = [kind_of_label(label) for label in sample]
     times = Counter(kind for kind in kinds if kind is not LabelKind.OTHER)
     if not times:
@@ -196,27 +137,45 @@ def _kind_of_sample(sample: list[Any]) -> LabelKind:
     return commonest if count > len(sample) / 2 else LabelKind.OTHER
 
 
-def _read_numbers(index: pd.Index, numbers: Floats) -> pd.Index | None:
-    """Return integers if all labels are whole. `numbers` has NaN for a label that is no number."""
-    is_number = ~np.isnan(numbers)
-    if is_number.all():
-        is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _LARGEST_EXACT_INTEGER)
-        if is_whole.all():
-            return pd.Index(numbers.astype(np.int64), name=index.name)
-        _check_fractions(pd.Index(numbers, name=index.name))
-        return None
+def as_numbers(index: pd.Index) -> Floats:
+    """Return the labels as floats, with NaN for one that is no number."""
+    if index.dtype.kind in "iuf":
+        return index.to_numpy(dtype=float, na_value=np.nan)
+    return pd.to_numeric([str(label).strip() for label in index], errors="coerce").astype(float)
 
+
+def count_like_time(numbers: Floats) -> bool:
+    """Tell whether most of the result of `as_numbers` are numbers, which only rise or only fall."""
+    is_number = ~np.isnan(numbers)
     changes = np.diff(numbers[is_number])
-    counts_like_time = (changes > 0).all() or (changes < 0).all()
-    if counts_like_time and is_number.mean() >= _MIN_SHARE_OF_TIMES:
-        # Text such as "Total" raises here. Otherwise the labels that are no numbers are all blank.
-        _refuse_strays(index, ~is_number & ~index.isna(), "numbers, such as years")
-        _BLANK_LABEL.warn(detail=str(is_number.argmin()))
+    go_one_way = (changes > 0).all() or (changes < 0).all()
+    return bool(go_one_way and is_number.mean() >= _MIN_SHARE_OF_TIMES)
+
+
+def is_date_text(index: pd.Index) -> Bools:
+    """Mark the labels that name a date or a period, in any spelling."""
+    return ~_is_stray(index, LabelKind.DATE_TEXT, LabelKind.DATE) & ~index.isna()
+
+
+def is_mostly_date_text(index: pd.Index) -> bool:
+    """Tell whether so many labels name a date that the others must be mistakes."""
+    return bool(is_date_text(index).mean() >= _MIN_SHARE_OF_TIMES)
+
+
+def _read_numbers(index: pd.Index) -> pd.Index | None:
+    """Return integers if all labels are whole numbers. Years such as 2020.25 are no labels."""
+    numbers = as_numbers(index)
+    is_whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _LARGEST_EXACT_INTEGER)
+    if is_whole.all():
+        return pd.Index(numbers.astype(np.int64), name=index.name)
+    if count_like_time(numbers):
+        _refuse_strays(index, np.isnan(numbers) & ~index.isna(), "numbers, such as years")
     return None
 
 
-def _read_dates(index: pd.Index, present: pd.Index) -> pd.DatetimeIndex:
-    """Parse date objects and ISO 8601 text. `present` holds the labels that are not missing."""
+def _read_dates(index: pd.Index) -> pd.DatetimeIndex:
+    """Parse date objects and ISO 8601 text."""
+    present = index.dropna()
     if isinstance(present[0], str):
         # Text gives only an offset from UTC, which changes with daylight saving time.
         ends_and_middle = present[[0, len(present) // 2, -1]]
@@ -232,27 +191,6 @@ def _read_dates(index: pd.Index, present: pd.Index) -> pd.DatetimeIndex:
     return dates
 
 
-def _check_unparsed_dates(index: pd.Index, sample: list[Any]) -> None:
-    """Refuse a stray among dates such as "01/02/2020", and warn that they give no order.
-
-    Names of periods, such as "2020M12", get no warning if they can be seen to be in order.
-    """
-    is_stray = _is_stray(index, LabelKind.DATE_TEXT, LabelKind.DATE)
-    is_blank = index.isna()
-    is_date = ~is_stray & ~is_blank
-    if is_date.mean() >= _MIN_SHARE_OF_TIMES:
-        _refuse_strays(index, is_stray, "dates")
-        if is_blank.any():
-            _BLANK_LABEL.warn(detail=str(is_blank.argmax()))
-    local_dates = [label for label in sample if is_local_date(label)]
-    if local_dates:
-        _UNPARSED_DATES.warn(detail=repr(local_dates[0]))
-        return
-    dates = [str(label) for label in index[is_date]]
-    if not runs_forward(dates):
-        _UNPARSED_DATES.warn(detail=repr(dates[0]))
-
-
 def _is_stray(index: pd.Index, *expected: LabelKind) -> Bools:
     """Mark the labels that are neither missing nor of an expected kind."""
     is_expected = np.array([kind_of_label(label) in expected for label in index])
@@ -265,9 +203,6 @@ def _refuse_strays(index: pd.Index, is_stray: Bools, times: str, other_remedy: s
             f"The index holds {times}, but {index[is_stray][0]!r} cannot be read as one. Correct "
             f"or drop that row{other_remedy}."
         )
-
-
-# JOINED Refusing a row such as "Total" that arrives alone, after a fit on times that were text.
 
 
 def has_times_as_text(data: Any) -> bool:

@@ -1,41 +1,29 @@
 """Recognising tables that are laid out in a way that skpp cannot take, so as to name the remedy."""
 
-import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skpp._arrays import Floats
-from skpp._data import key_columns, time_clues
-from skpp._data.key_columns import MAX_COLUMNS, KeyColumns
+from skpp._data import time_clues
 from skpp._data.labels import SET_INDEX
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.time_clues import PLAUSIBLE_YEARS, LabelKind
 from skpp._data.values import NotNumericError
-from skpp._statistics.block import MIN_LENGTH
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+
+# A long table has few columns, or at least has its ids and times among the first few.
+MAX_COLUMNS = 20
 
 _SEPARATORS = (";", "\t", "|", ",")
 
-_KEYS_TESTED_AS_SERIES = WarningTemplate(
-    DataWarning,
-    "The table looks long, with a row for each combination of {series}. But each column was taken "
-    "as one series, so ids and times were tested too, and the values of all ids were run "
-    "together. {detail}",
-)
-_YEARS_START_AGAIN = WarningTemplate(
-    DataWarning,
-    "The index holds years that start again after {detail}, like several series one below the "
-    "other, but {series} was taken as one series. Index the table by id and year with "
-    f"{SET_INDEX}, or if it is one series, drop the labels with reset_index(drop=True).",
-)
-_YEARS_AS_COLUMNS = WarningTemplate(
-    DataWarning,
-    "The columns {series} look like years, and the rows have names such as {detail}. But each "
-    "column was taken as one series, with the rows as its times. Transpose the table with X.T.",
-)
+
+class KeyColumns(NamedTuple):
+    """The names of the columns that together tell the rows of a long table apart."""
+
+    ids: list[Hashable]
+    times: list[Hashable]
 
 
 def refuse_unsplit(frame: pd.DataFrame) -> None:
@@ -77,72 +65,16 @@ def naming_long_tables(frame: Any) -> Iterator[None]:
         if frame.shape[1] > MAX_COLUMNS:
             raise
         columns = {name: pd.Series(frame[name].to_list()) for name in frame.columns}
-        keys = key_columns.among_any_columns(columns)
+        keys = _find_key_columns(columns)
         if keys is None:
             raise
         raise NotNumericError(
             f"The table looks long, with a row for each {keys.ids[0]!r} and {keys.times[0]!r}. "
-            + _advise_set_index(keys, frame)
+            + how_to_set_index(keys, frame)
         ) from error
 
 
-def report_numeric_keys(table: ParsedInput, report: WarningReport) -> None:
-    """Report a table whose ids or times are numbers, and so were taken for series."""
-    # Rows with distinct dates are one series, whatever their columns hold.
-    times = table.index.times
-    has_dates = times is not None and times.dtype.kind != "i"
-    if table.index.is_panel or has_dates or not table.values.size:
-        return
-
-    names = table.columns[:MAX_COLUMNS]
-    columns: dict[Hashable, Floats] = dict(zip(names, table.values[:MAX_COLUMNS], strict=True))
-    index = table.source.index if isinstance(table.source, pd.Series | pd.DataFrame) else None
-    if index is not None and times is None and _has_years_as_columns(table.columns, index):
-        report.add(_YEARS_AS_COLUMNS, table.columns, repr(index[0]))
-        return
-    if index is not None and not index.is_unique:
-        if _report_repeated_years(index, table.columns, report):
-            return
-        # The ids may be in the index, and the times in a column.
-        ids, _ = pd.factorize(index)
-        columns = {index.name or "index": ids.astype(float), **columns}
-
-    keys = key_columns.among_numbers(columns) if len(columns) > 2 else None
-    if keys is not None:
-        advice = _advise_set_index(keys, table.source)
-        report.add(_KEYS_TESTED_AS_SERIES, keys.ids + keys.times, advice)
-
-
-def _has_years_as_columns(columns: list[Hashable], index: pd.Index) -> bool:
-    """Tell whether a table has a row per country, say, and a column for each of some years."""
-    years = pd.to_numeric(pd.Series(columns, dtype=object), errors="coerce").to_numpy(dtype=float)
-    are_consecutive = len(years) >= MIN_LENGTH and bool((np.diff(years) == 1).all())
-    if not (are_consecutive and time_clues.are_years(years)):
-        return False
-    # A table with a column per year may also have a row per month or per age, and be meant so.
-    return all(_is_a_name(label) for label in index[[0, -1]])
-
-
-def _is_a_name(label: object) -> bool:
-    is_month = bool(re.fullmatch(time_clues.MONTH, str(label), re.IGNORECASE))
-    return isinstance(label, str) and not is_month and time_clues.cannot_be_a_time(label)
-
-
-def _report_repeated_years(index: pd.Index, names: list[Hashable], report: WarningReport) -> bool:
-    """Report an index of years that goes back and repeats them, and tell whether it does."""
-    if index.dtype.kind not in "iuf":
-        return False
-    years = index.to_numpy(dtype=float, na_value=np.nan)
-    changes = np.diff(years)
-    # The months of one series may all be labelled with their year, but that never goes back.
-    goes_both_ways = (changes > 0).any() and (changes < 0).any()
-    if not (time_clues.are_years(years) and goes_both_ways):
-        return False
-    report.add(_YEARS_START_AGAIN, names, detail=str(index[(changes < 0).argmax()]))
-    return True
-
-
-def _advise_set_index(keys: KeyColumns, source: Any) -> str:
+def how_to_set_index(keys: KeyColumns, source: Any) -> str:
     """Give the line of code that turns the user's table into a long table that skpp takes."""
     if isinstance(source, pd.DataFrame):
         are_all_columns = all(name in source.columns for name in keys.ids)
@@ -160,3 +92,49 @@ def _advise_set_index(keys: KeyColumns, source: Any) -> str:
         f"Pass {frame}.set_index({keys.ids + keys.times}).sort_index(), which the estimators of "
         "skpp and skpp.sktime take, or give each series a column with pivot()."
     )
+
+
+def _find_key_columns(columns: Mapping[Hashable, pd.Series]) -> KeyColumns | None:
+    """Find two columns that each repeat, that tell all rows apart, and that leave some numbers.
+
+    This serves a table that is refused anyway, because some column is not numeric.
+    """
+    numeric = {name for name, column in columns.items() if column.dtype.kind in "biuf"}
+    try:
+        n_distinct = {name: column.nunique() for name, column in columns.items()}
+    except TypeError:  # cells that cannot be hashed, such as lists
+        return None
+    repeating = [
+        name
+        for name, column in columns.items()
+        if column.dtype.kind != "f" and 1 < n_distinct[name] < len(column)
+    ]
+    # Time goes last. If no column shows that it is time, take the one with more distinct values.
+    repeating.sort(key=lambda name: (_is_time_column(name, columns[name]), n_distinct[name]))
+
+    for number, id_name in enumerate(repeating):
+        for time_name in repeating[number + 1 :]:
+            pairs = pd.MultiIndex.from_arrays([columns[id_name], columns[time_name]])
+            if pairs.is_unique and numeric - {id_name, time_name}:
+                return KeyColumns([id_name], [time_name])
+    return None
+
+
+def _is_time_column(name: Hashable, column: pd.Series) -> bool:
+    if column.dtype.kind in "iu":
+        return holds_times(name, column.to_numpy(dtype=float))
+    first = column.dropna().iloc[0]
+    is_date_text = time_clues.kind_of_label(first) is LabelKind.DATE_TEXT
+    return time_clues.has_time_name(name) or time_clues.is_date(first) or is_date_text
+
+
+def holds_times(name: Hashable, column: Floats) -> bool:
+    """Recognise a name for time, or numbers such as 2020, 202012 and 20201231."""
+    if time_clues.has_time_name(name):
+        return not np.isnan(column).any()
+    for per_year in (1, 100, 10_000):
+        # The first value settles nearly every column, without a pass over it.
+        starts_with_a_year = PLAUSIBLE_YEARS.start <= column[0] / per_year < PLAUSIBLE_YEARS.stop
+        if starts_with_a_year and time_clues.are_years(column / per_year):
+            return len(pd.unique(column)) < len(column)
+    return False

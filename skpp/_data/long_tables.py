@@ -5,7 +5,6 @@ the integer codes of the MultiIndex, so that no Python loop runs over the rows o
 """
 
 import datetime
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -16,7 +15,13 @@ from skpp._arrays import Bools, Ints
 from skpp._data import labels
 from skpp._data.instances import InstanceIndex, Key
 from skpp._data.time_clues import PLAUSIBLE_YEARS, has_time_name, is_date
-from skpp._warnings import DataWarning
+
+_MONTHS = range(1, 13)
+
+_IF_THEY_ARE_IDS = (
+    "If {level} really identifies series, replace its values with other names or numbers, and "
+    "give it a name such as 'id'."
+)
 
 
 def is_long_table(data: object) -> bool:
@@ -119,13 +124,7 @@ def _read_times(index: pd.MultiIndex) -> tuple[pd.Index, Ints]:
 
 def _convert_times(level: pd.Index) -> pd.Index:
     """Return the values of the time level as dates, periods, durations or integers."""
-    if level.dtype.kind in "iumM" or isinstance(level, pd.PeriodIndex):
-        times = labels.convert(level)
-    else:
-        # One series whose labels cannot be read is taken in the order given, with a warning.
-        # A long table has no such order, so the error below replaces that warning.
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            times = labels.convert(level)
+    times = labels.convert(level)
     if times is None:
         raise ValueError(
             "The last level of the index must be time, as dates, periods or integers, but it holds "
@@ -187,21 +186,12 @@ def _refuse_repeated_rows(index: pd.MultiIndex, sorted_keys: Ints, source_rows: 
         )
 
 
-# JOINED Recognising a MultiIndex that is not (id, time), from the names and types of its levels.
-#
-# Such an index would give wrong numbers in silence. In (date, store number), the store numbers
-# would be taken for time. In (year, month), every year would be a series of twelve rows.
-
-_MONTHS = range(1, 13)
-
-_IF_THEY_ARE_IDS = (
-    "If {level} really identifies series, replace its values with other names or numbers, and "
-    "give it a name such as 'id'."
-)
-
-
 def refuse_other_layouts(index: pd.MultiIndex) -> None:
-    """Raise if the levels show that time comes first, or is spread over several levels."""
+    """Raise if the levels show that time comes first, or is spread over several levels.
+
+    Such an index would give wrong numbers in silence. In (date, store number), the store numbers
+    would be taken for time. In (year, month), every year would be a series of twelve rows.
+    """
     *id_levels, last_level = index.levels
     is_time = [_holds_dates(level) or has_time_name(level.name) for level in id_levels]
     if _looks_like_year_and_month(index):

@@ -93,7 +93,7 @@ class ParsedInput:
         n_rows = self.index.n_rows[instances]
         labels = self.index.labels(instances[n_rows.argmax()])
         rows, has_row = self._locate(instances)
-        n_columns = len(self.columns)
+        n_columns = len(self.values)
         if has_row is None:
             by_column = self.values[:, rows].reshape(n_columns, len(instances), n_rows[0])
         else:
@@ -111,10 +111,12 @@ class ParsedInput:
         """
         if len(self.index.keys) == 1:
             return results[0][1]
-        gathered = np.empty(self.values.shape)
+        first_instances, first_result = results[0]
+        n_columns = len(first_result) // len(first_instances)
+        gathered = np.empty((n_columns, self.index.boundaries[-1]))
         for instances, result in results:
             rows, has_row = self._locate(instances)
-            by_column = result.reshape(len(instances), len(self.columns), -1).swapaxes(0, 1)
+            by_column = result.reshape(len(instances), n_columns, -1).swapaxes(0, 1)
             for target, column in zip(gathered, by_column, strict=True):
                 target[rows] = column.ravel() if has_row is None else column[has_row]
         return gathered
@@ -133,18 +135,9 @@ class ParsedInput:
         The second result has the shape (len(instances), n_labels), and marks the cells that have
         a row. It is None if all of them do.
         """
-        starts = self.index.boundaries[instances]
-        stops = self.index.boundaries[instances + 1]
-        n_rows = stops - starts
+        rows = self.index.sorted_rows(instances)
+        n_rows = self.index.n_rows[instances]
         width = n_rows.max()
-
-        rows: slice | Ints
-        if (starts[1:] == stops[:-1]).all():
-            rows = slice(starts[0], stops[-1])  # neighbours, which need no copy
-        else:
-            n_rows_before = np.cumsum(n_rows) - n_rows
-            rows = np.arange(n_rows.sum()) + np.repeat(starts - n_rows_before, n_rows)
-
         if n_rows.min() == width:
             return rows, None
         return rows, np.arange(width) >= (width - n_rows)[:, None]

@@ -1,4 +1,8 @@
-"""Telling from labels, or from the name of a column, whether they stand for a time."""
+"""Telling from labels, or from the name of a column, whether they stand for a time.
+
+Text such as "2020M12" or "Q4 2020" is never converted to dates, since that would take a guess at
+what it means. Its years, numbers and English months are enough to see whether it runs forward.
+"""
 
 import datetime
 import re
@@ -58,6 +62,11 @@ _PERIOD_NAME = re.compile(
 )
 _SUMMARY_WORD = re.compile(r"total|\b(sum|mean|average|avg|ytd)\b", re.IGNORECASE)
 _NUMBERED_ROW = re.compile(r"[^\W\d]+[-+ ]*\d+")
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ENGLISH_MONTH = re.compile(rf"(?<![^\W\d_]){MONTH}(?![^\W\d_])")
+_FULL_YEAR = re.compile(rf"{YEAR}(?!\d)")
+_SHORT_YEAR = re.compile(r"\d{1,2}$")
 
 
 class LabelKind(Enum):
@@ -137,18 +146,6 @@ def last_word(name: Hashable) -> str:
     """Return the last word of a name in lower case, or "" if it has none."""
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name) if isinstance(name, str) else []
     return words[-1].lower() if words else ""
-
-
-# JOINED Seeing whether labels such as "2020M12" or "Q4 2020" are in time order.
-#
-# Such text is never converted to dates, since that would take a guess at what it means. Its years,
-# numbers and English months are enough to tell rows that run forward from rows that do not.
-
-
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_ENGLISH_MONTH = re.compile(rf"(?<![^\W\d_]){MONTH}(?![^\W\d_])")
-_FULL_YEAR = re.compile(rf"{YEAR}(?!\d)")
-_SHORT_YEAR = re.compile(r"\d{1,2}$")
 
 
 class _Parts(NamedTuple):

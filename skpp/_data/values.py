@@ -35,6 +35,14 @@ _TIME_TYPES = (
 _MAX_HEADER_ROWS = 3
 _IF_IT_IS_AN_ID = f"If it identifies series, move it into the index with {SET_INDEX}."
 
+# The narrow floats, by the lower-case names that NumPy, pandas and polars give them.
+_NARROW_FLOATS: dict[str, type[np.floating[Any]]] = {
+    "float32": np.float32,
+    "float[pyarrow]": np.float32,
+    "float16": np.float16,
+    "halffloat[pyarrow]": np.float16,
+}
+
 
 class NotNumericError(ValueError, TypeError):
     """A column of text or dates. It is a TypeError too because sktime's checks expect one."""
@@ -163,17 +171,6 @@ def _refuse_huge_values(values: Floats, names: Sequence[Hashable]) -> None:
             f"value beyond {LARGEST:g}. Replace such values with NaN, or rescale the data. If you "
             "took logarithms, note that the logarithm of 0 is infinite, and use log(1 + y)."
         )
-
-
-# JOINED How exact the user's numbers were before they were converted to float64.
-
-# The narrow floats, by the lower-case names that NumPy, pandas and polars give them.
-_NARROW_FLOATS: dict[str, type[np.floating[Any]]] = {
-    "float32": np.float32,
-    "float[pyarrow]": np.float32,
-    "float16": np.float16,
-    "halffloat[pyarrow]": np.float16,
-}
 
 
 def is_narrow_float(dtype: Any) -> bool:

@@ -1,17 +1,21 @@
-"""Fitting, applying and undoing differences: the core behind every estimator.
+"""Choosing, taking and undoing differences: the core behind every estimator.
 
-`fitting` makes a `Fit`, which holds all that a fit knows. A later call goes through
-`operations`. Its input has been checked before it gets here. The classes fit together like this:
+An estimator needs two classes, `Fit` and `Aligned`. Neither ever warns or changes:
 
-    Fit                  what is stored
-        Orders                   which differences each series takes
-        InstanceGroup, ...       the remembered rows, of instances that share a timeline
-            Observations
+    fit = Fit.of(table, settings)                  choose the orders, and remember the rows
+    aligned = fit.align(table, holds="levels")     find where the rows of a later call stand
+    aligned.difference()
+    fit.align(table, holds="differences").integrate()
+    fit.updated(fit.align(table, holds="update"))
+    fit.last_levels(n), fit.next_labels(n)         where a forecast starts
 
-    InputBlock                   made for one call: the input rows of some instances
-        SeriesGroup              the Orders and Observations of just their series
+Tables and results have the shape (n_columns, n_rows), with the rows sorted by id and then by time.
 
-`SeriesGroup` does the work: it aligns, differences and integrates. `InstanceGroup` and `InputBlock`
-exist only for speed, so that one NumPy call serves many instances. A table without ids has one of
-each, and a first reader can skip them.
+Behind those two, `instance_groups` keeps the remembered rows of many instances in few arrays, and
+`splitting` cuts a later table into blocks to match. Both exist only for speed, so that one NumPy
+call serves many instances. A table without ids is one group and one block, and a first reader can
+skip them.
+
+`choosing` finds the orders, `forecasting` has what a user's model needs around the differences,
+and `display` explains a fit.
 """

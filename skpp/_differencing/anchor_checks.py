@@ -4,41 +4,13 @@ Each check returns a mask of shape (n_series,). None of them changes a number: t
 whether to give one of the `anchor_warnings`.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from skpp._arrays import Bools, Floats
 from skpp._data.time.alignment import Alignment
 from skpp._differencing.orders import Orders
-from skpp._statistics.differences import after_last_observation, polynomial, predecessors
-
-# A change counts as a jump if it is over this many times as large as any ordinary one.
-JUMP_FACTOR = 3
-
-
-def are_equal(first: Floats, second: Floats, tolerance: Floats | None = None) -> Bools:
-    """Compare two arrays value by value, and take NaN as equal to NaN."""
-    is_equal = first == second if tolerance is None else np.abs(first - second) <= tolerance
-    return is_equal | (np.isnan(first) & np.isnan(second))
-
-
-def has_jump(earlier: Floats, later: Floats, *, compared_with: Sequence[Floats]) -> Bools:
-    """Mark the series that jump from their last value in `earlier` to their first in `later`.
-
-    The change is compared with all changes within the arrays `compared_with`. Every array holds
-    levels, with one row for each series.
-    """
-    series = np.arange(len(later))
-    n_trailing_nan = np.isnan(earlier[:, ::-1]).argmin(axis=1)
-    n_leading_nan = np.isnan(later).argmin(axis=1)
-    change = later[series, n_leading_nan] - earlier[series, -1 - n_trailing_nan]
-
-    # Unlike `max`, `fmax` ignores NaN, and does not warn about a series that has nothing else.
-    largest_changes = [
-        np.fmax.reduce(np.abs(levels - predecessors(levels, 1)), axis=1) for levels in compared_with
-    ]
-    return np.asarray(np.abs(change) > JUMP_FACTOR * np.fmax.reduce(largest_changes))
+from skpp._differencing.recognition import are_equal
+from skpp._statistics.differences import after_last_observation, polynomial
 
 
 def differs_from_remembered(levels: Floats, aligned: Alignment) -> Bools:

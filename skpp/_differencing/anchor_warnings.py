@@ -6,7 +6,7 @@ Every level is built on an earlier one, its *anchor*. With a wrong anchor, all r
 
 from collections.abc import Hashable, Sequence
 
-from skpp._differencing.anchor_checks import JUMP_FACTOR
+from skpp._differencing.recognition import JUMP_FACTOR
 from skpp._warnings import AnchorWarning, WarningTemplate, first_few
 
 _PASS_EARLIER_ROWS = (

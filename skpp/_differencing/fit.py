@@ -1,23 +1,31 @@
 """All that a fit has learnt: the tests behind every order, and the remembered rows."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from skpp._arrays import Ints
-from skpp._data.instances import Key, series_names, sorted_order
+from skpp._arrays import Floats, Ints
+from skpp._data import long_tables
+from skpp._data.instances import InstanceIndex, Key, series_names, sorted_order, split_by
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time import alignment
 from skpp._data.time.observations import Observations
-from skpp._differencing import instance_groups
+from skpp._data.time.seasons import seasons
+from skpp._data.time.timeline import Timeline
+from skpp._differencing import instance_groups, remembered_rows, splitting
+from skpp._differencing.aligned import Aligned, Holds
 from skpp._differencing.choosing import search
 from skpp._differencing.choosing.search import Choice
 from skpp._differencing.choosing.settings import Settings
-from skpp._differencing.choosing.verdicts import Verdicts, is_last
+from skpp._differencing.choosing.verdicts import Verdicts, is_first, is_last
 from skpp._differencing.instance_groups import InstanceGroup
 from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
+from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import first_few
 
 
@@ -59,6 +67,180 @@ class Fit:
     level_names: list[Hashable] = field(default_factory=list)
     has_times_as_text: bool = False
 
+    @staticmethod
+    def of(table: ParsedInput, settings: Settings, n_jobs: int | None = None) -> "Fit":
+        """Remember the rows of a table, and choose the orders of all its series."""
+        longest = int(table.index.n_rows.max())
+        if longest < MIN_LENGTH:
+            raise ValueError(_too_few_rows_message(longest, is_panel=table.index.is_panel))
+        keys = table.index.keys
+        groups = instance_groups.remember(table, np.arange(len(keys)))
+        fit = choose_orders(keys, groups, table.columns, settings, None, n_jobs)
+        return replace(fit, level_names=long_tables.level_names(table.source))
+
+    # Later calls
+
+    def align(
+        self,
+        table: ParsedInput,
+        *,
+        holds: Holds,
+        history: ParsedInput | None = None,
+        full_length_is_training: bool = False,
+    ) -> Aligned:
+        """Find where the rows of a table stand in time. `AlignedBlock.aligned` has the rules.
+
+        Parameters
+        ----------
+        table : ParsedInput
+            Only in an update may it have instances that the fit does not know.
+        holds : {"levels", "differences", "update"}
+            Whether the rows are to be differenced, restored to levels, or remembered.
+        history : ParsedInput, optional
+            The levels directly before the rows, which take the place of the remembered ones.
+        full_length_is_training : bool
+            Whether rows without labels stand in the training period if they are as many as it has.
+        """
+        is_update = holds == "update"
+        blocks = []
+        for block in splitting.split_into_blocks(self, table, history, skip_unknown=is_update):
+            if full_length_is_training and history is None:
+                block = splitting.with_training_labels(block)
+            position_matters = is_update or block.series.orders.is_differenced.any()
+            blocks.append(block.aligned(holds) if position_matters else block)
+        return Aligned(table, history, holds, blocks)
+
+    def align_next(self, instances: Ints, differences: Floats) -> Aligned:
+        """Align forecasts that are known to follow the remembered rows of some instances directly.
+
+        `differences` has the shape (n_columns, len(instances) * n_steps), instance by instance.
+        """
+        n_steps = differences.shape[1] // len(instances)
+        keys = [self.keys[instance] for instance in instances.tolist()]
+        index = InstanceIndex.without_labels(keys, np.full(len(keys), n_steps))
+        table = ParsedInput(differences, index, self.columns, source=None)
+        group_numbers, members = self.locate(instances)
+        blocks = []
+        for chosen in split_by(group_numbers):
+            group = self.groups[group_numbers[chosen[0]]].take(members[chosen])
+            at_end = alignment.at_end(n_steps, group.observations)
+            blocks.append(splitting.placed_block(self, table, chosen, group, at_end))
+        return Aligned(table, None, "differences", blocks)
+
+    def align_at_rows(self, row_numbers: Ints) -> Aligned:
+        """Align differences yet to be predicted, for a fit of one instance.
+
+        The row numbers increase. They count the remembered rows from 0, and go on past their end.
+        """
+        (group,) = self.groups
+        index = InstanceIndex.without_labels(self.keys, np.array([len(row_numbers)]))
+        zeros = np.zeros((len(self.columns), len(row_numbers)))
+        table = ParsedInput(zeros, index, self.columns, source=None)
+        at_rows = alignment.at_rows(row_numbers, group.observations)
+        block = splitting.placed_block(self, table, group.instances, group, at_rows)
+        return Aligned(table, None, "differences", [block])
+
+    def updated(
+        self,
+        aligned: Aligned,
+        *,
+        beside: Mapping[str, Floats] | None = None,
+        rewind: bool = False,
+    ) -> "Fit":
+        """Remember rows that were aligned as an update, and choose the orders of new instances.
+
+        A value at a remembered label is a revision, and replaces the old one. New instances are
+        listed after the others.
+
+        Parameters
+        ----------
+        aligned : Aligned
+        beside : dict of ndarray of shape (n_other_columns, n_rows), optional
+            The same rows of all that `remembering` was given.
+        rewind : bool
+            Whether forecasts start after the last of these rows, even if later ones are
+            remembered. sktime expects that of an update.
+        """
+        beside = beside or {}
+        groups = []
+        is_updated = np.zeros(len(self.keys), dtype=bool)
+        for block in aligned.blocks:
+            of_block = {name: aligned.of_block(values, block) for name, values in beside.items()}
+            groups.append(block.updated(of_block, rewind=rewind))
+            is_updated[block.remembered.instances] = True
+        for group in self.groups:
+            untouched = np.flatnonzero(~is_updated[group.instances])
+            if len(untouched):
+                groups.append(group.take(untouched))
+        fit = replace(self, groups=instance_groups.merge(groups))
+
+        table = aligned.table
+        if np.count_nonzero(is_updated) == len(table.index.keys):
+            return fit
+        new_instances = np.flatnonzero(self.numbers(table.index.keys) < 0)
+        added = fit.of_new_instances(table, new_instances)
+        new_rows = table.index.sorted_rows(new_instances)
+        added = added.remembering({name: values[:, new_rows] for name, values in beside.items()})
+        return Fit.concatenate([fit, added])
+
+    def added_since(self, earlier: "Fit") -> list["Fit"]:
+        """Return the instances that `updated` has added, as a list of one fit or of none."""
+        added = np.arange(len(earlier.keys), len(self.keys))
+        return [self.take(added)] if len(added) else []
+
+    def of_new_instances(self, table: ParsedInput, instances: Ints) -> "Fit":
+        """Return a fit of just some instances of a table, chosen with the settings of this one."""
+        groups = instance_groups.remember(table, instances, self.longest_timeline)
+        return choose_orders(table.index.keys, groups, self.columns, self.settings, self.shared)
+
+    # The remembered rows. Unless stated, arrays have the shape (n_columns, n_remembered_rows), with
+    # the rows instance by instance. After a fit, that is the layout of its table's values.
+
+    @cached_property
+    def n_rows(self) -> Ints:
+        """The number of remembered rows of each instance."""
+        return remembered_rows.count(self)
+
+    def levels(self) -> Floats:
+        """Return the remembered levels."""
+        return remembered_rows.gather(self, lambda group: group.observations.values)
+
+    def differences(self) -> Floats:
+        """Difference the remembered levels as a transformer does, across any missing value."""
+        return remembered_rows.differences(self)
+
+    def complete_differences(self) -> Floats:
+        """Difference the remembered levels, with NaN for a difference that spans a gap."""
+        return remembered_rows.complete_differences(self)
+
+    def remembering(self, beside: Mapping[str, Floats]) -> Self:
+        """Remember other columns of the same rows by name, such as a regressor's X."""
+        return replace(self, groups=remembered_rows.with_beside(self, beside))
+
+    def beside(self, name: str) -> Floats:
+        """Return the columns that `remembering` was given, with the rows of later updates."""
+        return remembered_rows.gather(self, lambda group: group.beside[name])
+
+    def steps_before_end(self) -> Ints:
+        """Count how many steps each remembered row lies before the last row of its instance.
+
+        The result has the shape (n_remembered_rows,). An absent row is a step, but no holiday is.
+        """
+        return remembered_rows.steps_before_end(self)
+
+    def last_levels(self, n: int) -> Floats:
+        """Return the levels at the last n steps, with shape (n_series, n), oldest first.
+
+        A step that has no row, or lies before the first one, is NaN. A holiday is no step.
+        """
+        return remembered_rows.last_levels(self, n)
+
+    def next_labels(self, n: int) -> pd.Index:
+        """Return the labels of the next n steps, instance by instance. Row numbers go on."""
+        return remembered_rows.next_labels(self, n)
+
+    # The series and their instances
+
     @cached_property
     def names(self) -> list[Hashable]:
         """The name of every series, as `results_` and the messages show it."""
@@ -73,6 +255,16 @@ class Fit:
             period=self.verdicts["period"][chosen],
             fill_value=self.verdicts["mean"][chosen],
         )
+
+    @cached_property
+    def n_observations(self) -> Ints:
+        """How many values of each series were tested."""
+        return self.verdicts["length"][is_first(self.verdicts)]
+
+    @property
+    def longest_timeline(self) -> Timeline | None:
+        """The timeline that shows the calendar best, for rows that are too few to show it."""
+        return max((group.observations for group in self.groups), key=len).timeline
 
     def __contains__(self, key: Key) -> bool:
         return key in self._numbers
@@ -193,3 +385,60 @@ class Fit:
             "set_index([id, time]) gives. In a scikit-learn pipeline, "
             "set_output(transform='pandas') keeps the index."
         )
+
+
+def choose_orders(
+    keys: list[Key],
+    groups: list[InstanceGroup],
+    columns: list[Hashable],
+    settings: Settings,
+    shared: Choice | None,
+    n_jobs: int | None = None,
+) -> Fit:
+    """Test the series of some groups, whose `instances` point into `keys`.
+
+    Under `shared_order=True`, all series take the differences `shared`. If that is None, they
+    agree on some first. The result lists the tested instances in the order of `keys`.
+    """
+    tables = [group.observations.values for group in groups]
+    periods = [candidate_periods(group.observations.timeline, settings) for group in groups]
+    find_orders = partial(search.find_orders, tables, periods, settings, n_jobs)
+    if settings.shared_order and settings.difference and shared is None:
+        verdicts, shared = search.share(find_orders, settings.min_order)
+    else:
+        verdicts = find_orders(shared)
+
+    # The verdicts run through the groups in turn, so the instances are first numbered that way.
+    tested = np.concatenate([group.instances for group in groups])
+    renumbered_groups = []
+    n_before = 0
+    for group in groups:
+        numbers = n_before + np.arange(len(group.instances))
+        renumbered_groups.append(replace(group, instances=numbers))
+        n_before += len(numbers)
+    tested_keys = [keys[instance] for instance in tested.tolist()]
+    fit = Fit(settings, columns, tested_keys, verdicts, shared, renumbered_groups)
+    return fit.take(np.argsort(tested))
+
+
+def candidate_periods(timeline: Timeline | None, settings: Settings) -> list[int]:
+    """List the seasonal periods that `sp` stands for."""
+    if settings.sp is None or not settings.difference:
+        return []
+    if settings.sp == "auto":
+        return seasons(timeline) or []
+    return [period for period in np.atleast_1d(settings.sp).tolist() if period > 1]
+
+
+def _too_few_rows_message(n_rows: int, *, is_panel: bool) -> str:
+    if is_panel:
+        return (
+            f"The longest series has {n_rows} sample(s), but the test needs at least "
+            f"{MIN_LENGTH} rows. Time must be the last level of the index; use swaplevel() if it "
+            "is not."
+        )
+    return (
+        f"The series to difference has {n_rows} sample(s), but the test needs at least "
+        f"{MIN_LENGTH} rows. Rows are time and columns are series; transpose the table if it is "
+        "the other way round."
+    )

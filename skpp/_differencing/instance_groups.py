@@ -9,18 +9,18 @@ to the input, also when some series cover the 1970s and others the 2020s.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from skpp._arrays import Ints
+from skpp._arrays import Bools, Floats, Ints
 from skpp._data.instances import split_by
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time import time_index
-from skpp._data.time.observations import Observations
+from skpp._data.time.observations import Observations, TimeSeries, from_grid, to_grid, written_into
 from skpp._data.time.timeline import Timeline
 from skpp._statistics.block import MIN_LENGTH
 
@@ -40,11 +40,14 @@ class InstanceGroup:
         The position of each member's first row on the timeline. The earliest is 0.
     observations : Observations
         Its values hold the columns of the first member, then those of the second, and so on.
+    beside : dict of ndarray of shape (n_members, n_other_columns, n_positions)
+        Other columns that an estimator remembers at the same positions, such as a regressor's X.
     """
 
     instances: Ints
     first_positions: Ints
     observations: Observations
+    beside: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of_one(cls, instance: int, observations: Observations) -> Self:
@@ -68,7 +71,34 @@ class InstanceGroup:
         first_positions = self.first_positions[members]
         start = int(first_positions.min())
         observations = self.observations.take(series_of(members, self.n_columns)).since(start)
-        return type(self)(self.instances[members], first_positions - start, observations)
+        beside = {name: values[members, :, start:] for name, values in self.beside.items()}
+        return type(self)(self.instances[members], first_positions - start, observations, beside)
+
+    @property
+    def has_row(self) -> Bools:
+        """Which rows of the timeline each member has, with shape (n_members, n_rows)."""
+        return self.observations.positions >= self.first_positions[:, None]
+
+    def recounted(self, observations: Observations) -> Self:
+        """Replace the observations by the same rows on a calendar that was inferred again."""
+        old_positions = self.observations.positions
+        beside = {
+            name: to_grid(from_grid(values, old_positions), observations.positions)
+            for name, values in self.beside.items()
+        }
+        return replace(self, observations=observations, beside=beside)
+
+    def extended(self, rows: TimeSeries, positions: Ints, beside: Mapping[str, Floats]) -> Self:
+        """Write rows at their positions. A value replaces a remembered one, but NaN does not.
+
+        `beside` has an array of shape (n_members * n_other_columns, n_rows) for each name.
+        """
+        extended = {}
+        for name, values in self.beside.items():
+            new_values = beside[name].reshape(*values.shape[:2], len(positions))
+            extended[name] = written_into(values, new_values, positions)
+        observations = self.observations.extended(rows, positions)
+        return replace(self, observations=observations, beside=extended)
 
 
 def series_of(instances: Ints, n_columns: int) -> Ints:
@@ -187,15 +217,21 @@ def _join(groups: list[InstanceGroup]) -> InstanceGroup:
     if len(groups) == 1:
         return groups[0]
     longest = groups[0].observations
-    values = []
-    first_positions = []
-    for group in groups:
-        padding = len(longest) - len(group.observations)
-        own_values = group.observations.values
-        values.append(np.hstack([np.full((len(own_values), padding), np.nan), own_values]))
-        first_positions.append(group.first_positions + padding)
-    observations = Observations(
-        np.vstack(values), longest.timeline, longest.n_training, longest.cutoff
+
+    def stacked(arrays: list[Floats]) -> Floats:
+        result = np.full((sum(map(len, arrays)), *arrays[0].shape[1:]), np.nan)
+        first = 0
+        for array in arrays:
+            result[first : first + len(array), ..., -array.shape[-1] :] = array
+            first += len(array)
+        return result
+
+    first_positions = [
+        group.first_positions + len(longest) - len(group.observations) for group in groups
+    ]
+    return InstanceGroup(
+        np.concatenate([group.instances for group in groups]),
+        np.concatenate(first_positions),
+        replace(longest, values=stacked([group.observations.values for group in groups])),
+        {name: stacked([group.beside[name] for group in groups]) for name in groups[0].beside},
     )
-    instances = np.concatenate([group.instances for group in groups])
-    return InstanceGroup(instances, np.concatenate(first_positions), observations)

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Floats, Ints
 from skpp._data.instances import split_by
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time import alignment
 from skpp._data.time.observations import from_grid
-from skpp._differencing import fitting, instance_groups
+from skpp._differencing import instance_groups
 from skpp._differencing.blocks import InputBlock
 from skpp._differencing.fit import Fit
 from skpp._warnings import WarningReport
@@ -82,5 +84,7 @@ def update(
 
     new_instances = np.flatnonzero(state.numbers(table.index.keys) < 0)
     if len(new_instances):
-        state = fitting.add_instances(state, table, new_instances, report)
+        added = state.of_new_instances(table, new_instances)
+        advise(FIT_CHECKS, added)
+        state = Fit.concatenate([state, added])
     return state

@@ -1,8 +1,8 @@
 """The differences that were chosen for each series, and how to apply and undo them.
 
 The arithmetic is in `_statistics.differences`, which takes series with the same lags. This module
-sorts series with different orders into such batches. All arrays are on the grid: they have one row
-for each series and one column for each position.
+sorts series with different orders into such batches. Unless they are aligned rows, arrays are on
+the grid: they have one row for each series and one column for each position.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,8 @@ from typing import Any, Self
 import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
+from skpp._data.time.alignment import Alignment
+from skpp._data.time.observations import from_grid, to_grid
 from skpp._statistics.block import BATCH_VALUES, slices, unbuffered
 from skpp._statistics.differences import difference, integrate
 
@@ -139,6 +141,22 @@ class Orders:
                 "model predicts infinite values."
             )
         return result
+
+    def apply_aligned(self, levels: Floats, alignment: Alignment, *, fill: bool) -> Floats:
+        """Difference aligned rows, of shape (n_series, n_rows), against those before them."""
+        pieces = []
+        for segment in alignment.segments:
+            grid = to_grid(levels[:, segment.rows], segment.positions)
+            before = alignment.observations.values[:, : segment.n_before]
+            pieces.append(from_grid(self.apply(grid, before, fill=fill), segment.positions))
+        return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+
+    def undo_aligned(self, differences: Floats, alignment: Alignment) -> Floats:
+        """Restore the levels of aligned rows, of shape (n_series, n_rows)."""
+        start = alignment.segments[0].n_before
+        from_start = alignment.positions - start
+        observed = alignment.observed_before_new_rows
+        return from_grid(self.undo(to_grid(differences, from_start), observed, start), from_start)
 
     def batches(self, width: int) -> Iterator[tuple[Ints, list[int]]]:
         """Yield the numbers of series that take the same differences, and their lags.

@@ -9,6 +9,8 @@ Arrays have the shape (n_series, n_rows). They hold rows as they were given, and
 grid, because rows without labels cannot show that they skip some time.
 """
 
+from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +19,11 @@ from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time import alignment
 from skpp._data.time.alignment import Alignment
 from skpp._data.time.observations import Observations, from_grid
-from skpp._differencing import anchor_checks, anchor_warnings
-from skpp._differencing.anchor_checks import are_equal
 from skpp._differencing.orders import Orders
-from skpp._warnings import WarningTemplate
+from skpp._statistics.differences import predecessors
 
+# A change counts as a jump if it is over this many times as large as any ordinary one.
+JUMP_FACTOR = 3
 # Rows count as remembered ones only if new rows would match them with less than this probability.
 _MAX_CHANCE_OF_COINCIDENCE = 1e-5
 # A search compares at most this many rows at every start, before it compares one start in full.
@@ -40,12 +42,24 @@ _UNIQUE_SHARE = 0.9
 _ENOUGH_MATCHES = 3
 
 
+class Doubt(Enum):
+    """Why an alignment may be wrong. `_advice/alignment.py` has a warning for each cause."""
+
+    JUMP_FROM_REMEMBERED = auto()  # levels were taken to follow the remembered ones, but jump
+    LONG_FORECAST = auto()  # differences were taken for a forecast as long as the training rows
+    CONSTANT_DIFFERENCES = auto()  # they were taken for the training rows, which are all alike
+    REPEATS_LAST_DIFFERENCES = auto()  # they were taken for a seasonal-naive forecast
+    REPEATS_OLD_DIFFERENCES = auto()  # they were taken for the remembered rows that they equal
+    STRAY_HISTORY = auto()  # the labels of `history=` do not lead up to the rows
+
+
 class Guess(NamedTuple):
-    """An alignment, and the warning to give for the series in which it `is_doubtful`."""
+    """An alignment, and the `doubt` about it for the series in which it `is_doubtful`."""
 
     alignment: Alignment
-    warning: WarningTemplate | None = None
+    doubt: Doubt | None = None
     is_doubtful: Bools | np.bool_ = np.True_
+    detail: str = ""
 
 
 class GuessedRows(NamedTuple):
@@ -63,12 +77,12 @@ def guess_levels(values: Floats, observations: Observations) -> Guess:
         return Guess(alignment.from_row(0, n_rows, observations))
 
     training = observations.values[:, : observations.n_training]
-    has_jump = anchor_checks.has_jump(observations.values, values, compared_with=[training])
-    first_row = _find(values, remembered, cannot_be_new=bool(has_jump.any()))
+    jumps = has_jump(observations.values, values, compared_with=[training])
+    first_row = _find(values, remembered, cannot_be_new=bool(jumps.any()))
     if first_row is not None:
         return Guess(alignment.from_row(first_row, n_rows, observations))
     at_end = alignment.at_end(n_rows, observations)
-    return Guess(at_end, anchor_warnings.JUMP_FROM_REMEMBERED, has_jump)
+    return Guess(at_end, Doubt.JUMP_FROM_REMEMBERED, jumps)
 
 
 def guess_differences(
@@ -84,7 +98,7 @@ def guess_differences(
     warmup = int(orders.warmup.max())
     at_end = alignment.at_end(n_rows, observations)
     is_long = np.bool_(n_rows >= n_training - warmup)
-    as_forecast = Guess(at_end, anchor_warnings.LONG_FORECAST, is_long)
+    as_forecast = Guess(at_end, Doubt.LONG_FORECAST, is_long)
 
     # Rows that repeat remembered ones have a first row that occurs among those. One series shows
     # for most forecasts that it does not, at a fraction of the cost of differencing them all.
@@ -106,7 +120,7 @@ def guess_differences(
         if not is_constant:
             return Guess(as_training)
         if n_rows == n_training:
-            return Guess(as_training, anchor_warnings.CONSTANT_DIFFERENCES)
+            return Guess(as_training, Doubt.CONSTANT_DIFFERENCES)
 
     first_row = _find(values, remembered, tolerance)
     if first_row is None:
@@ -118,8 +132,8 @@ def guess_differences(
     # A seasonal-naive forecast repeats the last season of differences, over and over.
     n_repeated = remembered.shape[1] - first_row
     if n_rows >= n_repeated and begins_with(values, values[:, n_repeated:], tolerance):
-        return Guess(at_end, anchor_warnings.REPEATS_LAST_DIFFERENCES)
-    return Guess(where_found, anchor_warnings.REPEATS_OLD_DIFFERENCES)
+        return Guess(at_end, Doubt.REPEATS_LAST_DIFFERENCES)
+    return Guess(where_found, Doubt.REPEATS_OLD_DIFFERENCES)
 
 
 def guess_rows_of_X(
@@ -156,6 +170,30 @@ def guess_rows_of_X(
         if is_found_once.all():
             return GuessedRows(found_rows)
     return GuessedRows(following, is_doubtful=bool(is_found.mean() >= 0.5))
+
+
+def are_equal(first: Floats, second: Floats, tolerance: Floats | None = None) -> Bools:
+    """Compare two arrays value by value, and take NaN as equal to NaN."""
+    is_equal = first == second if tolerance is None else np.abs(first - second) <= tolerance
+    return is_equal | (np.isnan(first) & np.isnan(second))
+
+
+def has_jump(earlier: Floats, later: Floats, *, compared_with: Sequence[Floats]) -> Bools:
+    """Mark the series that jump from their last value in `earlier` to their first in `later`.
+
+    The change is compared with all changes within the arrays `compared_with`. Every array holds
+    levels, with one row for each series.
+    """
+    series = np.arange(len(later))
+    n_trailing_nan = np.isnan(earlier[:, ::-1]).argmin(axis=1)
+    n_leading_nan = np.isnan(later).argmin(axis=1)
+    change = later[series, n_leading_nan] - earlier[series, -1 - n_trailing_nan]
+
+    # Unlike `max`, `fmax` ignores NaN, and does not warn about a series that has nothing else.
+    largest_changes = [
+        np.fmax.reduce(np.abs(levels - predecessors(levels, 1)), axis=1) for levels in compared_with
+    ]
+    return np.asarray(np.abs(change) > JUMP_FACTOR * np.fmax.reduce(largest_changes))
 
 
 def begins_with(values: Floats, start: Floats, tolerance: Floats | None = None) -> bool:

@@ -11,7 +11,6 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from skpp._advice import fits
 from skpp._arrays import Bools, Floats
 from skpp._data.time import alignment, time_index
 from skpp._data.time.alignment import AlignedUpdate, Alignment, LabelProblem, after_history
@@ -250,8 +249,8 @@ class SeriesGroup:
         return guess.alignment
 
     def _report_doubt(self, guess: recognition.Guess, report: WarningReport) -> None:
-        if guess.warning is not None:
-            report.add(guess.warning, self.named(guess.is_doubtful))
+        if guess.doubt is not None:
+            report.add(getattr(anchor_warnings, guess.doubt.name), self.named(guess.is_doubtful))
 
     def _check_jump_from_history(
         self, rows: TimeSeries, history: TimeSeries, report: WarningReport
@@ -259,7 +258,7 @@ class SeriesGroup:
         if history.values.size == 0:
             return
         training = self.observations.values[:, : self.observations.n_training]
-        has_jump = anchor_checks.has_jump(
+        has_jump = recognition.has_jump(
             history.values, rows.values, compared_with=[training, history.values, rows.values]
         )
         report.add(anchor_warnings.JUMP_FROM_HISTORY, self.named(has_jump))
@@ -271,4 +270,6 @@ class SeriesGroup:
         if old is None or new is None:
             return
         if old.is_regular and new.calendar is not old.calendar:
+            from skpp._advice import fits
+
             report.add(fits.NO_CALENDAR, self.named(self.orders.period > 1))

@@ -65,12 +65,14 @@ def _store_group(group: InstanceGroup) -> dict[str, Any]:
         "instances": group.instances,
         "first_positions": group.first_positions,
         "observations": store_observations(group.observations),
+        "beside": dict(group.beside),
     }
 
 
 def _load_group(stored: dict[str, Any]) -> InstanceGroup:
     observations = load_observations(stored["observations"])
-    return InstanceGroup(stored["instances"], stored["first_positions"], observations)
+    beside = stored.get("beside", {})
+    return InstanceGroup(stored["instances"], stored["first_positions"], observations, beside)
 
 
 def _group_instances(instances: list[dict[str, Any]], version: int) -> list[InstanceGroup]:

@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from skpp import _format
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
+from skpp._advice.tables import TABLE_CHECKS
 from skpp._data import parameters
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import fitting
+from skpp._differencing.choosing.settings import read_settings
 from skpp._differencing.display import fit_results, fit_summary, plot
 from skpp._differencing.display.summary import Summary
 from skpp._differencing.fit import Fit
@@ -125,9 +128,11 @@ class BaseStationarityTest:
 
     def _new_state(self, table: ParsedInput, *, forces_short_series: bool = False) -> Fit:
         """Check the parameters and fit a table, without changing the estimator yet."""
-        settings = replace(parameters.settings(vars(self)), forces_short_series=forces_short_series)
-        n_jobs = parameters.n_jobs(self.n_jobs)
-        return fitting.fit(table, settings, n_jobs)
+        settings = replace(read_settings(vars(self)), forces_short_series=forces_short_series)
+        fit = Fit.of(table, settings, parameters.n_jobs(self.n_jobs))
+        advise(TABLE_CHECKS, table)
+        advise(FIT_CHECKS, fit)
+        return fit
 
     def _copy_with_state(self, state: Fit) -> Self:
         """Return a copy of this fitted estimator that has another state."""

@@ -14,7 +14,6 @@ This module belongs with `skpp.sktime._compat`. It is apart so that `import skpp
 import sys
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from skpp._differencing.blocks import InputBlock
 from skpp._warnings import WarningReport
 
 if TYPE_CHECKING:
@@ -67,20 +66,23 @@ class SktimeMixin:
         return self.to_sktime() ** other
 
 
-def report_sktime_adaptor(
-    blocks: list[InputBlock], report: WarningReport, *, inverse: bool
-) -> None:
-    """Warn of wrong results where sktime has wrapped the scikit-learn class all the same.
+def sktime_adaptor_checks() -> list[Any]:
+    """List the checks for a call that sktime has wrapped in its adaptor all the same.
 
     That happens inside a scikit-learn `Pipeline`, and in `forecaster * transformer`.
     """
     if "sktime.transformations.adapt" not in sys.modules:
-        return
+        return []
     from skpp.sktime import _pipelines
 
-    _pipelines.report_removed_index(blocks, report)
-    if inverse:
-        _pipelines.report_summed_quantiles(blocks, report)
+    def check(aligned: Any) -> list[Any]:
+        with WarningReport() as report:
+            _pipelines.report_removed_index(aligned.blocks, report)
+            if aligned.holds == "differences":
+                _pipelines.report_summed_quantiles(aligned.blocks, report)
+        return []
+
+    return [check]
 
 
 def _native(step: Any) -> Any:

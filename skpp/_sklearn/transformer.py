@@ -10,17 +10,18 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from skpp._advice.alignment import ALIGNMENT_CHECKS
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Floats
 from skpp._data import labels, tables
 from skpp._data.columns import check_columns, default_names
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import operations
-from skpp._differencing.blocks import InputBlock, split_into_blocks
+from skpp._differencing.aligned import Aligned, Holds
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import likelihood
 from skpp._sklearn.base import BaseStationarityTest
-from skpp._sklearn.sktime_mixin import SktimeMixin, report_sktime_adaptor
-from skpp._warnings import WarningReport
+from skpp._sklearn.sktime_mixin import SktimeMixin, sktime_adaptor_checks
 
 
 class PPStationarityTest(
@@ -129,13 +130,14 @@ class PPStationarityTest(
         If the rows before X are known, pass them as `history`.
         """
         table = tables.read(X, allow_long=True)
-        state = self._new_state(table)
+        fit = self._new_state(table)
         if history is None:
-            differences = operations.transform_training(state, table)
+            differences = fit.differences()
         else:
-            with WarningReport() as report:
-                differences = operations.transform(table, _blocks(state, table, history), report)
-        self._finish_fit(state, table)
+            aligned = _align(fit, table, history, holds="levels")
+            differences = aligned.difference()
+            advise(ALIGNMENT_CHECKS, aligned)
+        self._finish_fit(fit, table)
         return self._for_output(table.like_source(differences))
 
     def transform(self, X: Any, history: Any = None) -> Any:
@@ -156,13 +158,13 @@ class PPStationarityTest(
             With the shape of X, and its index if it has one.
         """
         table = self._read(X)
-        state = self._fitted_state
-        with WarningReport() as report:
-            blocks = _blocks(state, table, history)
-            differences = operations.transform(table, blocks, report)
-            report_sktime_adaptor(blocks, report, inverse=False)
+        fit = self._fitted_state
+        aligned = _align(fit, table, history, holds="levels")
+        differences = aligned.difference()
+        advise(ALIGNMENT_CHECKS + sktime_adaptor_checks(), aligned)
+
         result = table.like_source(differences)
-        was_fitted_without_names = state.columns == default_names(len(state.columns))
+        was_fitted_without_names = fit.columns == default_names(len(fit.columns))
         if isinstance(result, pd.DataFrame) and was_fitted_without_names:
             result.columns = self.get_feature_names_out()
         return self._for_output(result)
@@ -176,10 +178,9 @@ class PPStationarityTest(
         """
         # In a pipeline, the inverse of a later step hands over an array without column names.
         table = self._read(X, names_expected=False)
-        with WarningReport() as report:
-            blocks = _blocks(self._fitted_state, table, history)
-            levels = operations.inverse_transform(table, blocks, report)
-            report_sktime_adaptor(blocks, report, inverse=True)
+        aligned = _align(self._fitted_state, table, history, holds="differences")
+        levels = aligned.integrate()
+        advise(ALIGNMENT_CHECKS + sktime_adaptor_checks(), aligned)
         return table.like_source(levels)
 
     def update(self, X: Any) -> Self:
@@ -187,13 +188,14 @@ class PPStationarityTest(
 
         The orders stay as they are. In a long table, an id that is new gets orders of its own.
         """
-        table = self._read(X).without_row_numbers()
-        state = self._fitted_state
-        with WarningReport() as report:
-            blocks = split_into_blocks(state, table, skip_unknown=True)
-            updated = operations.update(state, table, blocks, report)
-        has_new_ids = len(updated.keys) > len(state.keys)
-        self._set_state(updated.sorted_by_key() if has_new_ids else updated)
+        table = self._read(X)
+        fit = self._fitted_state
+        aligned = _align(fit, table, history=None, holds="update")
+        updated = fit.updated(aligned)
+        added = updated.added_since(fit)
+        advise(ALIGNMENT_CHECKS, aligned)
+        advise(FIT_CHECKS, *added)
+        self._set_state(updated.sorted_by_key() if added else updated)
         return self
 
     def score(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> float:
@@ -211,9 +213,10 @@ class PPStationarityTest(
         """
         table = self._read(X)
         weights = _read_weights(sample_weight, n_rows=table.values.shape[1])
-        with WarningReport() as report:
-            blocks = _blocks(self._fitted_state, table, history=None)
-            return likelihood.score(table, blocks, weights, report)
+        aligned = _align(self._fitted_state, table, history=None, holds="levels")
+        score = likelihood.score(aligned, weights)
+        advise(ALIGNMENT_CHECKS, aligned)
+        return score
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -261,12 +264,12 @@ class PPStationarityTest(
         return result.to_frame() if isinstance(result, pd.Series) and wanted == "polars" else result
 
 
-def _blocks(state: Fit, table: ParsedInput, history: Any) -> list[InputBlock]:
-    """Read the history, if there is one, and cut the table into blocks."""
+def _align(fit: Fit, table: ParsedInput, history: Any, *, holds: Holds) -> Aligned:
+    """Read the history, if there is one, and align the table. Row numbers are no time labels."""
     history_table = None
     if history is not None:
-        history_table = tables.read_history(history, state.columns, allow_long=table.index.is_panel)
-    return split_into_blocks(state, table.without_row_numbers(), history_table)
+        history_table = tables.read_history(history, fit.columns, allow_long=table.index.is_panel)
+    return fit.align(table.without_row_numbers(), holds=holds, history=history_table)
 
 
 def _read_weights(sample_weight: Any, n_rows: int) -> Floats | None:

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from skpp._advice.findings import advise
+from skpp._advice.tables import TABLE_CHECKS
 from skpp._arrays import Ints
-from skpp._data import layouts, parameters, tables
+from skpp._data import parameters, tables
 from skpp._data.labels import SET_INDEX
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.values import relative_rounding
@@ -113,7 +115,7 @@ def fisher_phillips_perron(
         )
     panel = _make_panel(table, demean=demean)
     with WarningReport() as report:
-        layouts.report_numeric_keys(table, report)
+        advise(TABLE_CHECKS, table)
         outcome = panel.run_quietly(_SINGLE_TEST, options)
         _refuse_problems(panel, outcome, options, demean=demean)
         pvalues = outcome.pvalues["statistic"]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from skpp._advice import fits
+from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import Grid
 from skpp._statistics import phillips_ouliaris as formulas
@@ -84,7 +85,7 @@ def phillips_ouliaris(
     n_regressors = len(variables.x_names)
     outcome = residuals.run(_PhillipsOuliaris(n_regressors), options)
     if variables.names_with_gaps:
-        fits.GAPS.warn(variables.names_with_gaps)
+        advise([fits.GAPS.found_in], variables.names_with_gaps)
     test: formulas.PhillipsOuliaris = outcome.statistics.details
     return PhillipsOuliarisResult(
         **common_fields(outcome, options),

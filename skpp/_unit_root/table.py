@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._data import layouts, tables
+from skpp._advice.findings import advise
+from skpp._advice.tables import TABLE_CHECKS
+from skpp._data import tables
 from skpp._statistics.lag_criteria import LagsOrCriterion
 from skpp._statistics.regression import Problem
 from skpp._unit_root import messages
@@ -92,7 +94,7 @@ def stationarity_table(
             random_state=random_state,
         )
         table = tables.read(y, allow_1d=True, allow_long=True)
-        layouts.report_numeric_keys(table, report)
+        advise(TABLE_CHECKS, table)
         levels = Panel.from_table(table)
         is_one_series = not table.index.is_panel and len(table.columns) == 1
         only_levels = plan.orders == [0]

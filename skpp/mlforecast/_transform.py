@@ -8,6 +8,8 @@ import numpy as np
 from mlforecast.target_transforms import BaseTargetTransform
 
 from skpp import _format
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Floats
 from skpp._data.instances import InstanceIndex
 from skpp._data.parsed_input import ParsedInput
@@ -82,8 +84,11 @@ class PPDifferences(BaseTargetTransform):
         table = _frames.read_column(df[self.target_col], self._read_index(df))
         if self._is_fitted and _callers.reuses_models():
             trained = self._transformer_at_training
-            with WarningReport() as report:
-                state = fitting.replace_rows(trained._checked_state(), table, report)
+            old_state = trained._checked_state()
+            state = fitting.replace_rows(old_state, table)
+            new_instances = np.flatnonzero(old_state.numbers(state.keys) < 0)
+            if len(new_instances):
+                advise(FIT_CHECKS, state.take(new_instances))
             transformer = trained._copy_with_state(state)
         else:
             trained = self._unfitted_transformer()

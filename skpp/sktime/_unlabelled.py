@@ -49,7 +49,7 @@ def report_ambiguous_inverse(block: InputBlock, report: WarningReport) -> None:
     guess = recognition.guess_differences(
         block.rows.values, series.observations, series.orders, fill=series.fill
     )
-    is_round_trip = guess.alignment.positions[0] == 0 and guess.warning is None
+    is_round_trip = guess.alignment.positions[0] == 0 and guess.doubt is None
     if not is_round_trip:
         report.add(_TAKEN_FOR_FITTED_VALUES, series.named())
 

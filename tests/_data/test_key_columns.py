@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from series import noise, walk
+from skpp._data.key_columns import among_numbers
 from statsmodels.datasets import grunfeld, macrodata
 
 from skpp import DataWarning, PPStationarityTest, fisher_phillips_perron, stationarity_table
-from skpp._data.key_columns import among_numbers
 
 pytestmark = pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning")
 

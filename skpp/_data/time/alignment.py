@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._arrays import Bools, Ints
+from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time import time_index
 from skpp._data.time.observations import Observations, TimeSeries, to_grid
 from skpp._data.time.timeline import Timeline
@@ -95,6 +95,16 @@ class Alignment:
         if has_new_before_remembered or has_new_before_last_segment:
             return "they include earlier labels that are not among the remembered ones"
         return ""
+
+    @property
+    def observed_before_new_rows(self) -> Floats:
+        """The remembered levels that differences build on, of shape (n_series, n_observed).
+
+        New rows add up from the observations before the first of them, and see no later ones.
+        """
+        new_positions = self.positions[~self.is_remembered]
+        n_observed = new_positions[0] if len(new_positions) else self.positions[-1] + 1
+        return self.observations.values[:, :n_observed]
 
 
 class AlignedUpdate(NamedTuple):
@@ -321,7 +331,7 @@ def _time_span(timeline: Timeline) -> str:
     return f"{timeline.labels[0]} to {timeline.labels[-1]}"
 
 
-# JOINED Aligning rows after the `history=` that the user passes, instead of the remembered rows.
+# The rest of this file aligns rows after a `history=`, instead of the remembered rows.
 
 
 class _Positions(NamedTuple):

@@ -25,21 +25,34 @@ class TimeSeries(NamedTuple):
 
 
 def to_grid(values: Floats, positions: Ints) -> Floats:
-    """Put values of shape (n_series, n_rows) at their increasing positions, with NaN between them.
+    """Put values of shape (..., n_rows) at their increasing positions, with NaN between them.
 
     If no position is skipped, the result is `values` itself and not a copy.
     """
     n_positions = positions[-1] + 1 if len(positions) else 0
     if n_positions == len(positions):
         return values
-    grid = np.full((len(values), n_positions), np.nan)
-    grid[:, positions] = values
+    grid = np.full((*values.shape[:-1], n_positions), np.nan)
+    grid[..., positions] = values
     return grid
 
 
 def from_grid(grid: Floats, positions: Ints) -> Floats:
     """Undo `to_grid`: keep only the positions that have a row."""
-    return grid if grid.shape[1] == len(positions) else grid[:, positions]
+    return grid if grid.shape[-1] == len(positions) else grid[..., positions]
+
+
+def written_into(grid: Floats, values: Floats, positions: Ints) -> Floats:
+    """Return a grid, longer if need be, with values of shape (..., n_rows) at their positions.
+
+    A value replaces the one that was there, but NaN does not.
+    """
+    n_old = grid.shape[-1]
+    result = np.empty((*grid.shape[:-1], max(n_old, int(positions[-1]) + 1)))
+    result[..., :n_old] = grid
+    result[..., n_old:] = np.nan
+    result[..., positions] = np.where(np.isnan(values), result[..., positions], values)
+    return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,14 +163,11 @@ class Observations:
 
     def extended(self, rows: TimeSeries, positions: Ints) -> Self:
         """Write rows at their positions. A value replaces a remembered one, but NaN does not."""
-        n_positions = max(len(self), int(positions[-1]) + 1)
-        values = np.full((len(self.values), n_positions), np.nan)
-        values[:, : len(self)] = self.values
-        values[:, positions] = np.where(np.isnan(rows.values), values[:, positions], rows.values)
+        values = written_into(self.values, rows.values, positions)
         timeline = self.timeline
         if timeline is not None:
             timeline = timeline.extended(self.labelled(rows, positions), positions)
-        return replace(self, values=values, timeline=timeline, cutoff=n_positions)
+        return replace(self, values=values, timeline=timeline, cutoff=values.shape[1])
 
     def labelled(self, rows: TimeSeries, positions: Ints) -> pd.Index:
         """Return the labels of rows at these positions: their own, or else the calendar's."""

@@ -1,4 +1,4 @@
-"""The stored form of time labels, and of the calendar that they are on."""
+"""The stored form of time labels, of their calendar, and of the observations on it."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -113,9 +113,6 @@ def _store_frequency(frequency: pd.offsets.BaseOffset) -> tuple[str, int, dict[s
 
 def _load_frequency(name: str, multiple: int, options: dict[str, Any]) -> pd.offsets.BaseOffset:
     return getattr(pd.offsets, name)(multiple, **options)
-
-
-# JOINED The stored form of the observations that a fit remembers.
 
 
 def store_observations(observations: Observations) -> dict[str, Any]:

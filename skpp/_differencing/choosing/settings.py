@@ -1,14 +1,17 @@
-"""The transformer's parameters, after they have been checked."""
+"""The transformer's parameters, and their check."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from skpp._arrays import Ints
+from skpp._data import parameters
+from skpp._data.parameters import MAX_ORDER
 from skpp._statistics.lag_rules import Lags
 
-MAX_ORDER = 5
+_LONGEST_PERIOD = 10**9
 
 # On fewer observations the test has too little power to justify a second difference.
 _LENGTH_FOR_SECOND_DIFFERENCE = 50
@@ -54,3 +57,65 @@ class Settings:
         """
         is_differenced = period > 1 or order > 0
         return "c" if is_differenced and self.trend == "ct" else self.trend
+
+
+def read_settings(given: Mapping[str, Any]) -> Settings:
+    """Check a transformer's parameters."""
+    min_seasonal_order = parameters.integer("min_seasonal_order", given["min_seasonal_order"], 0, 1)
+    if min_seasonal_order == 1 and given["sp"] is None:
+        raise parameters.refusal("sp", None, "set, to a period or 'auto', for min_seasonal_order=1")
+    min_order = parameters.order("min_order", given["min_order"])
+    max_order = _max_order(given["max_order"], min_order)
+    return Settings(
+        lags=parameters.lags(given["lags"]),
+        trend=parameters.choice("trend", given["trend"], ("n", "c", "ct")),
+        alpha=parameters.alpha(given["alpha"]),
+        difference=parameters.flag("difference", given["difference"]),
+        min_order=min_order,
+        max_order=max_order,
+        sp=_periods(given["sp"]),
+        confirm=parameters.flag("confirm", given["confirm"]),
+        fill=parameters.choice("fill", given["fill"], ("mean", "nan")),
+        pvalue_method=_transformer_pvalue_method(given["pvalue_method"]),
+        rule=parameters.choice("rule", given["rule"], ("test", "forecast")),
+        min_seasonal_order=min_seasonal_order,
+        shared_order=parameters.flag("shared_order", given["shared_order"]),
+    )
+
+
+def _max_order(value: Any, min_order: int) -> int | Literal["auto"]:
+    if parameters.is_one_of(value, ["auto"]):
+        return "auto"
+    max_order = parameters.integer("max_order", value, 0, MAX_ORDER, alternatives="'auto' or ")
+    if max_order < min_order:
+        raise parameters.refusal(
+            "max_order", max_order, f"at least min_order, which is {min_order}"
+        )
+    return max_order
+
+
+def _transformer_pvalue_method(value: Any) -> str:
+    if parameters.is_one_of(value, ["bootstrap"]):
+        raise ValueError(
+            "The transformers do not take pvalue_method='bootstrap', which would repeat every test "
+            "about a thousand times. Set confirm=True to have KPSS and ADF check each verdict, or "
+            "bootstrap the series with phillips_perron or stationarity_table."
+        )
+    return parameters.choice("pvalue_method", value, ("asymptotic", "finite_sample"))
+
+
+def _periods(value: Any) -> int | tuple[int, ...] | Literal["auto"] | None:
+    """Check `sp`. A list of periods comes back as a sorted tuple without repeats."""
+    if value is None:
+        return None
+    if parameters.is_one_of(value, ["auto"]):
+        return "auto"
+    is_sequence = isinstance(value, list | tuple | range | np.ndarray)
+    if is_sequence and np.ndim(value) == 1 and len(value) > 0:
+        return tuple(sorted({_period(each) for each in value}))
+    return _period(value)
+
+
+def _period(value: Any) -> int:
+    alternatives = "None, 'auto', a list of periods, or "
+    return parameters.integer("sp", value, 1, _LONGEST_PERIOD, alternatives)

@@ -23,8 +23,12 @@ from skpp._arrays import Bools, Floats
 from skpp._data import tables
 from skpp._data.time.alignment import Alignment
 from skpp._data.values import NotNumericError
+from skpp._differencing import remembered_rows
+from skpp._differencing.aligned import Aligned, AlignedBlock
+from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import imputation
 from skpp._differencing.forecasting.imputation import ImputedSeries, complete_differences
+from skpp._differencing.instance_groups import InstanceGroup
 from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
 from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
@@ -67,6 +71,72 @@ def require_equal_differences(of_y: Orders, names: Sequence[Hashable]) -> None:
             f"difference_X=True gives X the differences of y, but those of {first_few(names)} are "
             "unequal. Set shared_order=True in the transformer, or fit each column on its own."
         )
+
+
+def difference_remembered(fit: Fit, name: str) -> Floats:
+    """Give the columns that a fit remembers under a name the complete differences of its y.
+
+    The result has the shape of `fit.beside(name)`. A difference that lacks a value of X is NaN.
+    """
+
+    def of_group(group: InstanceGroup) -> Floats:
+        X, orders = _as_series(group.beside[name], fit.series_group(group))
+        return complete_differences(X, orders, group.observations.is_holiday)
+
+    return remembered_rows.gather(fit, of_group)
+
+
+def difference_aligned(aligned: Aligned, name: str, X: Floats) -> Floats:
+    """Difference the rows of X that are to be predicted, against those remembered under a name.
+
+    X and the result have the shape (n_columns, n_rows), in the row order of the aligned table,
+    which must have been aligned without a history.
+    """
+    results = []
+    for block in aligned.blocks:
+        rows = aligned.of_block(X, block)
+        if block.guess is not None:
+            rows = _difference_block(rows, block, block.guess.alignment, name)
+        results.append((block.instances, rows))
+    return aligned.table.gather(results)
+
+
+def _difference_block(rows: Floats, block: AlignedBlock, alignment: Alignment, name: str) -> Floats:
+    """Difference rows of X, of shape (n_instances * n_columns, n_rows), instance by instance."""
+    as_fitted, orders = _as_series(block.remembered.beside[name], block.series)
+    observations = block.remembered.observations
+    training = observations.until(observations.n_training)
+    # A row without earlier rows gets the mean of the training differences.
+    differences = complete_differences(as_fitted[:, : len(training)], orders, training.is_holiday)
+    n_complete = np.count_nonzero(~np.isnan(differences), axis=1)
+    orders = replace(orders, fill_value=np.nansum(differences, axis=1) / np.maximum(n_complete, 1))
+
+    # Where y is missing, its next difference reaches across the gap. So must that of X.
+    remembered = block.remembered.recounted(alignment.observations).beside[name]
+    n_instances, _, n_positions = remembered.shape
+    y_by_instance = alignment.observations.values.reshape(n_instances, -1, n_positions)
+    is_y_missing = np.isnan(y_by_instance).all(axis=1, keepdims=True)
+    earlier = np.where(is_y_missing, np.nan, remembered).reshape(-1, n_positions)
+
+    # An in-sample prediction builds on the observed y before it. So each row is differenced
+    # against the observed X before it, even if the caller has passed other values for those rows.
+    observed = rows.copy()
+    in_sample = alignment.positions[alignment.is_remembered]
+    observed[:, alignment.is_remembered] = remembered.reshape(-1, n_positions)[:, in_sample]
+    observed = np.where(np.isnan(observed), rows, observed)
+    of_X = replace(alignment, observations=replace(alignment.observations, values=earlier))
+    return orders.apply_aligned(observed, of_X, fill=True) + (rows - observed)
+
+
+def _as_series(X: Floats, y_series: SeriesGroup) -> tuple[Floats, Orders]:
+    """Make each column of each instance a series, and give it the orders of the instance's y.
+
+    X has the shape (n_instances, n_columns, n_positions), and loses its first axis.
+    """
+    n_instances, n_columns, n_positions = X.shape
+    n_targets = len(y_series.names) // n_instances
+    first_target = np.arange(n_instances) * n_targets
+    return X.reshape(-1, n_positions), y_series.orders.take(first_target.repeat(n_columns))
 
 
 def difference_training_rows(X: Floats, y_series: SeriesGroup) -> Floats:

@@ -21,15 +21,12 @@ from typing import Self
 import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
+from skpp._data.time.gaps import LONG_GAP
 from skpp._data.time.observations import Observations
 from skpp._data.time.timeline import Timeline
 from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.differences import polynomial
-
-# After a gap of more positions than this, the imputed level may be far from the true one. The
-# next difference would then be an outlier, so a forecaster is given the drift in its place.
-LONG_GAP = 10
 
 
 @dataclass(frozen=True)
@@ -237,9 +234,6 @@ def _is_in_long_gap(is_missing: Bools) -> Bools:
     gap_ids = np.cumsum(~is_missing)
     gap_lengths = np.bincount(gap_ids, weights=is_missing)
     return is_missing & (gap_lengths[gap_ids] > LONG_GAP)
-
-
-# JOINED Integration: from a model's forecasts of the differences to levels.
 
 
 def restore_levels(

@@ -9,6 +9,10 @@ X : ndarray of shape (n_columns, n_past)
     The numeric exogenous columns as the model saw them. There may be none.
 column : int
     The number of one series of the instance, that is, of a column of y.
+
+The error of a level is a sum of errors of differences. A forecaster gives the variance of each
+of those, but not how they move together. An autoregression on the past differences supplies the
+missing correlations, and the variances too if the forecaster has none.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,12 +27,6 @@ from skpp._differencing.forecasting.imputation import ImputedSeries
 from skpp._statistics.block import slices
 from skpp._statistics.differences import after_last_observation, polynomial
 from skpp._statistics.long_run_variance import lagged_products
-
-# JOINED How the errors of predicted differences add up to the errors of predicted levels.
-#
-# The error of a level is a sum of errors of differences. A forecaster gives the variance of each
-# of those, but not how they move together. An autoregression on the past differences supplies the
-# missing correlations, and the variances too if the forecaster has none.
 
 # The time that intervals take grows with the square of the horizon.
 MAX_STEPS_AHEAD = 10_000

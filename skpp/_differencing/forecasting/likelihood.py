@@ -5,20 +5,17 @@ the level. The likelihoods of different orders are therefore densities of the sa
 grid search can compare them.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from skpp._arrays import Bools, Floats
-from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.alignment import Alignment
-from skpp._differencing.blocks import InputBlock
+from skpp._differencing.aligned import Aligned, AlignedBlock
 from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.differences import predecessors
 from skpp._statistics.regression import Problem, regress, regression_problems
-from skpp._warnings import WarningReport
 
 
 class _Scores(NamedTuple):
@@ -28,25 +25,21 @@ class _Scores(NamedTuple):
     is_regular_fit: Bools
 
 
-def score(
-    table: ParsedInput, blocks: list[InputBlock], weights: Floats | None, report: WarningReport
-) -> float:
+def score(aligned: Aligned, weights: Floats | None) -> float:
     """Average the one-step Gaussian log-likelihood over the rows of each series, then over series.
 
     `weights` has one value for each row of the user's table.
     """
-    weight_table = None
-    if weights is not None:
-        weight_table = ParsedInput.from_table_order(weights[None], table.index, ["weight"], None)
+    table = aligned.table
+    if weights is not None and table.source_rows is not None:
+        weights = weights[table.source_rows]
 
     parts = []
-    for block in blocks:
-        block_weights = np.ones(block.rows.values.shape)
-        if weight_table is not None:
-            by_instance = weight_table.side_by_side(block.instances).values
-            block_weights = by_instance.repeat(len(table.columns), axis=0)
-        block_weights[block.is_padding] = 0
-        parts.append(_score_block(block, block_weights, report))
+    for block in aligned.blocks:
+        by_instance = block.has_row.astype(float)
+        if weights is not None:
+            by_instance = np.where(block.has_row, aligned.of_block(weights[None], block), 0)
+        parts.append(_score_block(block, by_instance.repeat(len(table.columns), axis=0)))
 
     log_likelihood = np.concatenate([part.log_likelihood for part in parts])
     is_regular_fit = np.concatenate([part.is_regular_fit for part in parts])
@@ -63,13 +56,15 @@ def score(
 
 
 @np.errstate(all="ignore")  # a constant series divides by zero, and is dealt with below
-def _score_block(block: InputBlock, weights: Floats, report: WarningReport) -> _Scores:
+def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
     """Score those series of a block that can be scored. `weights` has the shape of its values."""
+    if block.guess is None:
+        block = block.aligned("levels")  # even without a difference, the AR(1) needs the row before
+    assert block.guess is not None
     group = block.series
-    levels = block.levels()
-    aligned = group.align(levels, None, report, holds="levels")
+    aligned = block.guess.alignment
     remembered = group.orders.apply(aligned.observations.values)
-    current = replace(group, fill=False).difference(levels.values, aligned)
+    current = block.difference(block.rows.values, fill=False)
     previous = _previous_differences(current, remembered, aligned)
     weights = np.where(np.isnan(current - previous), 0, weights)
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Floats, Ints
 from skpp._data.instances import Key
 from skpp._data.parsed_input import ParsedInput
@@ -56,7 +58,8 @@ def update(
     added_earlier = set(added_keys)
     grown_keys = [key for key in y_table.index.keys if key in added_earlier]
     if grown_keys:
-        updated = fitting.choose_again(updated, updated.numbers(grown_keys), report)
+        updated = fitting.choose_again(updated, updated.numbers(grown_keys))
+        advise(FIT_CHECKS, updated.take(updated.numbers(grown_keys)))
     new_keys = [key for key in y_table.index.keys if key not in state]
     if new_keys:
         updated = updated.sorted_by_key()

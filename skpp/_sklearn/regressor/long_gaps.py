@@ -10,7 +10,7 @@ Those jumps are no gaps: the model must learn the change from December to Januar
 import numpy as np
 
 from skpp._arrays import Floats, Ints
-from skpp._data.time import integer_dates, time_index
+from skpp._data.time import gaps, time_index
 from skpp._data.time.timeline import Timeline
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting.imputation import LONG_GAP
@@ -58,5 +58,5 @@ def _rows_after_gaps(timeline: Timeline) -> Ints:
     rows = timeline.rows_after_hidden_gaps(LONG_GAP)
     if not len(rows) or time_index.kind_of(timeline.labels) != "integers":
         return rows
-    is_next_date = integer_dates.is_next_date(time_index.to_array(timeline.labels))
+    is_next_date = gaps.is_next_date(time_index.to_array(timeline.labels))
     return rows[~is_next_date[rows - 1]]

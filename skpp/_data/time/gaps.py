@@ -1,11 +1,23 @@
-"""Reading integer labels as dates, in which 201601 directly follows 201512."""
+"""The long gaps that labels without a calendar hide, across which no difference is learnt.
+
+Such labels are counted by rows, so a gap leaves no NaN. But where `KFold` has cut a fold out of
+the rows, the difference across the cut is the change over the whole fold, and a wild outlier.
+
+Dates that are written as integers jump too, from 201512 to 201601, although no row is missing.
+Those jumps are no gaps: the model must learn the change from December to January.
+"""
 
 import numpy as np
 import pandas as pd
 
-from skpp._arrays import Bools, Ints
+from skpp._arrays import Bools, Floats, Ints
+from skpp._data.time import time_index
 from skpp._data.time.timeline import Timeline
 from skpp._data.time_clues import are_years
+
+# After a gap of more positions than this, the imputed level may be far from the true one. The
+# next difference would then be an outlier, so a forecaster is given the drift in its place.
+LONG_GAP = 10
 
 _YEAR_DIGITS = 4
 # By the number of digits: how a whole date is written.
@@ -14,6 +26,33 @@ _DATE_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}
 # only some years have a week 53 or a day 366.
 _LAST_OF_SHORT_YEAR = {6: 52, 7: 365}
 _N_MONTHS = 12
+
+
+def rows_after_long_gaps(timeline: Timeline) -> Ints:
+    """Return the numbers of the rows that directly follow a long gap which the timeline hides.
+
+    A regular timeline shows its gaps as missing values, and gives no rows.
+    """
+    if timeline.is_regular or timeline.calendar is None:
+        return np.empty(0, dtype=np.int64)
+    n_skipped = np.diff(timeline.calendar.locate(timeline.labels).positions) - 1
+    rows = np.flatnonzero(n_skipped > LONG_GAP) + 1
+    if not len(rows) or time_index.kind_of(timeline.labels) != "integers":
+        return rows
+    return rows[~is_next_date(time_index.to_array(timeline.labels))[rows - 1]]
+
+
+def rows_since_long_gap(timeline: Timeline) -> Floats:
+    """Count how far each row is past the latest long gap.
+
+    The first row after a gap gives 0, and the rows before any gap give infinity.
+    """
+    n_rows = len(timeline.labels)
+    rows = rows_after_long_gaps(timeline)
+    first_rows_after_gap = np.full(n_rows, -np.inf)
+    first_rows_after_gap[rows] = rows
+    latest_gap_ends: Floats = np.maximum.accumulate(first_rows_after_gap)
+    return np.arange(n_rows) - latest_gap_ends
 
 
 def is_next_date(labels: Ints) -> Bools:

@@ -1,0 +1,132 @@
+"""Reading the rows that a fit remembers out of its groups. `Fit` documents each result."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from skpp._arrays import Floats, Ints
+from skpp._data.instances import InstanceIndex
+from skpp._data.time import gaps
+from skpp._data.time.observations import from_grid, to_grid
+from skpp._differencing.forecasting import imputation
+from skpp._differencing.instance_groups import InstanceGroup
+
+if TYPE_CHECKING:
+    from skpp._differencing.fit import Fit
+
+
+def count(fit: "Fit") -> Ints:
+    """Count the rows of each instance."""
+    n_rows = np.empty(len(fit.keys), dtype=np.int64)
+    for group in fit.groups:
+        n_rows[group.instances] = np.count_nonzero(group.has_row, axis=1)
+    return n_rows
+
+
+def gather(fit: "Fit", on_grid: Callable[[InstanceGroup], Floats]) -> Floats:
+    """Collect a result for every group in one array of shape (n, n_remembered_rows).
+
+    `on_grid` gives n values for each member and position: with the shape
+    (n_members, n, n_positions), or with the first two axes as one.
+    """
+    index = InstanceIndex.without_labels(fit.keys, fit.n_rows)
+    result = None
+    for group in fit.groups:
+        rows = from_grid(on_grid(group), group.observations.positions)
+        by_member = rows.reshape(len(group.instances), -1, rows.shape[-1])
+        if len(fit.keys) == 1:
+            return by_member[0]
+        if result is None:
+            result = np.empty((by_member.shape[1], index.boundaries[-1]))
+        has_row = group.has_row
+        has_every_row = has_row.all()
+        targets = index.sorted_rows(group.instances)
+        for target, column in zip(result, by_member.swapaxes(0, 1), strict=True):
+            target[targets] = column.ravel() if has_every_row else column[has_row]
+    assert result is not None
+    return result
+
+
+def with_beside(fit: "Fit", beside: Mapping[str, Floats]) -> list[InstanceGroup]:
+    """Undo `gather` for each named array, and return the groups with the results added."""
+    index = InstanceIndex.without_labels(fit.keys, fit.n_rows)
+    groups = []
+    for group in fit.groups:
+        has_row = group.has_row
+        own_rows = index.sorted_rows(group.instances)
+        added = {}
+        for name, values in beside.items():
+            rows = np.full((len(has_row), len(values), has_row.shape[1]), np.nan)
+            rows.swapaxes(0, 1)[:, has_row] = values[:, own_rows]
+            added[name] = to_grid(rows, group.observations.positions)
+        groups.append(replace(group, beside={**group.beside, **added}))
+    return groups
+
+
+def differences(fit: "Fit") -> Floats:
+    """Difference the rows, which needs no aligning."""
+    fill = fit.settings.fill == "mean"
+
+    def of_group(group: InstanceGroup) -> Floats:
+        return fit.orders.take(group.series).apply(group.observations.values, fill=fill)
+
+    return gather(fit, of_group)
+
+
+def complete_differences(fit: "Fit") -> Floats:
+    """Difference the rows, and keep a difference only if it spans exactly its lag.
+
+    No model then learns the jump across a missing value, or across a fold that cross-validation
+    has held out.
+    """
+
+    def of_group(group: InstanceGroup) -> Floats:
+        observations = group.observations
+        orders = fit.orders.take(group.series)
+        result = imputation.complete_differences(
+            observations.values, orders, observations.is_holiday
+        )
+        timeline = observations.timeline
+        if timeline is not None and not timeline.is_regular:
+            result[gaps.rows_since_long_gap(timeline) < orders.warmup[:, None]] = np.nan
+        return result
+
+    return gather(fit, of_group)
+
+
+def steps_before_end(fit: "Fit") -> Ints:
+    """Count the steps from each row to the last."""
+
+    def of_group(group: InstanceGroup) -> Floats:
+        steps = np.cumsum(~group.observations.is_holiday, dtype=float)
+        return np.broadcast_to(steps[-1] - steps, (len(group.instances), len(steps)))
+
+    return gather(fit, of_group)[0].astype(np.int64)
+
+
+def last_levels(fit: "Fit", n: int) -> Floats:
+    """Return the levels at the last n steps before the cutoff."""
+    levels = np.full((len(fit.names), n), np.nan)
+    for group in fit.groups:
+        observations = group.observations
+        steps = np.flatnonzero(~observations.is_holiday[: observations.cutoff])
+        last_steps = steps[max(len(steps) - n, 0) :]
+        levels[group.series, n - len(last_steps) :] = observations.values[:, last_steps]
+    return levels
+
+
+def next_labels(fit: "Fit", n: int) -> pd.Index:
+    """Return the labels of the n steps after the cutoff, for one instance after the other."""
+    by_group = []
+    for group in fit.groups:
+        timeline = group.observations.timeline
+        positions = group.observations.cutoff + np.arange(n)
+        by_group.append(pd.Index(positions) if timeline is None else timeline.labels_at(positions))
+    if len(fit.keys) == 1:
+        return by_group[0]
+    group_numbers, _ = fit.locate(np.arange(len(fit.keys)))
+    all_labels = by_group[0].append(by_group[1:])
+    return all_labels.take((group_numbers[:, None] * n + np.arange(n)).ravel())
