@@ -10,10 +10,9 @@ from itertools import compress
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._advice import pooling
+from skpp._advice import pooling, regressors
 from skpp._advice.findings import advise
 from skpp._differencing.fit import Fit
-from skpp._sklearn.regressor import regressor_quantiles
 from skpp._warnings import AnchorWarning, DataWarning, WarningReport, WarningTemplate
 from skpp.sktime import _inspection
 
@@ -25,8 +24,8 @@ _NON_NEGATIVE = WarningTemplate(
 )
 _QUANTILE_REGRESSOR = WarningTemplate(
     AnchorWarning,
-    f"{regressor_quantiles.QUANTILES_WERE_SUMMED}For quantiles of the level, "
-    f"{regressor_quantiles.HOW_TO_FORECAST_QUANTILES}",
+    f"{regressors.QUANTILES_WERE_SUMMED}For quantiles of the level, "
+    f"{regressors.HOW_TO_FORECAST_QUANTILES}",
 )
 
 
@@ -39,7 +38,7 @@ def report_quantile_regressor(
     """
     if not accumulating:
         return
-    if any(map(regressor_quantiles.predicts_outer_quantile, _inspection.regressors_in(forecaster))):
+    if any(map(regressors.predicts_outer_quantile, _inspection.regressors_in(forecaster))):
         report.add(_QUANTILE_REGRESSOR, accumulating)
 
 

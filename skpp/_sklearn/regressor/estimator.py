@@ -228,7 +228,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             else:
                 predicted = np.empty((self._fitted.n_outputs, 0))
             regressor_quantiles.check_predictions(
-                self.regressor_, len(predicted), state, request.accumulating, report
+                self.regressor_, len(predicted), state, request.accumulating
             )
             levels = request.to_levels(predicted)
         return levels[0] if self._fitted.y_ndim == 1 and len(levels) == 1 else levels.T

@@ -1,42 +1,18 @@
-"""Noticing that a regressor predicts quantiles, which must not be summed over time.
-
-The 95% quantile of a sum of 16 independent differences lies 4 times as far from its mean as that of
-one difference. The sum of their 16 quantiles lies 16 times as far.
-"""
+"""Refusing predictions of several columns that cannot be turned into levels."""
 
 from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
-
+from skpp._advice import regressors
+from skpp._advice.findings import advise
 from skpp._differencing.fit import Fit
-from skpp._warnings import AnchorWarning, WarningReport, WarningTemplate, first_few
-
-HOW_TO_FORECAST_QUANTILES = (
-    "call predict_quantiles of skpp.sktime.DifferencedForecaster, around a model of the mean or "
-    "the median."
-)
-_REMEDY = (
-    "Add y's lags to X and set lag_columns, so that each prediction is one step ahead. For "
-    f"quantiles further ahead, {HOW_TO_FORECAST_QUANTILES}"
-)
-
-QUANTILES_WERE_SUMMED = (
-    "The regressor predicts a quantile of each difference of {series}, and these were summed over "
-    "the later rows. That sum is not the quantile of the level, but lies too far out. "
-)
-_SUMMED_QUANTILES = WarningTemplate(AnchorWarning, QUANTILES_WERE_SUMMED + _REMEDY)
+from skpp._warnings import first_few
 
 _SUMMED_COLUMNS = (
     "The regressor predicts {n_columns} columns for one target, such as quantiles, and they would "
     "have to be summed over the later rows of {series}. A sum of quantiles is not a quantile of "
-    "the level. " + _REMEDY
+    "the level. " + regressors.PREDICT_ONE_STEP
 )
-
-_MEDIAN = 0.5
-_LIGHTGBM_DEFAULT_QUANTILE = 0.9
-# The parameters that choose what is predicted. LightGBM takes the last three for "objective".
-_LOSS_PARAMETERS = ("loss", "objective", "strategy", "app", "application", "objective_type")
 
 
 def check_predictions(
@@ -44,7 +20,6 @@ def check_predictions(
     n_outputs: int,
     state: Fit,
     accumulating: list[Hashable],
-    report: WarningReport,
 ) -> None:
     """Refuse, or warn of, predictions that cannot be turned into the right levels.
 
@@ -62,55 +37,4 @@ def check_predictions(
         raise ValueError(
             _SUMMED_COLUMNS.format(n_columns=n_outputs, series=first_few(accumulating))
         )
-    if predicts_outer_quantile(regressor):
-        report.add(_SUMMED_QUANTILES, accumulating)
-
-
-def predicts_outer_quantile(regressor: Any) -> bool:
-    """Tell whether a regressor, or one inside it, is set to a quantile besides the median.
-
-    The median is a point forecast, as under an absolute-error loss, so summing it is right use.
-    """
-    if not _is_predictor(regressor):
-        return False
-    regressor = getattr(regressor, "best_estimator_", regressor)  # a search may have set the loss
-    # `get_params` fails on a regressor that an older scikit-learn stored. XGBoost keeps the
-    # parameters of its objective in `kwargs`.
-    parameters = dict(vars(regressor))
-    if isinstance(parameters.get("kwargs"), dict):
-        parameters |= parameters["kwargs"]
-    if np.any(np.asarray(_quantile(parameters), dtype=float) != _MEDIAN):
-        return True
-
-    if hasattr(regressor, "steps"):
-        # The earlier steps of a pipeline only make features, even if they bin by quantiles.
-        inner = [regressor.steps[-1][1]]
-    elif "final_estimator" in parameters:
-        inner = [parameters["final_estimator"]]
-    elif "named_estimators_" in parameters:
-        inner = list(parameters["named_estimators_"].values())
-    elif hasattr(regressor, "named_estimators"):  # a vote that is not fitted
-        inner = list(regressor.named_estimators.values())
-    else:
-        inner = list(parameters.values())
-    return any(predicts_outer_quantile(each) for each in inner)
-
-
-def _quantile(parameters: dict[str, Any]) -> Any:
-    """Return the quantile or quantiles that an estimator's parameters ask for, or else 0.5."""
-    options = [parameters[name] for name in _LOSS_PARAMETERS if name in parameters]
-    chosen = [option for option in options if isinstance(option, str)]
-
-    if "reg:quantileerror" in chosen:  # XGBoost
-        return parameters.get("quantile_alpha", _MEDIAN)
-    if "quantile" in chosen:  # scikit-learn's boosting and DummyRegressor, and LightGBM
-        return parameters.get("quantile", parameters.get("alpha", _LIGHTGBM_DEFAULT_QUANTILE))
-    if not options and isinstance(parameters.get("quantile"), float):  # QuantileRegressor
-        return parameters["quantile"]
-    return _MEDIAN
-
-
-def _is_predictor(value: Any) -> bool:
-    return (
-        hasattr(value, "predict") and hasattr(value, "get_params") and not isinstance(value, type)
-    )
+    advise([regressors.summed_quantiles], regressors.Prediction(regressor, accumulating))
