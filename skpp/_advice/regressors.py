@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skpp._advice.findings import Finding, Kind
-from skpp._warnings import AnchorWarning
+from skpp._arrays import Floats
+from skpp._differencing.forecasting.imputation import complete_differences
+from skpp._differencing.series_group import SeriesGroup
+from skpp._warnings import AnchorWarning, DataWarning
 
 HOW_TO_FORECAST_QUANTILES = (
     "call predict_quantiles of skpp.sktime.DifferencedForecaster, around a model of the mean or "
@@ -23,6 +26,20 @@ QUANTILES_WERE_SUMMED = (
 _SUMMED_QUANTILES = Kind(
     "summed-quantiles", AnchorWarning, QUANTILES_WERE_SUMMED + PREDICT_ONE_STEP
 )
+_ACTS_ON_LEVEL = Kind(
+    "undifferenced-x",
+    DataWarning,
+    "The differences of X explain those of {series} clearly better than X itself does, but X was "
+    "passed as it is, so it acts on the change: a passing event shifts the level for good. Set "
+    "difference_X=True to let it act on the level, or False to keep this.",
+)
+
+# One regression is clearly better than another if twice their log-likelihood ratio exceeds this.
+_CLEARLY_BETTER = 15
+# A smaller unexplained share is rounding error, so two exact fits count as equally good.
+_SMALLEST_UNEXPLAINED_SHARE = 1e-20
+# With fewer rows per coefficient than this, a regression can fit well by chance.
+_ROWS_PER_COEFFICIENT = 3
 
 _MEDIAN = 0.5
 _LIGHTGBM_DEFAULT_QUANTILE = 0.9
@@ -42,6 +59,47 @@ class Prediction(NamedTuple):
 
     regressor: Any
     accumulating: list[Hashable]
+
+
+class UndifferencedX(NamedTuple):
+    """The facts of one instance whose X reaches a model as it is, under `difference_X=None`.
+
+    Attributes
+    ----------
+    y_series : SeriesGroup
+    X : ndarray of shape (n_columns, n_positions)
+        The numeric columns, at each remembered position of y.
+    """
+
+    y_series: SeriesGroup
+    X: Floats
+
+
+def acts_on_level(facts: UndifferencedX) -> list[Finding]:
+    """Find the series whose differences those of X explain clearly better than X itself does."""
+    y_series, X = facts
+    is_mostly_observed = np.isfinite(X).mean(axis=1) > 0.5
+    X = X[is_mostly_observed]
+    if not len(X):
+        return []
+
+    is_better = np.zeros(len(y_series.names), dtype=bool)
+    is_holiday = y_series.observations.is_holiday
+    targets = complete_differences(y_series.observations.values, y_series.orders, is_holiday)
+    for series in np.flatnonzero(y_series.orders.is_differenced):
+        orders = y_series.orders.take(np.full(len(X), series))
+        with np.errstate(invalid="ignore"):  # X may hold infinities
+            differenced_X = complete_differences(X, orders, is_holiday)
+        is_complete = ~np.isnan(targets[series]) & np.isfinite(differenced_X).all(axis=0)
+        n_rows = np.count_nonzero(is_complete)
+        if n_rows <= _ROWS_PER_COEFFICIENT * (len(X) + 1):
+            continue
+        target = targets[series, is_complete]
+        left_by_levels = _unexplained_share(target, X[:, is_complete])
+        left_by_differences = _unexplained_share(target, differenced_X[:, is_complete])
+        log_likelihood_ratio = n_rows * np.log(left_by_levels / left_by_differences)
+        is_better[series] = log_likelihood_ratio > _CLEARLY_BETTER
+    return _ACTS_ON_LEVEL.found_in(y_series.named(is_better))
 
 
 def summed_quantiles(prediction: Prediction) -> list[Finding]:
@@ -103,3 +161,21 @@ def _is_predictor(value: Any) -> bool:
     return (
         hasattr(value, "predict") and hasattr(value, "get_params") and not isinstance(value, type)
     )
+
+
+def _unexplained_share(target: Floats, regressors: Floats) -> float:
+    """Return the share of the target's sum of squares that a regression with a constant leaves.
+
+    `target` has shape (n_rows,), and `regressors` has shape (n_columns, n_rows).
+    """
+    variables = np.vstack([target, regressors])
+    # Scaling to at most 1 keeps the squares finite, and the columns comparable for `lstsq`.
+    largest = np.abs(variables).max(axis=1, keepdims=True)
+    variables = variables / np.maximum(largest, np.finfo(float).tiny)
+    total = variables[0] @ variables[0]
+
+    centred = (variables - variables.mean(axis=1, keepdims=True)).T
+    response = centred[:, 0]
+    design = centred[:, 1:]
+    residuals = response - design @ np.linalg.lstsq(design, response)[0]
+    return max(float(residuals @ residuals / (total or 1)), _SMALLEST_UNEXPLAINED_SHARE)

@@ -228,6 +228,24 @@ class Aligned:
             names += block.series.named(accumulates)
         return names
 
+    def steps_after_last_row(self) -> Floats:
+        """Count how many steps each row lies after the last remembered row of its instance.
+
+        The result has the shape (n_rows,). The next row gives 1, and a revision of the last one 0.
+        An absent row is a step, but no holiday is. A row that was not aligned gives NaN.
+        """
+        steps = np.full(self.table.values.shape[1], np.nan)
+        row_numbers = np.arange(len(steps), dtype=float)[None]
+        for block, alignment in self.alignments():
+            timeline = alignment.observations.timeline
+            positions = np.append(len(alignment.observations) - 1, alignment.positions)
+            if timeline is not None:
+                positions -= np.searchsorted(timeline.holidays(alignment.positions), positions)
+            rows = self.of_block(row_numbers, block)
+            members, places = np.nonzero(~np.isnan(rows))
+            steps[rows[members, places].astype(np.int64)] = positions[1:][places] - positions[0]
+        return steps
+
     def of_block(self, values: Floats, block: AlignedBlock) -> Floats:
         """Lay out other values of the table's rows, of shape (n, n_rows), as a block's rows are.
 

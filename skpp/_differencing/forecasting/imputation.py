@@ -161,19 +161,24 @@ def impute_levels(values: Floats, orders: Orders, is_holiday: Bools, drift: Floa
     within the warmup stays missing, and so does any level of a series that is not differenced.
     """
     levels = values.copy()
-    needs_imputing = orders.is_differenced & np.isnan(values).any(axis=1)
-    for series in np.flatnonzero(needs_imputing):
-        is_counted = orders.counted_positions(series, is_holiday)
-        counted = values[series, is_counted]
+    incomplete = np.flatnonzero(orders.is_differenced & np.isnan(values).any(axis=1))
+    if not len(incomplete):
+        return levels
+    for batch, lags in orders.take(incomplete).batches(values.shape[1]):
+        series = incomplete[batch]
+        cells = np.ix_(series, np.flatnonzero(orders.counted_positions(series[0], is_holiday)))
+        counted = values[cells]
 
         # A difference is y[t] + sum(weights * y[t - distances]). Solve for y[t], in time order.
-        all_weights = polynomial(orders.lags(series))
+        all_weights = polynomial(lags)
         distances = np.flatnonzero(all_weights)[1:]
         weights = all_weights[distances]
         warmup = distances[-1]
-        for position in warmup + np.flatnonzero(np.isnan(counted[warmup:])):
-            counted[position] = drift[series] - counted[position - distances] @ weights
-        levels[series, is_counted] = counted
+        is_missing = np.isnan(counted)
+        for position in warmup + np.flatnonzero(is_missing[:, warmup:].any(axis=0)):
+            imputed = drift[series] - counted[:, position - distances] @ weights
+            np.copyto(counted[:, position], imputed, where=is_missing[:, position])
+        levels[cells] = counted
     return levels
 
 
