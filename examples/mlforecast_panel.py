@@ -14,7 +14,7 @@ from mlforecast.target_transforms import LocalStandardScaler
 from mlforecast.utils import PredictionIntervals
 from sklearn.linear_model import Ridge
 
-from skpp.mlforecast._transform import PPDifferences
+from skpp.mlforecast import PPDifferences
 
 HORIZON = 12
 

@@ -24,7 +24,7 @@ from mlforecast.target_transforms import (
 from sklearn.dummy import DummyRegressor
 
 from skpp import DataWarning, PPStationarityTest
-from skpp.mlforecast._transform import PPDifferences
+from skpp.mlforecast import PPDifferences
 
 FREQUENCIES = {"yearly": "YS", "quarterly": "QS", "monthly": "MS"}
 BASELINE = "`Differences([1])`"

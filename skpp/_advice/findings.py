@@ -43,12 +43,17 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def advise(checks: Iterable[Callable[[Facts], list[Finding]]], *facts: Facts) -> None:
+def advise(
+    checks: Iterable[Callable[[Facts], list[Finding]]], *facts: Facts, called_through: str = ""
+) -> None:
     """Run each check on each of the facts, and warn of what they find.
 
     Each kind is given once, so a call on 10,000 series names the first few in one warning. Its
     detail is that of the first finding. Call this before an estimator keeps its new state, so
     that a warning which the user has turned into an error changes nothing.
+
+    `called_through` names a package that reaches skpp through any number of others, as mlforecast
+    does through Dask. The warning then points at the line that called this package.
     """
     findings_by_kind: dict[Kind, list[Finding]] = {}
     for finding in _run(checks, facts):
@@ -61,7 +66,7 @@ def advise(checks: Iterable[Callable[[Facts], list[Finding]]], *facts: Facts) ->
         )
         warning = kind.category(f"{text} [{kind.code}]")
         warning.code = kind.code
-        warnings.warn(warning, stacklevel=_stacklevel_of_user())
+        warnings.warn(warning, stacklevel=_stacklevel_of_user(called_through))
 
 
 def _run(
@@ -70,10 +75,12 @@ def _run(
     return [finding for check in checks for each in facts for finding in check(each)]
 
 
-def _stacklevel_of_user() -> int:
+def _stacklevel_of_user(called_through: str) -> int:
     """Return the `stacklevel` with which a warning of `advise` points at the user's own line."""
     # The first frame is that of this function, so `advise` is at level 1, as `warn` counts it.
-    for level, frame in enumerate(calling_frames()):
-        if package_of(frame) not in _LIBRARIES:
+    packages = list(map(package_of, calling_frames()))
+    inside = [level for level, each in enumerate(packages) if each and each == called_through]
+    for level in range(max(inside, default=0), len(packages)):
+        if packages[level] not in _LIBRARIES:
             return level
     return 1

@@ -9,7 +9,14 @@ from skpp._advice.hidden_season import season_hides_unit_root
 from skpp._arrays import Bools, Floats
 from skpp._data.time.seasons import seasons
 from skpp._differencing.choosing.seasonality import MIN_FULL_PERIODS
-from skpp._differencing.choosing.verdicts import Note, has_note, is_first, is_last, is_unresolved
+from skpp._differencing.choosing.verdicts import (
+    ImposedBy,
+    Note,
+    has_note,
+    is_first,
+    is_last,
+    is_unresolved,
+)
 from skpp._differencing.fit import Fit
 from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import DataWarning, NonStationaryWarning
@@ -23,6 +30,12 @@ TOO_SHORT = Kind(
     f"Fewer than {MIN_LENGTH} observations in {{series}}: too few to test. The order is 0, or "
     "what min_order or shared_order sets, as far as the rows allow. Supply more data, or leave the "
     "series out.",
+)
+NO_DIFFERENCE_LEFT = Kind(
+    "too-short",
+    DataWarning,
+    "The rows of {series} are too few to give any of the differences that fixed_orders asks for. "
+    "Supply more data, fix other orders for these series, or leave them out.",
 )
 SHORT = Kind(
     "short-series",
@@ -121,7 +134,18 @@ def short_series(fit: Fit) -> list[Finding]:
     """Find the series that are too short for the test, or for much power."""
     is_tested = fit.n_observations >= MIN_LENGTH
     is_short = is_tested & (fit.n_observations < RELIABLE_LENGTH)
-    return TOO_SHORT.found_in(_names(fit, ~is_tested)) + SHORT.found_in(_names(fit, is_short))
+    test_decides = _test_decides(fit)
+    return [
+        *TOO_SHORT.found_in(_names(fit, ~is_tested & test_decides)),
+        *SHORT.found_in(_names(fit, is_short & test_decides)),
+    ]
+
+
+def too_short_for_fixed_orders(fit: Fit) -> list[Finding]:
+    """Find the series whose fixed differences use up all their rows."""
+    n_differences = fit.verdicts["length"][is_last(fit.verdicts)]
+    is_fixed = fit.imposed_by == ImposedBy.FIXED_ORDERS
+    return NO_DIFFERENCE_LEFT.found_in(_names(fit, is_fixed & (n_differences == 0)))
 
 
 def doubtful_time_labels(fit: Fit) -> list[Finding]:
@@ -150,7 +174,7 @@ def doubtful_time_labels(fit: Fit) -> list[Finding]:
     is_tested = fit.n_observations >= MIN_LENGTH
     return [
         *GAPS.found_in(_names(fit, has_missing_values & is_tested)),
-        *NO_SEASONS.found_in(_names(fit, lacks_periods)),
+        *NO_SEASONS.found_in(_names(fit, lacks_periods & _test_decides(fit))),
         *MISSING_STEPS.found_in(_names(fit, has_missing_rows & is_seasonal)),
         *NO_CALENDAR.found_in(_names(fit, lacks_calendar & is_seasonal)),
     ]
@@ -193,9 +217,11 @@ def still_non_stationary(fit: Fit) -> list[Finding]:
     settings = fit.settings
     if not settings.difference or settings.rule != "test":
         return []
+    if settings.min_order == settings.max_order:
+        return []  # the user has asked for exactly this order
     chosen = fit.verdicts.take(np.flatnonzero(is_last(fit.verdicts)))
     is_at_max_order = chosen["order"] >= settings.highest_orders(fit.n_observations)
-    is_stopped = is_unresolved(chosen) & is_at_max_order
+    is_stopped = is_unresolved(chosen) & is_at_max_order & _test_decides(fit)
     if settings.sp is None:
         return NON_STATIONARY_WITHOUT_SP.found_in(_names(fit, is_stopped))
     has_few_periods = has_note(fit.verdicts, Note.FEW_PERIODS)[is_first(fit.verdicts)]
@@ -209,7 +235,7 @@ def slowing_trends(fit: Fit) -> list[Finding]:
     """Find the series in which Z(t) rejects, but Z(rho) does not agree."""
     is_bending = has_note(fit.verdicts, Note.BENDING)[is_last(fit.verdicts)]
     kind = BENDING_IN_SPITE_OF_TREND if fit.settings.trend == "ct" else BENDING
-    return kind.found_in(_names(fit, is_bending))
+    return kind.found_in(_names(fit, is_bending & _test_decides(fit)))
 
 
 def hidden_unit_roots(fit: Fit) -> list[Finding]:
@@ -218,7 +244,7 @@ def hidden_unit_roots(fit: Fit) -> list[Finding]:
     if settings.sp is not None or not settings.difference:
         return []
     is_stationary_as_given = fit.verdicts["stationary"][is_first(fit.verdicts)]
-    is_suspect = is_stationary_as_given & (fit.orders.order == 0)
+    is_suspect = is_stationary_as_given & (fit.orders.order == 0) & _test_decides(fit)
 
     # The shortest period whose season hides a unit root in each series, or 1 if none does.
     hiding_periods = np.ones(len(is_suspect), dtype=np.int64)
@@ -241,6 +267,7 @@ def hidden_unit_roots(fit: Fit) -> list[Finding]:
 
 FIT_CHECKS = [
     short_series,
+    too_short_for_fixed_orders,
     doubtful_time_labels,
     unequal_calendars,
     too_many_lags,
@@ -248,6 +275,12 @@ FIT_CHECKS = [
     slowing_trends,
     hidden_unit_roots,
 ]
+
+
+def _test_decides(fit: Fit) -> Bools:
+    """Mark the series whose own tests bear on their orders, if only as a vote for a shared one."""
+    regardless = [ImposedBy.FIXED_ORDERS, ImposedBy.PANEL_SEASON, ImposedBy.PANEL_LEVELS]
+    return np.isin(fit.imposed_by, regardless, invert=True)
 
 
 def _names(fit: Fit, is_selected: Bools) -> list[Hashable]:

@@ -7,9 +7,8 @@ seems to revert to its mean, and the test rejects its unit root.
 import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
-from skpp._differencing.choosing.judging import judge
 from skpp._differencing.choosing.settings import Settings
-from skpp._differencing.choosing.verdicts import is_unresolved
+from skpp._differencing.choosing.verdicts import is_unresolved, judge
 from skpp._statistics.block import Block, slices, unbuffered
 
 # Seasonal means must explain more than this share of the variance of the first differences.

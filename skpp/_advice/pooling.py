@@ -5,6 +5,7 @@ from itertools import compress
 import numpy as np
 
 from skpp._advice.findings import Finding, Kind
+from skpp._differencing.choosing.verdicts import ImposedBy
 from skpp._differencing.fit import Fit
 from skpp._warnings import DataWarning
 
@@ -21,6 +22,11 @@ _TOO_SHORT_TO_SHARE = Kind(
     _MIXES + "They have too few rows for the differences that the others share. Supply more rows, "
     "or forecast these series on their own.",
 )
+_FIXED_APART = Kind(
+    "unequal-orders",
+    DataWarning,
+    _MIXES + "Give all series the same fixed_orders, or forecast these series on their own.",
+)
 
 
 def unequal_orders(fit: Fit) -> list[Finding]:
@@ -33,9 +39,13 @@ def unequal_orders(fit: Fit) -> list[Finding]:
     )
     distinct, counts = np.unique(choices, axis=0, return_counts=True)
     usual = distinct[counts.argmax()]
-    kind = _UNEQUAL_ORDERS
-    if fit.shared is not None:
-        usual = np.array([[fit.shared.period], [fit.shared.order]])
+    shared = fit.panel.shared
+    if (fit.imposed_by == ImposedBy.FIXED_ORDERS).any():
+        kind = _FIXED_APART
+    elif shared is None:
+        kind = _UNEQUAL_ORDERS
+    else:
         kind = _TOO_SHORT_TO_SHARE
+        usual = np.array([[shared.period], [shared.order]])
     is_unusual = (choices != usual).any(axis=1)
     return kind.found_in(compress(fit.names, is_unusual.ravel()))

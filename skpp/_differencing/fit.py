@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -18,10 +18,11 @@ from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline
 from skpp._differencing import instance_groups, remembered_rows, splitting
 from skpp._differencing.aligned import Aligned, Holds
-from skpp._differencing.choosing import search
-from skpp._differencing.choosing.search import Choice
+from skpp._differencing.choosing import imposing
+from skpp._differencing.choosing.imposing import PanelChoices
+from skpp._differencing.choosing.search import Search, SeriesOnCalendar
 from skpp._differencing.choosing.settings import Settings
-from skpp._differencing.choosing.verdicts import Verdicts, is_first, is_last
+from skpp._differencing.choosing.verdicts import Verdicts, is_first, is_last, numbered
 from skpp._differencing.instance_groups import InstanceGroup
 from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
@@ -47,8 +48,8 @@ class Fit:
         by running through the columns of each instance in turn.
     verdicts : structured ndarray
         Every test that was run, sorted by series.
-    shared : Choice or None
-        The differences that all series agreed on, under `shared_order=True`.
+    panel : PanelChoices
+        What was decided for all series, and so holds for those that are added later.
     groups : list of InstanceGroup
         The remembered rows. Each instance is in exactly one group.
     level_names : list
@@ -62,7 +63,7 @@ class Fit:
     columns: list[Hashable]
     keys: list[Key]
     verdicts: Verdicts
-    shared: Choice | None
+    panel: PanelChoices
     groups: list[InstanceGroup]
     level_names: list[Hashable] = field(default_factory=list)
     has_times_as_text: bool = False
@@ -75,7 +76,7 @@ class Fit:
             raise ValueError(_too_few_rows_message(longest, is_panel=table.index.is_panel))
         keys = table.index.keys
         groups = instance_groups.remember(table, np.arange(len(keys)))
-        fit = choose_orders(keys, groups, table.columns, settings, None, n_jobs)
+        fit = choose_orders(keys, groups, table.columns, settings, PanelChoices(), n_jobs)
         return replace(fit, level_names=long_tables.level_names(table.source))
 
     # Later calls
@@ -123,7 +124,9 @@ class Fit:
         blocks = []
         for chosen in split_by(group_numbers):
             group = self.groups[group_numbers[chosen[0]]].take(members[chosen])
-            at_end = alignment.at_end(n_steps, group.observations)
+            # An update may have moved the start of the forecast back, to before the last row.
+            observations = group.observations.until(group.observations.cutoff)
+            at_end = alignment.at_end(n_steps, observations)
             blocks.append(splitting.placed_block(self, table, chosen, group, at_end))
         return Aligned(table, None, "differences", blocks)
 
@@ -191,7 +194,7 @@ class Fit:
     def of_new_instances(self, table: ParsedInput, instances: Ints) -> "Fit":
         """Return a fit of just some instances of a table, chosen with the settings of this one."""
         groups = instance_groups.remember(table, instances, self.longest_timeline)
-        return choose_orders(table.index.keys, groups, self.columns, self.settings, self.shared)
+        return choose_orders(table.index.keys, groups, self.columns, self.settings, self.panel)
 
     # The remembered rows. Unless stated, arrays have the shape (n_columns, n_remembered_rows), with
     # the rows instance by instance. After a fit, that is the layout of its table's values.
@@ -228,6 +231,10 @@ class Fit:
         """
         return remembered_rows.steps_before_end(self)
 
+    def find_rows(self, index: InstanceIndex) -> Ints:
+        """Return which remembered row each row of a labelled long table is, or -1 if none."""
+        return remembered_rows.find(self, index)
+
     def last_levels(self, n: int) -> Floats:
         """Return the levels at the last n steps, with shape (n_series, n), oldest first.
 
@@ -260,6 +267,11 @@ class Fit:
     def n_observations(self) -> Ints:
         """How many values of each series were tested."""
         return self.verdicts["length"][is_first(self.verdicts)]
+
+    @cached_property
+    def imposed_by(self) -> Ints:
+        """For each series, the `ImposedBy` that says what gave it its differences."""
+        return self.verdicts["imposed_by"][is_first(self.verdicts)]
 
     @property
     def longest_timeline(self) -> Timeline | None:
@@ -354,7 +366,7 @@ class Fit:
             for group in state.groups:
                 groups.append(replace(group, instances=group.instances + len(keys)))
             keys += state.keys
-        verdicts = search.numbered([state.verdicts for state in states])
+        verdicts = numbered([state.verdicts for state in states])
         return replace(
             states[0], keys=keys, verdicts=verdicts, groups=instance_groups.merge(groups)
         )
@@ -392,33 +404,33 @@ def choose_orders(
     groups: list[InstanceGroup],
     columns: list[Hashable],
     settings: Settings,
-    shared: Choice | None,
+    panel: PanelChoices,
     n_jobs: int | None = None,
 ) -> Fit:
     """Test the series of some groups, whose `instances` point into `keys`.
 
-    Under `shared_order=True`, all series take the differences `shared`. If that is None, they
-    agree on some first. The result lists the tested instances in the order of `keys`.
+    `panel` is what an earlier fit has decided, if they are added to one. The result lists the
+    tested instances in the order of `keys`.
     """
-    tables = [group.observations.values for group in groups]
-    periods = [candidate_periods(group.observations.timeline, settings) for group in groups]
-    find_orders = partial(search.find_orders, tables, periods, settings, n_jobs)
-    if settings.shared_order and settings.difference and shared is None:
-        verdicts, shared = search.share(find_orders, settings.min_order)
-    else:
-        verdicts = find_orders(shared)
+    tested = np.sort(np.concatenate([group.instances for group in groups]))
+    keys = [keys[instance] for instance in tested.tolist()]
+    groups = [
+        replace(group, instances=np.searchsorted(tested, group.instances)) for group in groups
+    ]
+    fixed = imposing.fixed_by_user(settings, keys, columns)
+    verdicts, shared = imposing.choose(search_of(groups, settings, n_jobs), fixed, panel.shared)
+    return Fit(settings, columns, keys, verdicts, panel._replace(shared=shared), groups)
 
-    # The verdicts run through the groups in turn, so the instances are first numbered that way.
-    tested = np.concatenate([group.instances for group in groups])
-    renumbered_groups = []
-    n_before = 0
+
+def search_of(groups: list[InstanceGroup], settings: Settings, n_jobs: int | None = None) -> Search:
+    """Return the search for the orders of some groups, on their training rows."""
+    parts = []
     for group in groups:
-        numbers = n_before + np.arange(len(group.instances))
-        renumbered_groups.append(replace(group, instances=numbers))
-        n_before += len(numbers)
-    tested_keys = [keys[instance] for instance in tested.tolist()]
-    fit = Fit(settings, columns, tested_keys, verdicts, shared, renumbered_groups)
-    return fit.take(np.argsort(tested))
+        observations = group.observations
+        training = observations.values[:, : observations.n_training]
+        candidates = candidate_periods(observations.timeline, settings)
+        parts.append(SeriesOnCalendar(group.series, training, candidates))
+    return Search(parts, settings, n_jobs)
 
 
 def candidate_periods(timeline: Timeline | None, settings: Settings) -> list[int]:

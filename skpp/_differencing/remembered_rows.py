@@ -107,6 +107,27 @@ def steps_before_end(fit: "Fit") -> Ints:
     return gather(fit, of_group)[0].astype(np.int64)
 
 
+def find(fit: "Fit", index: InstanceIndex) -> Ints:
+    """Look up the rows of a table by their id and their time."""
+    times = index.times
+    assert times is not None
+    assert index.time_codes is not None
+
+    def time_codes_of_group(group: InstanceGroup) -> Floats:
+        observations = group.observations
+        codes = times.get_indexer(observations.rows.labels).astype(float)
+        on_grid = to_grid(codes[None], observations.positions)
+        return np.broadcast_to(on_grid, (len(group.instances), on_grid.shape[1]))
+
+    # Each pair of an instance and one of the table's times gets a number.
+    time_codes = gather(fit, time_codes_of_group)[0].astype(np.int64)
+    instances = np.arange(len(fit.keys)).repeat(fit.n_rows)
+    rows = np.flatnonzero(time_codes >= 0)
+    remembered = pd.Index(instances[rows] * len(times) + time_codes[rows])
+    wanted = fit.known_numbers(index.keys).repeat(index.n_rows) * len(times) + index.time_codes
+    return np.append(rows, -1)[remembered.get_indexer(wanted)]
+
+
 def last_levels(fit: "Fit", n: int) -> Floats:
     """Return the levels at the last n steps before the cutoff."""
     levels = np.full((len(fit.names), n), np.nan)

@@ -6,11 +6,11 @@ from skpp._data.time.stored import load_format1_observations, load_observations,
 from skpp._differencing import fitting, instance_groups
 from skpp._differencing.choosing.stored import (
     load_format1_verdicts,
+    load_panel_choices,
     load_settings,
-    load_shared_choice,
     load_verdicts,
+    store_panel_choices,
     store_settings,
-    store_shared_choice,
     store_verdicts,
 )
 from skpp._differencing.fit import Fit
@@ -28,7 +28,7 @@ def store_fitted_state(state: Fit) -> dict[str, Any]:
         "keys": state.keys,
         "level_names": state.level_names,
         "verdicts": store_verdicts(state.verdicts),
-        "shared": store_shared_choice(state.shared),
+        **store_panel_choices(state.panel),
         "groups": [_store_group(group) for group in state.groups],
         "has_times_as_text": state.has_times_as_text,
     }
@@ -49,11 +49,11 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
         keys = list(stored["memories"])
         groups = _group_instances(list(stored["memories"].values()), version)
 
-    shared = load_shared_choice(stored.get("shared"))
+    panel = load_panel_choices(stored)
     level_names = stored.get("level_names", [])
     has_times_as_text = stored.get("has_times_as_text", False)
     state = Fit(
-        settings, stored["columns"], keys, verdicts, shared, groups, level_names, has_times_as_text
+        settings, stored["columns"], keys, verdicts, panel, groups, level_names, has_times_as_text
     )
     if "seasonal_strength" not in stored["verdicts"]:
         state = fitting.with_seasonal_strengths(state)

@@ -1,4 +1,8 @@
-"""What the scikit-learn and sktime transformers share: parameters, evidence and storage."""
+"""What the estimators share.
+
+`BaseStationarityTest` has the parameters, the evidence and the storage of both transformers. The
+functions after it serve an estimator that wraps a transformer and a model.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,8 +18,9 @@ from skpp._advice.fits import FIT_CHECKS
 from skpp._advice.tables import TABLE_CHECKS
 from skpp._data import parameters
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing.choosing.settings import read_settings
-from skpp._differencing.display import fit_results, fit_summary, plot
+from skpp._differencing.choosing.settings import FixedOrders, read_settings
+from skpp._differencing.choosing.verdicts import Confirmation, is_first, is_last
+from skpp._differencing.display import fit_summary, plot
 from skpp._differencing.display.summary import Summary
 from skpp._differencing.fit import Fit
 from skpp._differencing.stored import FITTED_STATE_KEY, load_fitted_state, store_fitted_state
@@ -23,6 +28,31 @@ from skpp._statistics.lag_rules import Lags
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Transformer = TypeVar("Transformer", bound="BaseStationarityTest")
+
+_FITTED = (
+    "order_",
+    "seasonal_order_",
+    "sp_",
+    "seasonal_strength_",
+    "statistic_",
+    "pvalue_",
+    "lags_",
+    "stationary_",
+    "results_",
+)
+
+_NOTE = (
+    "skpp passed this model the differences of y, not its levels. Differences can be zero or "
+    "negative even if y is positive, and there are fewer of them than y has rows. If that caused "
+    "this error, choose a model that accepts them, or keep the levels with "
+    "transformer=PPStationarityTest(fixed_orders=0)."
+)
+_STANDARDIZED_NOTE = (
+    "skpp standardized the series of this long table, so that even one without differences has "
+    "negative values. To pass the model its levels, set standardize=False too."
+)
 
 
 class BaseStationarityTest:
@@ -56,6 +86,7 @@ class BaseStationarityTest:
         rule: str = "test",
         min_seasonal_order: int = 0,
         shared_order: bool = False,
+        fixed_orders: FixedOrders = None,
     ) -> None:
         self.lags = lags
         self.trend = trend
@@ -71,6 +102,7 @@ class BaseStationarityTest:
         self.rule = rule
         self.min_seasonal_order = min_seasonal_order
         self.shared_order = shared_order
+        self.fixed_orders = fixed_orders
         super().__init__()
 
     def summary(self) -> Summary:
@@ -80,6 +112,7 @@ class BaseStationarityTest:
         -------
         str
             Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
+            With more series, it begins with how many took each kind of difference.
         """
         return fit_summary.summarise(self._checked_state())
 
@@ -107,9 +140,7 @@ class BaseStationarityTest:
 
     def __getstate__(self) -> dict[str, Any]:
         # The fitted attributes are left out, since they are derived from the fitted state.
-        state = {
-            name: value for name, value in vars(self).items() if name not in fit_results.FITTED
-        }
+        state = {name: value for name, value in vars(self).items() if name not in _FITTED}
         if "_fitted_state" in state:
             state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_fitted_state"))
         return _format.add_version(state)
@@ -126,10 +157,22 @@ class BaseStationarityTest:
         """Return the fitted state, or raise the framework's NotFittedError."""
         raise NotImplementedError
 
-    def _new_state(self, table: ParsedInput, *, forces_short_series: bool = False) -> Fit:
-        """Check the parameters and fit a table, without changing the estimator yet."""
+    def _new_state(
+        self,
+        table: ParsedInput,
+        *,
+        forces_short_series: bool = False,
+        pool: Callable[[Fit], Fit] | None = None,
+    ) -> Fit:
+        """Check the parameters and fit a table, without changing the estimator yet.
+
+        The keywords are for an estimator that trains one model on all series. `Settings` explains
+        the first. `pool` changes the orders as that model needs, before they are checked.
+        """
         settings = replace(read_settings(vars(self)), forces_short_series=forces_short_series)
         fit = Fit.of(table, settings, parameters.n_jobs(self.n_jobs))
+        if pool is not None:
+            fit = pool(fit)
         advise(TABLE_CHECKS, table)
         advise(FIT_CHECKS, fit)
         return fit
@@ -145,14 +188,8 @@ class BaseStationarityTest:
         # Most updates only add rows. Building `results_` again would be most of their cost.
         old_state = vars(self).get("_fitted_state")
         if old_state is None or old_state.verdicts is not state.verdicts:
-            vars(self).update(fit_results.attributes(state))
+            vars(self).update(_fitted_attributes(state))
         self._fitted_state = state
-
-
-# JOINED The two parts of an estimator that wraps a transformer and a model. Either may be None.
-
-
-Transformer = TypeVar("Transformer", bound=BaseStationarityTest)
 
 
 def with_defaults(
@@ -192,28 +229,14 @@ def fresh_transformer(given: Any, kind: type[Transformer]) -> Transformer:
     return kind(**given.get_params())  # type: ignore[attr-defined]
 
 
-# JOINED Explaining an error that the user's model raises when it is given differences.
-#
-# A Poisson loss or a Box-Cox transform refuses negative values. The user knows that y is positive,
-# so the model's own message, such as "y is negative", is a puzzle without this note.
-
-_NOTE = (
-    "skpp passed this model the differences of y, not its levels. Differences can be zero or "
-    "negative even if y is positive, and there are fewer of them than y has rows. If that caused "
-    "this error, choose a model that accepts them, or keep the levels with "
-    'transformer=PPStationarityTest(max_order=0, sp=1, rule="forecast").'
-)
-_STANDARDIZED_NOTE = (
-    "skpp standardized the series of this long table, so that even one without differences has "
-    "negative values. To pass the model its levels, set standardize=False too."
-)
-
-
 @contextmanager
 def note_differences_on_error(
     *, is_differenced: bool, is_standardized: bool = False
 ) -> Iterator[None]:
     """Add a note to any error raised in the block. The error keeps its type and its message.
+
+    A Poisson loss or a Box-Cox transform refuses negative values. The user knows that y is
+    positive, so the model's own message, such as "y is negative", is a puzzle without this note.
 
     Wrap only the call to the user's model. If no series is differenced or standardized, the model
     was given levels, and its error is left as it is.
@@ -228,3 +251,46 @@ def note_differences_on_error(
         if is_standardized and _STANDARDIZED_NOTE not in notes:
             error.add_note(_STANDARDIZED_NOTE)
         raise
+
+
+def _fitted_attributes(fit: Fit) -> dict[str, Any]:
+    """Return the value of each attribute in `_FITTED`, as a copy that the user may change."""
+    verdicts = fit.verdicts
+    as_given = np.flatnonzero(is_first(verdicts))
+    chosen = np.flatnonzero(is_last(verdicts))
+    # `stationary_` is the conclusion of Phillips-Perron alone, to match `pvalue_`.
+    conclusion = verdicts["stationary"][as_given]
+    is_overruled = verdicts["confirmation"][as_given] == Confirmation.OVERRULED
+    return {
+        "order_": verdicts["order"][chosen],
+        "seasonal_order_": np.where(verdicts["period"][chosen] > 1, 1, 0),
+        "sp_": verdicts["period"][chosen],
+        "seasonal_strength_": verdicts["seasonal_strength"][chosen],
+        "statistic_": verdicts["statistic"][as_given],
+        "pvalue_": verdicts["pvalue"][as_given],
+        "lags_": verdicts["lags"][as_given],
+        "stationary_": np.where(is_overruled, ~conclusion, conclusion),
+        "results_": _results_table(fit),
+    }
+
+
+def _results_table(fit: Fit) -> pd.DataFrame:
+    """Return `results_`, which has one row for each verdict."""
+    verdicts = fit.verdicts
+    # The name of a series in a panel may be a tuple, which must not become a MultiIndex.
+    names = pd.Index(fit.names, tupleize_cols=False)
+    return pd.DataFrame(
+        {
+            "series": names[verdicts["series"]],
+            "seasonal_order": np.where(verdicts["period"] > 1, 1, 0),
+            "order": verdicts["order"],
+            "statistic": verdicts["statistic"],
+            "pvalue": verdicts["pvalue"],
+            "rho_statistic": verdicts["rho_statistic"],
+            "lags": verdicts["lags"],
+            "nobs": np.maximum(verdicts["length"] - 1, 0),
+            "stationary": verdicts["stationary"],
+            "note": fit_summary.note_texts(verdicts),
+            "rho": verdicts["rho"],
+        }
+    )

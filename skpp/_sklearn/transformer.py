@@ -64,7 +64,7 @@ class PPStationarityTest(
     fill : {"mean", "nan"}, default="mean"
         The value of rows that have no predecessor: the mean training difference, or NaN.
     pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
-        As for `phillips_perron`, but without the bootstrap.
+        As for `phillips_perron`, but without the bootstraps.
     n_jobs : int or None, default=None
         The number of workers that test the series. They start only on very large data, or if you
         have chosen a joblib backend. The results do not depend on it.
@@ -79,6 +79,13 @@ class PPStationarityTest(
     shared_order : bool, default=False
         True gives all series the same differences, as a pooled model needs: the commonest
         seasonal choice, and then the median order.
+    fixed_orders : int, (int, int), dict or None, default=None
+        The differences that you know: an order, a pair (order, period), or a dict that gives either
+        for some series, named as in `results_`. So 1 is one ordinary difference for all, and
+        `{"cpi": 2, "sales": (0, 12)}` leaves the other series to the test. A bare order means no
+        seasonal difference. It overrides `rule`, `sp`, the bounds and `shared_order`, and the
+        tests are still recorded. An unknown name is an error, except in a long table, which may
+        lack an id. There a column's name stands for all its ids, and an id for all its columns.
 
     Attributes
     ----------
@@ -224,13 +231,14 @@ class PPStationarityTest(
         return tags
 
     def _fit_table(
-        self, table: ParsedInput, *, labelled_by: Any = None, forces_short_series: bool = False
+        self, table: ParsedInput, *, labelled_by: Any = None, **for_pooled_model: Any
     ) -> Fit:
         """Fit a table that has been read already, and return the new state.
 
         `labelled_by` is the data whose index later calls continue, if that is not the table's own.
+        The other keywords go to `_new_state`.
         """
-        state = self._new_state(table, forces_short_series=forces_short_series)
+        state = self._new_state(table, **for_pooled_model)
         self._finish_fit(state, table, labelled_by)
         return self._fitted_state
 

@@ -1,6 +1,6 @@
 """Many series side by side, in the form that the statistics work on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
@@ -185,7 +185,7 @@ def unbuffered() -> Iterator[None]:
         yield
 
 
-def batches(tables: Sequence[Floats], size: int) -> Iterator[Floats]:
+def batches(tables: Iterable[Floats], size: int) -> Iterator[Floats]:
     """Yield the series of all the tables in order, in batches of about `size` values.
 
     Each table has shape (n_series, n_times), with numbers of its own for both. Large tables are

@@ -58,8 +58,8 @@ def test_the_regressors_error_says_that_it_was_given_differences():
     X = np.zeros((200, 1))
     with pytest.raises(ValueError, match="range of the loss") as raised:
         DifferencedRegressor(PoissonRegressor()).fit(X, Y)
-    assert "max_order=0" in raised.value.__notes__[0]
-    levels = PPStationarityTest(max_order=0, sp=1, rule="forecast")
+    assert "fixed_orders=0" in raised.value.__notes__[0]
+    levels = PPStationarityTest(fixed_orders=0)
     assert_allclose(DifferencedRegressor(PoissonRegressor(), levels).fit(X, Y).predict(X), Y.mean())
     with pytest.raises(ValueError, match="range of the loss") as raised:
         DifferencedRegressor(PoissonRegressor()).fit(X, noise())

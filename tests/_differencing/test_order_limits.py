@@ -1,14 +1,13 @@
 """Each limit in the choice of the period and in the notes on an order, from both sides."""
 
-import warnings
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from series import months, noise, panel, patterned, seasonal, walk
+from warning_codes import recorded_codes
 
 from skpp import PPStationarityTest, phillips_perron
-from skpp._differencing.choosing import judging, seasonality
+from skpp._differencing.choosing import search, seasonality
 from skpp._differencing.choosing.verdicts import VERDICT
 from skpp._statistics.block import Block
 
@@ -59,15 +58,15 @@ def test_bending_is_judged_with_a_trend_only_in_the_levels(order, period, is_ben
     verdicts[["rho_statistic", "length", "stationary"]] = (-6.5, 200, True)
     verdicts[["order", "period"]] = (order, period)
     settings = PPStationarityTest(trend="ct").fit(noise()[:, None])._fitted_state.settings
-    assert judging._rejects_by_bending(verdicts, settings)[0] == is_bending
+    assert search._rejects_by_bending(verdicts, settings)[0] == is_bending
 
 
 @pytest.mark.parametrize(("n_observed", "warns"), [(4, False), (5, True)])
 def test_a_gap_is_reported_only_in_a_series_that_is_long_enough_to_test(n_observed, warns):
     y = np.insert(noise(n_observed), 2, np.nan)
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with recorded_codes() as codes:
         PPStationarityTest().fit(y[:, None])
-    assert any("Missing values" in str(each.message) for each in caught) == warns
+    assert ("missing-values" in codes) == warns
 
 
 @pytest.mark.filterwarnings("ignore::skpp.DataWarning")

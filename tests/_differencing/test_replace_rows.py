@@ -6,9 +6,7 @@ from series import months, panel, patterned, ramp, undeclared
 
 from skpp import PPStationarityTest
 from skpp._data import tables
-from skpp._differencing import fitting, operations
-from skpp._differencing.blocks import split_into_blocks
-from skpp._warnings import WarningReport
+from skpp._differencing import fitting
 
 
 def read(series):
@@ -17,14 +15,11 @@ def read(series):
 
 def replace_rows(training, other, sp):
     state = PPStationarityTest(sp=sp).fit(panel(training))._checked_state()
-    with WarningReport() as report:
-        return fitting.replace_rows(state, read(other), report)
+    return fitting.replace_rows(state, read(other))
 
 
 def restore(state, differences):
-    table = read(differences)
-    with WarningReport() as report:
-        return operations.inverse_transform(table, split_into_blocks(state, table), report)[0]
+    return state.align(read(differences), holds="differences").integrate()[0]
 
 
 def test_fitted_ids_keep_their_orders_and_others_get_their_own():
@@ -49,4 +44,4 @@ def test_a_few_rows_with_gaps_take_the_calendar_of_the_fit():
     season = patterned(days, 7)
     state = replace_rows({"a": season}, {"a": season.iloc[[0, 3, 6, *range(9, 16)]]}, sp=7)
     assert_allclose(restore(state, {"a": pd.Series(7.0, days[16:17])}), season.iloc[16])
-    assert len(state.groups[0].observations) == 16
+    assert_allclose(state.last_levels(16)[0, [0, 3, 6]], season.iloc[[0, 3, 6]])

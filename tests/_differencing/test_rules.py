@@ -8,14 +8,15 @@ import pytest
 from matplotlib import pyplot
 from series import drifting, months, noise, panel, patterned, ramp, three_orders, walk
 from statsmodels.datasets import macrodata
+from warning_codes import ignoring, warns
 
-from skpp import NonStationaryWarning, phillips_perron
+from skpp import phillips_perron
 from skpp.sktime import PPStationarityTest
 
 POPULATION = np.log(macrodata.load_pandas().data["pop"])
 MONTHS = months(90)
 FLAT, SEASON = pd.Series(noise(90), MONTHS), patterned(MONTHS, 12) + noise(90)
-short_is_fine = pytest.mark.filterwarnings("ignore:Fewer than")
+short_is_fine = ignoring("too-short", "short-series")
 
 
 def test_the_forecast_rule_takes_one_difference_in_all(PP):
@@ -51,8 +52,9 @@ def test_rho_is_recorded(PP):
 
 
 def test_a_rejection_that_only_a_bending_trend_caused(PP):
-    with pytest.warns(NonStationaryWarning, match='rule="forecast" or min_order.*trend="ct"'):
+    with warns("slowing-trend") as caught:
         pp = PP().fit(POPULATION)
+    assert 'trend="ct"' in str(caught[0].message)
     assert (pp.order_[0], "bending" in pp.results_["note"][0]) == (0, True)
     assert PP(rule="forecast").fit(POPULATION).order_[0] == 1
     assert "bends" in phillips_perron(POPULATION).summary()
@@ -61,8 +63,9 @@ def test_a_rejection_that_only_a_bending_trend_caused(PP):
 
 def test_a_bending_trend_is_not_advised_the_trend_that_it_has(PP):
     prices = macrodata.load_pandas().data["cpi"]
-    with pytest.warns(NonStationaryWarning, match='rule="forecast" or min_order.$'):
+    with warns("slowing-trend") as caught:
         PP(lags=0, trend="ct").fit(prices)
+    assert 'trend="ct"' not in str(caught[0].message)
 
 
 @short_is_fine

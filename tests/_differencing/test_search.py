@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from series import noise, seasonal, three_orders, walk
+from warning_codes import warns
 
-from skpp import DataWarning, NonStationaryWarning, adf, kpss, phillips_perron
+from skpp import NonStationaryWarning, adf, kpss, phillips_perron
 
 
 def test_noise_walk_and_summed_walk_get_orders_0_1_2_and_come_back(PP):
@@ -52,7 +53,7 @@ def test_difference_false_only_records(PP):
 def test_bounds(PP):
     assert_array_equal(PP(min_order=1).fit(three_orders()).order_, [1, 1, 2])
     assert_array_equal(PP(min_order=3).fit(three_orders()).order_, [3, 3, 3])
-    with pytest.warns(NonStationaryWarning, match="max_order") as caught:
+    with warns("still-non-stationary") as caught:
         assert_array_equal(PP(max_order=1).fit(three_orders()).order_, [0, 1, 1])
     assert [w.filename for w in caught] == [__file__]
 
@@ -97,7 +98,7 @@ def test_seasonal_difference_needs_three_periods_and_a_real_season(PP):
 
 
 def test_a_missing_step_under_a_seasonal_difference_warns(PP, airline):
-    with pytest.warns(DataWarning, match="misses steps"):
+    with warns("missing-values"):
         PP(sp=12).fit(airline.drop(airline.index[130]))
 
 

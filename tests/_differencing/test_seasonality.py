@@ -6,8 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 from series import TRADING_DAYS, months, noise, panel, patterned, seasonal, undeclared, walk
 from statsmodels.tsa.seasonal import STL
+from warning_codes import ignoring, warns
 
-from skpp import DataWarning, NonStationaryWarning, PPStationarityTest
+from skpp import PPStationarityTest
 from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline
 from skpp._differencing.choosing.seasonality import _remove_nan, strength
@@ -59,7 +60,7 @@ def test_the_calendar_gives_the_candidates(labels, expected):
 
 
 def test_auto_without_dates_warns(PP):
-    with pytest.warns(DataWarning, match='sp="auto" needs dates'):
+    with warns("no-periods"):
         assert PP(sp="auto").fit(pd.Series(seasonal())).sp_.tolist() == [1]
 
 
@@ -74,7 +75,7 @@ def test_each_series_takes_its_own_period(PP, sp):
     assert "seasonal difference of 168 for 1 series" in pp.summary()
 
 
-@pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning", "ignore:Fewer than")
+@ignoring("still-non-stationary", "short-series")
 def test_min_seasonal_order_needs_a_period_and_two_rows(PP):
     y, forced = patterned(months(30), 12), PP(sp=12, min_seasonal_order=1)
     assert "too few periods" in PP(sp=12).fit(y).results_["note"][0]
@@ -88,7 +89,7 @@ def test_min_seasonal_order_needs_a_period_and_two_rows(PP):
         PPStationarityTest(min_seasonal_order=1).fit(y)
 
 
-@pytest.mark.filterwarnings("ignore:Missing values inside")
+@ignoring("missing-values")
 @pytest.mark.parametrize("length", [26, 40, 60])
 def test_a_hole_of_several_periods_hides_no_season(airline, length):
     rows, starts = np.arange(144)[:, None], np.arange(2, 140 - length)
@@ -147,13 +148,13 @@ def test_the_strengths_of_a_panel_follow_its_series_and_survive_an_update(PP, ai
 
 
 def non_stationary_message(y, **parameters):
-    with pytest.warns(NonStationaryWarning) as caught:
-        PPStationarityTest(max_order=0, **parameters).fit(y)
+    with warns("still-non-stationary") as caught:
+        PPStationarityTest(max_order=1, **parameters).fit(y)
     return str(caught[0].message)
 
 
 def test_sp_is_advised_only_while_it_is_not_set():
-    y = pd.Series(walk(36, drift=1))
+    y = pd.Series(walk(36, drift=1).cumsum())
     assert " sp," in non_stationary_message(y)
     for sp in (1, 12):
         assert "max_order, or taking logarithms" in non_stationary_message(y, sp=sp)
@@ -161,7 +162,7 @@ def test_sp_is_advised_only_while_it_is_not_set():
 
 def test_a_series_that_is_too_short_for_sp_is_told_so_and_the_remedies_work():
     y = pd.Series(3 * np.arange(36) + np.resize(seasonal(12), 36))
-    message = non_stationary_message(y[:35], sp=12)
+    message = non_stationary_message(y[:35] + 100 * np.arange(35) ** 2, sp=12)
     assert "too short for a seasonal difference" in message
     assert "sp" not in message
     with_more_data = PPStationarityTest(sp=12, max_order=0).fit_transform(y)

@@ -12,6 +12,8 @@ from sklearn.linear_model import Ridge
 from skpp import PPStationarityTest
 
 MLForecast = import_or_skip("mlforecast").MLForecast
+TimeSeries = import_or_skip("mlforecast.core").TimeSeries
+lag_transforms = import_or_skip("mlforecast.lag_transforms")
 transforms = import_or_skip("mlforecast.target_transforms")
 PredictionIntervals = import_or_skip("mlforecast.utils").PredictionIntervals
 PPDifferences = importlib.import_module("skpp.mlforecast").PPDifferences
@@ -61,10 +63,7 @@ def tail(table, n_rows):
 
 def fixed(lags):
     """Return the `PPDifferences` that stands for `Differences(lags)`."""
-    order = lags.count(1)
-    period = max(lags)
-    season = {"sp": period, "min_seasonal_order": 1} if period > 1 else {}
-    return PPDifferences(PPStationarityTest(min_order=order, max_order=order, **season))
+    return PPDifferences(PPStationarityTest(fixed_orders=(lags.count(1), max(lags))))
 
 
 def two_models(*target_transforms, freq="MS"):

@@ -14,13 +14,16 @@ from mlforecast_tools import (
     fixed,
     head,
     lags_of,
+    long_table,
     noisy_series,
     tail,
     transforms,
 )
 from optional_packages import import_or_skip
+from series import noise, patterned
 from sklearn.base import BaseEstimator
 from sklearn.linear_model import Ridge
+from warning_codes import warns
 
 import skpp
 
@@ -141,16 +144,16 @@ def test_a_backtest_that_refits(client):
 def test_orders_that_cannot_be_kept_give_a_warning(client):
     data = partitioned(six_series())
     model = on_cluster(client, PPDifferences()).fit(data)
-    with pytest.warns(skpp.DataWarning, match="chosen again.*to_local") as caught:
+    with warns("orders-not-kept") as caught:
         model.predict(3, new_df=data)
     assert [each.filename for each in caught] == [__file__]
-    with pytest.warns(skpp.DataWarning, match="chosen again.*refit=True"):
+    with warns("orders-not-kept"):
         model.cross_validation(data, n_windows=2, h=3, refit=False)
 
 
 def test_orders_that_are_shared_within_a_partition_only_give_a_warning(client):
     shared = PPDifferences(skpp.PPStationarityTest(rule="forecast", shared_order=True))
-    with pytest.warns(skpp.DataWarning, match="only the series of one partition"):
+    with warns("orders-not-shared"):
         on_cluster(client, shared).preprocess(partitioned(six_series()))
 
 
@@ -161,3 +164,16 @@ def test_fixed_orders_need_no_keeping(client, lags):
     model = on_cluster(client, fixed(lags)).fit(partitioned(data))
     expected = on_one_machine(transforms.Differences(lags)).fit(data).predict(3, new_df=recent)
     assert_same_table(gathered(model.predict(3, new_df=partitioned(recent))), expected)
+
+
+def test_a_partition_of_steady_series_gives_no_levels_and_later_ids_follow_the_whole_panel(client):
+    season = patterned(MONTHS, 12)
+    data = long_table(**{"a (short)": pd.Series(1000 + noise(72), MONTHS), "b": season})
+    options = {"freq": "MS", "lags": [1], "target_transforms": [PPDifferences()]}
+    model = DistributedMLForecast({"ridge": GatheringRidge()}, engine=client, **options)
+    assert gathered(model.preprocess(partitioned(data)))["y"].abs().max() < 13
+
+    joined = model.fit(partitioned(data)).to_local()
+    assert joined.predict(1)["ridge"][0] == pytest.approx(1000, abs=3)
+    joined.predict(1, new_df=long_table(young=season[-30:]))
+    assert lags_of(joined.ts.target_transforms[0]) == {"young": [12]}

@@ -1,6 +1,8 @@
 """`PPDifferences` with orders of its own choice: when it chooses them, and what it refuses."""
 
 import copy
+import importlib
+import sys
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from mlforecast_tools import (
     MLForecast,
     PPDifferences,
     PredictionIntervals,
+    TimeSeries,
     assert_same_table,
     exact_model,
     exact_series,
@@ -28,6 +31,7 @@ from numpy.testing import assert_allclose
 from series import patterned, ramp
 from sklearn.dummy import DummyRegressor
 from sklearn.preprocessing import FunctionTransformer
+from warning_codes import ignoring, warns
 
 import skpp
 import skpp.sktime
@@ -80,7 +84,7 @@ def test_first_rows_are_dropped_and_the_arguments_stay_as_they_were(kind):
 
 def test_integer_times_need_the_period():
     data = exact_series(pd.RangeIndex(72))
-    with pytest.warns(skpp.DataWarning, match="set sp to the period") as caught:
+    with warns("no-periods") as caught:
         two_models(PPDifferences(), freq=1).fit(data)
     assert caught[0].filename == __file__
     with_period = PPDifferences(skpp.PPStationarityTest(rule="forecast", sp=12))
@@ -89,7 +93,7 @@ def test_integer_times_need_the_period():
 
 def test_a_season_keeps_its_place_across_a_missing_month():
     data = long_table(season=patterned(MONTHS, 12))
-    with pytest.warns(skpp.DataWarning, match="Missing values inside 'season'"):
+    with warns("missing-values"):
         model = two_models(PPDifferences()).fit(head(data, 3).drop(index=5), validate_data=False)
     assert lags_in(model) == {"season": [12]}
     assert_allclose(model.predict(3)["mean"], tail(data, 3)["y"])
@@ -157,12 +161,22 @@ def test_a_second_fit_chooses_again(which):
     assert lags_in(model.fit(long_table(a=patterned(MONTHS, 12)))) == {"a": [12]}
 
 
-@pytest.mark.parametrize("fitted", [False, True])
+class TrainsInTwoSteps(MLForecast):
+    """A subclass whose `fit` never calls that of `MLForecast`."""
+
+    def fit(self, df, **ignored):
+        rows = self.preprocess(df)
+        return self.fit_models(rows[self.ts.features_order_], rows["y"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "fitted"), [(MLForecast, False), (MLForecast, True), (TrainsInTwoSteps, False)]
+)
 @pytest.mark.parametrize(("refit", "last_lags"), [(False, [1]), (True, [12])])
-def test_a_backtest_chooses_again_exactly_when_it_refits(refit, last_lags, fitted):
+def test_a_backtest_chooses_again_exactly_when_it_refits(refit, last_lags, kind, fitted):
     # The first window has 32 months, too few for a season. The second has 52.
     data = long_table(a=patterned(MONTHS, 12))
-    model = two_models(PPDifferences(skpp.PPStationarityTest(sp=12, rule="forecast")))
+    model = kind(DummyRegressor(), freq="MS", lags=[1], target_transforms=[PPDifferences()])
     data["y"] += 100 * np.arange(len(data))  # a steep trend, which needs some difference
     model.cross_validation(data, n_windows=2, h=20, refit=refit, fitted=fitted)
     assert lags_in(model) == {"a": last_lags}
@@ -275,6 +289,43 @@ def test_an_update_of_some_series():
     assert_same_table(model.predict(3), expected)
 
 
+@pytest.mark.parametrize("n_revised", [1, 3])
+def test_after_an_update_with_old_rows_the_levels_suit_the_dates(n_revised):
+    data = exact_series()
+    model = exact_model().fit(head(data, 2))
+    model.update(tail(head(data, 30), n_revised))
+    assert_same_table(
+        model.predict(30), tail(data, 30).rename(columns={"y": "mean"}).reset_index(drop=True)
+    )
+    model.update(tail(head(data, 1), 1))
+    assert_allclose(model.predict(1)["mean"], tail(data, 1)["y"])
+
+
+@pytest.mark.parametrize(
+    ("owner", "method"),
+    [
+        (MLForecast, "forecast_fitted_values"),
+        (MLForecast, "cross_validation"),
+        (TimeSeries, "_fit"),
+        (TimeSeries, "_transform"),
+    ],
+)
+def test_a_method_that_mlforecast_has_renamed_fails_the_import(monkeypatch, owner, method):
+    for name in [name for name in sys.modules if name.startswith("skpp.mlforecast")]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.delattr(owner, method)
+    with pytest.raises(ImportError, match=f"{owner.__name__}.{method}"):
+        importlib.import_module("skpp.mlforecast")
+
+
+def test_a_backtest_that_does_not_say_when_it_refits_fails_the_import(monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("skpp.mlforecast")]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setattr(MLForecast, "cross_validation", lambda self, refit: None)
+    with pytest.raises(ImportError, match="cross_validation"):
+        importlib.import_module("skpp.mlforecast")
+
+
 def test_mlforecast_itself_refuses_an_update_with_a_new_id():
     model = two_models(PPDifferences()).fit(noisy_series())
     with pytest.raises(ValueError, match="Can not update target_transforms with new series"):
@@ -289,7 +340,7 @@ def test_update_differences_the_rows_and_gives_a_new_id_its_orders(convert):
     transform.fit_transform(convert(head(data, 2)))
     new_rows = pd.concat([long_table(added=ramp(MONTHS, step=5)), tail(data, 2)])
     differences = transform.update(convert(new_rows))["y"]
-    assert_allclose(differences, [np.nan, *[5] * 71, 7, 7, 2, 2, 12, 12])
+    assert_allclose(differences, [np.nan, *[5] * 71, 0, 0, 2, 2, 12, 12])
     assert lags_of(transform) == EXACT_LAGS | {"added": [1]}
 
 
@@ -341,7 +392,7 @@ def test_repr():
     assert repr(PPDifferences(given)) == "PPDifferences(PPStationarityTest(sp=7))"
 
 
-@pytest.mark.filterwarnings("ignore:Fewer than:skpp.DataWarning")
+@ignoring("too-short", "short-series")
 @pytest.mark.filterwarnings("ignore:The following series were dropped|Found null values")
 @pytest.mark.parametrize("options", [{"min_order": 1}, {"shared_order": True}])
 def test_a_series_of_one_row_takes_a_forced_difference(options):
@@ -351,7 +402,7 @@ def test_a_series_of_one_row_takes_a_forced_difference(options):
     assert_allclose(model.fit(data).predict(2, ids=["new"])["DummyRegressor"], [1002, 1004])
 
 
-@pytest.mark.filterwarnings("ignore:Fewer than:skpp.DataWarning")
+@ignoring("too-short", "short-series")
 @pytest.mark.parametrize("options", [{"min_seasonal_order": 1}, {"shared_order": True}])
 def test_a_series_shorter_than_a_forced_season_is_refused(options):
     season = patterned(MONTHS, 12)

@@ -20,8 +20,6 @@ from sklearn.preprocessing import FunctionTransformer
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:Computing recursive fitted values"),
-    # A seasonal difference alone is forced on random walks, and leaves them non-stationary.
-    pytest.mark.filterwarnings("ignore:Still no evidence:skpp.NonStationaryWarning"),
 ]
 
 INTERVALS = {"n_windows": 2, "h": 3}

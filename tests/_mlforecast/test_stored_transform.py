@@ -8,19 +8,23 @@ import io
 import pickle
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from mlforecast_tools import (
+    MONTHS,
     MLForecast,
     PPDifferences,
     assert_same_table,
     exact_series,
     head,
     lags_of,
+    long_table,
     noisy_series,
     tail,
     two_models,
 )
 from numpy.testing import assert_allclose
+from series import patterned
 
 from skpp import _format
 
@@ -48,6 +52,18 @@ def test_every_format_opens_whole(format_version):
     later = tail(exact_series(), 2).iloc[2:]
     assert_allclose(opened.inverse_transform(later.assign(y=[2.0, 2, 12, 12]))["y"], later["y"])
     assert_allclose(opened.update(later)["y"], [2, 2, 12, 12])
+
+
+def test_format_3_goes_on_giving_levels_to_its_models_until_they_are_trained_again():
+    opened = pickle.loads(fixture_path(3).read_bytes())
+    rows = long_table(flat=pd.Series(7.0, MONTHS), young=patterned(MONTHS[-30:], 12))
+    model = two_models(opened).fit(exact_series())
+    assert_allclose(model.preprocess(exact_series())["y"][:5], 0)
+
+    model.ts.target_transforms = [pickle.loads(fixture_path(3).read_bytes())]
+    model.predict(1, new_df=rows)
+    assert_allclose(model.ts.ga[0], 7)
+    assert lags_of(model.ts.target_transforms[0])["young"] != [12]
 
 
 def test_the_pickle_names_no_private_module():

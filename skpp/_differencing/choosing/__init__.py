@@ -1,6 +1,9 @@
 """Choosing the seasonal and the ordinary differences of each series.
 
-Start with `search`. It asks `seasonality` for a seasonal period, has `judging` test the series at
-order 0, 1, ..., and asks `rules` after each test whether to go on. Every test is recorded as one
-of the `verdicts`.
+settings      the transformer's parameters, and their check
+search        asks for a series' period, and then tests it at order 0, 1, ... Start here.
+seasonality   measures the strength of a season, and chooses its period
+verdicts      runs one test, and records it
+imposing      overrides the choice of a series: fixed orders, a shared order, a panel's season
+stored        the stored form of the settings and the verdicts
 """

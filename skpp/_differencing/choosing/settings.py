@@ -1,15 +1,19 @@
 """The transformer's parameters, and their check."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from skpp._arrays import Ints
 from skpp._data import parameters
 from skpp._data.parameters import MAX_ORDER
 from skpp._statistics.lag_rules import Lags
+
+# The forms in which a user may fix orders: an order, a pair (order, period), or either by name.
+FixedOrders: TypeAlias = int | tuple[int, int] | Mapping[Any, int | tuple[int, int]] | None
 
 _LONGEST_PERIOD = 10**9
 
@@ -25,6 +29,8 @@ class Settings:
     only as far as it keeps a row, since a model of that series alone needs one. A model that is
     trained on all series does not, and it would predict a change where the short series expects a
     level. For such a model this is true, and every series takes those differences.
+
+    `fixed_orders` holds pairs (order, period), in which a period of 1 is no seasonal difference.
     """
 
     lags: Lags
@@ -40,7 +46,18 @@ class Settings:
     rule: str = "test"
     min_seasonal_order: int = 0
     shared_order: bool = False
+    fixed_orders: tuple[int, int] | dict[Hashable, tuple[int, int]] | None = None
     forces_short_series: bool = False
+
+    @property
+    def leaves_a_choice(self) -> bool:
+        """Whether the differences of a series may depend on its values."""
+        if not self.difference or isinstance(self.fixed_orders, tuple):
+            return False
+        has_fixed_order = self.min_order == self.max_order
+        has_no_season = self.sp in (None, 1)
+        has_fixed_season = isinstance(self.sp, int) and self.min_seasonal_order == 1
+        return not (has_fixed_order and (has_no_season or has_fixed_season))
 
     def highest_orders(self, lengths: Ints) -> Ints:
         """Return what `max_order` means for series with these numbers of observations."""
@@ -80,6 +97,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         rule=parameters.choice("rule", given["rule"], ("test", "forecast")),
         min_seasonal_order=min_seasonal_order,
         shared_order=parameters.flag("shared_order", given["shared_order"]),
+        fixed_orders=_fixed_orders(given["fixed_orders"]),
     )
 
 
@@ -95,11 +113,11 @@ def _max_order(value: Any, min_order: int) -> int | Literal["auto"]:
 
 
 def _transformer_pvalue_method(value: Any) -> str:
-    if parameters.is_one_of(value, ["bootstrap"]):
+    if parameters.is_one_of(value, ["bootstrap", "wild_bootstrap"]):
         raise ValueError(
-            "The transformers do not take pvalue_method='bootstrap', which would repeat every test "
-            "about a thousand times. Set confirm=True to have KPSS and ADF check each verdict, or "
-            "bootstrap the series with phillips_perron or stationarity_table."
+            f"The transformers do not take pvalue_method={str(value)!r}, which would repeat every "
+            "test about a thousand times. Set confirm=True to have KPSS and ADF check each "
+            "verdict, or bootstrap the series with phillips_perron or stationarity_table."
         )
     return parameters.choice("pvalue_method", value, ("asymptotic", "finite_sample"))
 
@@ -119,3 +137,21 @@ def _periods(value: Any) -> int | tuple[int, ...] | Literal["auto"] | None:
 def _period(value: Any) -> int:
     alternatives = "None, 'auto', a list of periods, or "
     return parameters.integer("sp", value, 1, _LONGEST_PERIOD, alternatives)
+
+
+def _fixed_orders(value: Any) -> tuple[int, int] | dict[Hashable, tuple[int, int]] | None:
+    if value is None:
+        return None
+    if isinstance(value, Mapping | pd.Series):
+        return {name: _fixed_pair(f"fixed_orders[{name!r}]", each) for name, each in value.items()}
+    return _fixed_pair("fixed_orders", value, alternatives="a dict by series, ")
+
+
+def _fixed_pair(name: str, value: Any, alternatives: str = "") -> tuple[int, int]:
+    """Check an order or a pair (order, period), and return the pair."""
+    if not (isinstance(value, tuple | list) and len(value) == 2):
+        alternatives += "a pair (order, period), or "
+        return parameters.integer(name, value, 0, MAX_ORDER, alternatives), 1
+    order = parameters.order(f"The order in the pair (order, period) of {name}", value[0])
+    period = parameters.integer(f"The period in {name}", value[1], 1, _LONGEST_PERIOD)
+    return order, period

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from skpp._differencing.choosing import judging
-from skpp._differencing.choosing.judging import judge
-from skpp._differencing.choosing.search import Choice
+from skpp._differencing.choosing.imposing import Choice, PanelChoices
+from skpp._differencing.choosing.search import add_final_notes
 from skpp._differencing.choosing.settings import Settings
-from skpp._differencing.choosing.verdicts import VERDICT, Verdicts
+from skpp._differencing.choosing.verdicts import VERDICT, ImposedBy, Note, Verdicts, has_note, judge
 from skpp._statistics.block import Block
 from skpp._statistics.differences import difference
 
@@ -27,6 +26,7 @@ _SETTINGS_KEYS = (
     "rule",
     "min_seasonal_order",
     "shared_order",
+    "fixed_orders",
     "forces_short_series",
 )
 
@@ -46,6 +46,7 @@ _VERDICT_FIELDS = {
     "flaw": "problem",
     "dispute": "confirmation",
     "remarks": "remarks",
+    "imposed_by": "imposed_by",
     "too_many_lags": "too_many_lags",
     "stationary": "stationary",
 }
@@ -61,17 +62,23 @@ def load_settings(stored: dict[str, Any]) -> Settings:
     return Settings(**{key: stored[key] for key in _SETTINGS_KEYS if key in stored})
 
 
-def store_shared_choice(choice: Choice | None) -> tuple[int | None, int | None] | None:
-    """Return the period and the order that all series share, if they do."""
-    return None if choice is None else (choice.period, choice.order)
+def store_panel_choices(panel: PanelChoices) -> dict[str, Any]:
+    """Return the choices as some of the keys of a stored fit."""
+    return {
+        "shared": None if panel.shared is None else (panel.shared.period, panel.shared.order),
+        "young_period": panel.young_period,
+        "keeps_levels": panel.keeps_levels,
+    }
 
 
-def load_shared_choice(stored: tuple[int | None, int | None] | None) -> Choice | None:
-    """Undo `store_shared_choice`."""
-    if stored is None:
-        return None
-    period, order = stored
-    return Choice(period, order)
+def load_panel_choices(stored_fit: dict[str, Any]) -> PanelChoices:
+    """Undo `store_panel_choices`. A choice that an older format lacks was never made."""
+    shared = stored_fit.get("shared")
+    return PanelChoices(
+        shared=None if shared is None else Choice(period=shared[0], order=shared[1]),
+        young_period=stored_fit.get("young_period", 1),
+        keeps_levels=stored_fit.get("keeps_levels", False),
+    )
 
 
 def store_verdicts(verdicts: Verdicts) -> dict[str, np.ndarray]:
@@ -85,6 +92,10 @@ def load_verdicts(stored: dict[str, np.ndarray]) -> Verdicts:
     for key, field in _VERDICT_FIELDS.items():
         if key in stored:
             verdicts[field] = stored[key]
+    if "imposed_by" not in stored:
+        # Up to format 3, only a shared order could override a verdict.
+        shared_series = verdicts["series"][has_note(verdicts, Note.OVERRIDDEN)]
+        verdicts["imposed_by"][np.isin(verdicts["series"], shared_series)] = ImposedBy.SHARED_ORDER
     return verdicts
 
 
@@ -97,7 +108,7 @@ def load_format1_verdicts(stored_fit: dict[str, Any], settings: Settings) -> Ver
     # Format 1 knew only one period, `sp`, and stored whether each test came after it.
     period = stored_fit["settings"]["sp"] or 1
     verdicts["period"] = np.where(stored_fit["verdicts"]["seasonal_order"], period, 1)
-    judging.add_final_notes(verdicts, np.full(n_columns * len(instances), period), settings)
+    add_final_notes(verdicts, np.full(n_columns * len(instances), period), settings)
 
     instance_starts = np.searchsorted(verdicts["series"], n_columns * np.arange(1, len(instances)))
     # These are views, so writing to them changes `verdicts`.

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from skpp._arrays import Floats, Ints
 from skpp._data.time.observations import from_grid
-from skpp._differencing.choosing import search
+from skpp._differencing.choosing.search import Search, SeriesOnCalendar, nothing_imposed
 from skpp._differencing.choosing.settings import Settings
 from skpp._differencing.choosing.verdicts import Verdicts
 from skpp._differencing.display.fit_summary import describe_orders
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 _DEFAULT_N_SERIES = 4
 _MAX_N_SERIES = 40
+_MAX_POINTS_PER_CURVE = 40
+_EXTREME_STATISTIC = 1e6  # the critical value is searched between minus and plus this
 
 
 def draw(state: Fit, columns: Any) -> "Figure":
@@ -93,7 +95,7 @@ def _draw_series(row_of_axes: Sequence["Axes"], state: Fit, series: int, name: s
     differences_axes.sharex(levels_axes)
 
     verdicts = state.verdicts[state.verdicts["series"] == series]
-    draw_statistic_by_lags(tests_axes, training.values[column], verdicts, state.settings)
+    _draw_statistic_by_lags(tests_axes, training.values[column], verdicts, state.settings)
 
 
 def _time_axis(labels: pd.Index | None, n_rows: int) -> Any:
@@ -115,16 +117,7 @@ def _draw_line(axes: "Axes", time: Any, values: Floats, title: str) -> None:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=time.tz))
 
 
-# JOINED The chart that shows whether the verdicts on one series depend on the number of lags.
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MAX_POINTS_PER_CURVE = 40
-_EXTREME_STATISTIC = 1e6  # the critical value is searched between minus and plus this
-
-
-def draw_statistic_by_lags(
+def _draw_statistic_by_lags(
     axes: "Axes", levels: Floats, verdicts: Verdicts, settings: Settings
 ) -> None:
     """Draw Z(t) against the lags for each verdict on one series, of shape (n_positions,).
@@ -166,15 +159,12 @@ def _lags_to_draw(verdicts: Verdicts) -> Ints:
 def _repeat_tests(levels: Floats, verdicts: Verdicts, lags: Ints, settings: Settings) -> Verdicts:
     """Run the same tests with each number of lags. The result has shape (n_verdicts, n_lags)."""
     # Imposing the fitted differences makes every run test the same orders, whatever it concludes.
-    fitted = search.Choice(int(verdicts["period"][-1]), int(verdicts["order"][-1]))
+    fitted = nothing_imposed(1)
+    fitted["period"] = verdicts["period"][-1]
+    fitted["order"] = verdicts["order"][-1]
+    series = SeriesOnCalendar(np.array([0]), levels[None], candidates=[])
     runs = [
-        search.find_orders(
-            tables=[levels[None]],
-            periods=[[]],
-            settings=replace(settings, lags=n_lags, confirm=False),
-            n_jobs=1,
-            imposed=fitted,
-        )
+        Search([series], replace(settings, lags=n_lags, confirm=False), n_jobs=1).run(fitted)
         for n_lags in lags.tolist()
     ]
     return np.array(runs).T

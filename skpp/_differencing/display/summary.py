@@ -1,4 +1,4 @@
-"""Summaries that print as text and show as HTML in a notebook."""
+"""Summaries that print as text and show as HTML in a notebook, and the words that they share."""
 
 import math
 import textwrap
@@ -9,6 +9,17 @@ from typing import NamedTuple, Self
 from skpp._statistics.block import MIN_LENGTH
 from skpp._statistics.regression import Problem
 
+UNIT_ROOT = "the series has a unit root"
+# Each of these follows "The series" in a sentence.
+PROBLEMS = {
+    Problem.TOO_SHORT: f"has fewer than {MIN_LENGTH} observations",
+    Problem.CONSTANT: "is constant",
+    Problem.LINE: "is an exact line",
+    Problem.EXACT_FIT: "is fitted exactly by the regression",
+    Problem.COLLINEAR: "varies too little before its last value (the regressors are collinear)",
+}
+
+_CENTRES = {"n": "zero", "c": "a constant", "ct": "a linear trend", "drift": "a constant"}
 _WIDTH = 79
 
 
@@ -59,6 +70,16 @@ def probability(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:.4f}"
 
 
+def stationary_around(trend: str, subject: str = "the series") -> str:
+    """State the hypothesis of stationarity, in words that can follow "The evidence is that"."""
+    return f"{subject} is stationary around {_CENTRES[trend]}"
+
+
+def hypotheses(null: str, alternative: str) -> str:
+    """State both hypotheses."""
+    return f"Null hypothesis: {null}.\nAlternative: {alternative}."
+
+
 def _text_paragraph(text: str) -> str:
     """Wrap each line of a paragraph separately, so that its line breaks are kept."""
     lines = [textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in text.split("\n")]
@@ -95,28 +116,3 @@ def _html_row(row: Sequence[str], tag: str, left_columns: Sequence[int]) -> str:
         side = "left" if column in left_columns else "right"
         cells.append(f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>')
     return f"<tr>{''.join(cells)}</tr>"
-
-
-# JOINED The words that the summaries of tests and of fits share.
-
-UNIT_ROOT = "the series has a unit root"
-# Each of these follows "The series" in a sentence.
-PROBLEMS = {
-    Problem.TOO_SHORT: f"has fewer than {MIN_LENGTH} observations",
-    Problem.CONSTANT: "is constant",
-    Problem.LINE: "is an exact line",
-    Problem.EXACT_FIT: "is fitted exactly by the regression",
-    Problem.COLLINEAR: "varies too little before its last value (the regressors are collinear)",
-}
-
-_CENTRES = {"n": "zero", "c": "a constant", "ct": "a linear trend", "drift": "a constant"}
-
-
-def stationary_around(trend: str, subject: str = "the series") -> str:
-    """State the hypothesis of stationarity, in words that can follow "The evidence is that"."""
-    return f"{subject} is stationary around {_CENTRES[trend]}"
-
-
-def hypotheses(null: str, alternative: str) -> str:
-    """State both hypotheses."""
-    return f"Null hypothesis: {null}.\nAlternative: {alternative}."

@@ -15,10 +15,10 @@ import pandas as pd
 
 from skpp._arrays import Floats
 from skpp._data.labels import SET_INDEX
-from skpp._differencing import fitting
-from skpp._differencing.choosing import search
+from skpp._differencing.choosing.search import Search, SeriesOnCalendar, nothing_imposed
 from skpp._differencing.choosing.settings import Settings
 from skpp._differencing.choosing.verdicts import is_last
+from skpp._differencing.fit import candidate_periods
 from skpp._differencing.series_group import SeriesGroup
 from skpp._sklearn.regressor.lag_lookup import SHARE_OF_STEP
 from skpp._statistics.block import MIN_LENGTH
@@ -135,8 +135,8 @@ def _jumps_at_seams(y: Floats, steps: Floats) -> Floats:
 
 def _count_differences(y: Floats, settings: Settings) -> int:
     """Return how many differences a fit would take of a series without dates, seasonal included."""
-    periods = fitting.candidate_periods(None, settings)
-    verdicts = search.find_orders([y[None]], [periods], settings, None, None)
+    series = SeriesOnCalendar(np.array([0]), y[None], candidate_periods(None, settings))
+    verdicts = Search([series], settings).run(nothing_imposed(1))
     (chosen,) = verdicts[is_last(verdicts)]
     return int(chosen["order"]) + (1 if chosen["period"] > 1 else 0)
 
