@@ -12,9 +12,11 @@ This module belongs with `skpp.sktime._compat`. It is apart so that `import skpp
 """
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from skpp._warnings import WarningReport
+from skpp._advice.findings import Finding
+from skpp._differencing.aligned import Aligned
 
 if TYPE_CHECKING:
     import skpp.sktime
@@ -66,23 +68,16 @@ class SktimeMixin:
         return self.to_sktime() ** other
 
 
-def sktime_adaptor_checks() -> list[Any]:
+def sktime_adaptor_checks() -> list[Callable[[Aligned], list[Finding]]]:
     """List the checks for a call that sktime has wrapped in its adaptor all the same.
 
     That happens inside a scikit-learn `Pipeline`, and in `forecaster * transformer`.
     """
     if "sktime.transformations.adapt" not in sys.modules:
         return []
-    from skpp.sktime import _pipelines
+    from skpp.sktime._checks import ADAPTOR_CHECKS
 
-    def check(aligned: Any) -> list[Any]:
-        with WarningReport() as report:
-            _pipelines.report_removed_index(aligned.blocks, report)
-            if aligned.holds == "differences":
-                _pipelines.report_summed_quantiles(aligned.blocks, report)
-        return []
-
-    return [check]
+    return ADAPTOR_CHECKS
 
 
 def _native(step: Any) -> Any:

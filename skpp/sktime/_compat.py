@@ -1,6 +1,6 @@
 """Every private name of sktime that skpp uses, and every workaround for one of its quirks.
 
-Each entry gives its reason, and tests/native_sktime/test_compat.py checks that the reason still
+Each entry gives its reason, and tests/_sktime/test_compat.py checks that the reason still
 holds. When a release of sktime breaks skpp, look here first.
 
 The hooks that sktime documents for extensions, such as `_tags`, `_fit` and `_predict`, are not
@@ -10,11 +10,9 @@ One workaround cannot live here. `skpp._sklearn.sktime_mixin` answers the calls 
 makes on the scikit-learn class, and `import skpp` must not load sktime.
 """
 
-import inspect
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import cache, wraps
-from types import FrameType
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -24,13 +22,13 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime.forecasting.compose import (
     DirectTabularRegressionForecaster,
     RecursiveTabularRegressionForecaster,
-    RecursiveTimeSeriesRegressionForecaster,
     TransformedTargetForecaster,
 )
 from sktime.transformations.base import BaseTransformer
 from sktime.utils.validation.forecasting import check_fh
 
 from skpp._arrays import Ints
+from skpp._call_stack import calling_frames
 from skpp._data.instances import Key
 from skpp._data.time.calendars import MonthlyCalendar
 from skpp._data.time.timeline import Timeline
@@ -244,7 +242,6 @@ def quantile_columns(forecaster: BaseForecaster, alpha: list[float]) -> pd.Multi
 
 _PROBABILISTIC_HOOKS = {"_predict_interval", "_predict_proba", "_predict_quantiles", "_predict_var"}
 _HOOKS = {"_fit", "_update", "_predict", *_PROBABILISTIC_HOOKS}
-_ALREADY_SEEN = "__skpp_already_seen__"
 
 
 class ForecasterCall(NamedTuple):
@@ -252,17 +249,19 @@ class ForecasterCall(NamedTuple):
 
     Attributes
     ----------
+    forecaster : sktime forecaster
     hook : str
-        Its name, such as "_predict".
-    frame : frame
-        Its place on the call stack.
+        The name of the hook, such as "_predict".
     is_through_adaptor : bool
         Whether it has reached skpp through sktime's adaptor for scikit-learn transformers.
+    is_later_quantile : bool
+        Whether a pipeline has inverted another quantile of the same forecast before this one.
     """
 
+    forecaster: BaseForecaster
     hook: str
-    frame: FrameType
     is_through_adaptor: bool
+    is_later_quantile: bool
 
     @property
     def is_probabilistic(self) -> bool:
@@ -272,7 +271,7 @@ class ForecasterCall(NamedTuple):
     @property
     def pipeline(self) -> TransformedTargetForecaster | None:
         """The forecaster that is running, if it is a pipeline that transforms y."""
-        forecaster = self.frame.f_locals["self"]
+        forecaster = self.forecaster
         return forecaster if isinstance(forecaster, TransformedTargetForecaster) else None
 
 
@@ -283,31 +282,20 @@ def calling_forecaster() -> ForecasterCall | None:
     the innermost hook counts: `ConformalIntervals` makes right intervals from point forecasts.
     """
     is_through_adaptor = False
-    frame = inspect.currentframe()
-    while frame is not None:
-        is_through_adaptor |= frame.f_code.co_qualname.startswith("TabularToSeriesAdaptor.")
+    is_later_quantile = False
+    for frame in calling_frames():
         # The qualified name also finds the function that `_predict_proba` defines and leaves in
         # its distribution, which calls it long after the hook has returned.
-        hooks = _HOOKS.intersection(frame.f_code.co_qualname.split("."))
-        if hooks and isinstance(frame.f_locals.get("self"), BaseForecaster):
-            return ForecasterCall(hooks.pop(), frame, is_through_adaptor)
-        frame = frame.f_back
+        names = frame.f_code.co_qualname.split(".")
+        if "TabularToSeriesAdaptor" in names:
+            is_through_adaptor = True
+        if "_get_inverse_transform" in names:
+            # A pipeline inverts the quantiles one by one, and collects them in the dict `yt`.
+            is_later_quantile = len(frame.f_locals.get("yt", ())) > 1
+        hooks = _HOOKS.intersection(names)
+        if hooks and isinstance(forecaster := frame.f_locals.get("self"), BaseForecaster):
+            return ForecasterCall(forecaster, hooks.pop(), is_through_adaptor, is_later_quantile)
     return None
-
-
-def is_first_time_in(call: ForecasterCall) -> bool:
-    """Return True just once during the user's call, although each quantile is inverted apart."""
-    outermost = call.frame
-    frame = call.frame.f_back
-    while frame is not None and _package_of(frame) in ("sktime", "skpro", "skpp", "joblib"):
-        if frame.f_code.co_name in _PROBABILISTIC_HOOKS or _package_of(frame) == "skpro":
-            outermost = frame
-        frame = frame.f_back
-
-    # A mark among the frame's variables is gone when the call ends, and no other thread sees it.
-    is_first = _ALREADY_SEEN not in outermost.f_locals
-    outermost.f_locals[_ALREADY_SEEN] = True
-    return is_first
 
 
 def continues_training_data(call: ForecasterCall) -> bool:
@@ -326,10 +314,6 @@ def continues_training_data(call: ForecasterCall) -> bool:
     except (TypeError, ValueError):  # Without a frequency, sktime cannot turn dates into steps.
         return False
     return np.array_equal(steps, np.arange(1, len(steps) + 1))
-
-
-def _package_of(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__", "")).partition(".")[0]
 
 
 # --- The labels that an inner forecaster can work with ---
@@ -428,28 +412,7 @@ def ignores_repeated_rows(forecaster: BaseForecaster) -> bool:
     return type(forecaster)._update.__module__ in _MERGING_MODULES
 
 
-# --- What a fitted inner forecaster can be asked ---
-
-
-def fixed_steps(forecaster: BaseForecaster) -> Ints | None:
-    """Return the horizon of a forecaster that needs it at the fit, and otherwise None.
-
-    Such a forecaster refuses any other horizon, even a part of this one.
-    """
-    return forecaster.fh.to_numpy() if forecaster.get_tag("requires-fh-in-fit") else None
-
-
-def may_look_ahead(forecaster: BaseForecaster) -> bool:
-    """Tell whether X should go on past the horizon, for a transformer that may make leads of it.
-
-    A forecaster itself must not get those rows. SARIMAX refuses them, and a recursive reduction
-    takes the last rows of X for those of the horizon.
-    """
-    recursive = (RecursiveTabularRegressionForecaster, RecursiveTimeSeriesRegressionForecaster)
-    if any(isinstance(part, recursive) for part in _inspection.forecasters_in(forecaster)):
-        return False
-    parameters = forecaster.get_params(deep=True).values()
-    return any(isinstance(value, BaseTransformer) for value in parameters)
+# --- The clones that sktime fits when a forecaster takes only one series at a time ---
 
 
 def has_variances(forecaster: BaseForecaster) -> bool:
@@ -463,9 +426,6 @@ def has_variances(forecaster: BaseForecaster) -> bool:
     if hasattr(forecaster, "best_forecaster_"):
         delegates.append(forecaster.best_forecaster_)
     return forecaster.get_tag("capability:pred_int") and all(map(has_variances, delegates))
-
-
-# --- The clones that sktime fits when a forecaster takes only one series at a time ---
 
 
 def deep_copy(forecaster: BaseForecaster) -> BaseForecaster:

@@ -1,10 +1,10 @@
-"""Converting the containers that sktime accepts to pandas, and results back again.
+"""The containers that sktime accepts: converting them, splitting them, and labelling arrays.
 
 sktime calls a kind of container an *mtype*, such as "pd.Series" or "numpy3D". What the container
 holds is its *scitype*: a series, a panel or a hierarchy.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +12,17 @@ import pandas as pd
 from sktime.datatypes import check_is_error_msg, check_is_mtype, convert
 from sktime.transformations.base import BaseTransformer
 
+from skpp._arrays import Ints
 from skpp._data import labels, long_tables, tables
-from skpp._data.parsed_input import formatted_like
-from skpp.sktime import _panels
+from skpp._data.instances import SINGLE, InstanceIndex, Key, sorted_order
+from skpp._data.parsed_input import ParsedInput, formatted_like
+from skpp._data.time import alignment
+from skpp._differencing.aligned import Aligned
+from skpp._differencing.fit import Fit
+from skpp._differencing.forecasting import exogenous
+
+FRAME_MTYPES = ["pd.DataFrame", "pd-multiindex", "pd_multiindex_hier"]
+MTYPES = [*FRAME_MTYPES, "pd.Series"]  # sktime converts other types to the first that fits
 
 # polars has no index. sktime takes the columns whose names begin like this as one.
 _POLARS_INDEX_PREFIX = "__index__"
@@ -25,6 +33,13 @@ class Converted(NamedTuple):
 
     data: Any
     convert_back: Callable[[Any], Any]
+
+
+class Span(NamedTuple):
+    """Where an instance's rows are in the whole table, in time order, and their time labels."""
+
+    positions: Ints
+    labels: pd.Index
 
 
 def has_labels(data: Any) -> bool:
@@ -40,14 +55,14 @@ def is_long_frame(data: Any) -> bool:
 
 
 def to_pandas(data: Any) -> Converted:
-    """Convert data in any of sktime's containers to one of `_panels.MTYPES`, or raise."""
+    """Convert data in any of sktime's containers to one of `MTYPES`, or raise."""
     cleaned = clean(data)
     if is_long_frame(data):
         # skpp's reader checks a long table, in a fraction of the time that sktime takes.
         return Converted(cleaned, lambda result: result.set_axis(data.index))
 
     mtype, scitype = _identify(cleaned)
-    if mtype in _panels.MTYPES:
+    if mtype in MTYPES:
         # The result gets the user's index, even if `clean` has turned its text into dates.
         index = data.index if isinstance(data, pd.Series | pd.DataFrame) else cleaned.index
         return Converted(cleaned, lambda result: result.set_axis(index))
@@ -154,3 +169,122 @@ def _polars_to_index(column: Any) -> pd.Index:
     # NumPy has no time zones, so polars has handed the dates over in UTC.
     zone = getattr(column.dtype, "time_zone", None)
     return index if zone is None else index.tz_localize("UTC").tz_convert(zone)
+
+
+# --- Reading series, panels and hierarchies, and making their indexes ---
+
+
+def read(data: pd.Series | pd.DataFrame, *, labelled: bool = True) -> ParsedInput:
+    """Check and convert data of one of the `MTYPES`.
+
+    Pass `labelled=False` if the user gave an array, so that the index is one that sktime made up.
+    """
+    values, columns = tables.read_values(data)
+    tables.refuse_no_rows(values.shape[1])
+    table = ParsedInput.from_table_order(values, read_index(data.index), columns, data)
+    return table if labelled else table.without_labels()
+
+
+def read_index(index: pd.Index) -> InstanceIndex:
+    """Read an index by sktime's rules.
+
+    Its last level is time, whatever the levels are called, and the instances keep the order in
+    which they first appear.
+    """
+    if isinstance(index, pd.MultiIndex):
+        return long_tables.read_index(index, sort_keys=False)
+    labels.refuse_duplicates(index)
+    times, source_rows = labels.read(index)
+    if times is None:
+        raise ValueError("The time index must hold dates, periods or increasing integers.")
+    return InstanceIndex.single(len(index), times, source_rows)
+
+
+def spans(index: pd.Index) -> dict[Key, Span]:
+    """Find each instance's rows, in the order in which the instances first appear."""
+    instances = read_index(index)
+    return {
+        key: Span(instances.table_rows(number), instances.labels(number))
+        for number, key in enumerate(instances.keys)
+    }
+
+
+def split_by_instance(table: pd.DataFrame | None) -> dict[Key, pd.DataFrame]:
+    """Split a table into one per instance, each with its time labels as the index."""
+    if table is None:
+        return {}
+    return {
+        key: table.iloc[span.positions].set_axis(span.labels)
+        for key, span in spans(table.index).items()
+    }
+
+
+def join_labels(times: Mapping[Key, pd.Index], names: Sequence[Hashable]) -> pd.Index:
+    """Make the index that holds each instance's labels in turn."""
+    first, *rest = times.values()
+    if SINGLE in times:
+        return first.rename(names[-1])
+    keys = pd.MultiIndex.from_tuples(list(times)).repeat([len(each) for each in times.values()])
+    levels = [keys.get_level_values(level) for level in range(keys.nlevels)]
+    return pd.MultiIndex.from_arrays([*levels, first.append(rest)], names=names)
+
+
+def sort_keys(keys: list[Key]) -> list[Key]:
+    """Sort instances as pandas does, which unlike `sorted` takes numbers beside text."""
+    return [keys[i] for i in sorted_order(keys)]
+
+
+# --- Giving time labels to arrays, whose rows sktime has numbered from 0 ---
+
+
+def label_target(y: Any, aligned: Aligned) -> Any:
+    """Replace the index that sktime made up for an array y by the labels where its rows stand.
+
+    `aligned` holds y without its labels, as an update. An instance that is new keeps row numbers.
+    """
+    index = aligned.table.index
+    times = {key: pd.RangeIndex(n) for key, n in zip(index.keys, index.n_rows, strict=True)}
+    for block, placed in aligned.alignments():
+        for instance in block.instances:
+            times[index.keys[instance]] = placed.observations.labelled(block.rows, placed.positions)
+    return y.set_axis(join_labels(times, y.index.names))
+
+
+def label_exogenous(X: Any, y: Any, fit: Fit, remembered_X: pd.DataFrame | None) -> Any:
+    """Replace the index that sktime made up for an array X by the labels where its rows stand.
+
+    Beside a y, the rows start where y starts. Without one they are the future, unless they begin
+    with the whole X of the fit.
+    """
+    remembered = split_by_instance(remembered_X)
+    spans_of_y = {} if y is None else spans(y.index)
+    times = {}
+    for key, rows in split_by_instance(X).items():
+        if key not in fit:
+            times[key] = rows.index
+            continue
+        observations = fit.instance(key).observations
+        timeline = observations.timeline
+        assert timeline is not None
+        may_hold_training = key in remembered and len(rows) >= observations.n_training_rows
+
+        if key in spans_of_y:
+            positions_of_y, _ = timeline.positions_of(spans_of_y[key].labels[:1])
+            first_position = positions_of_y[0]
+        elif may_hold_training and _start_alike(rows, remembered[key]):
+            first_position = 0
+        else:
+            first_position = observations.cutoff
+
+        first_row = int(np.searchsorted(observations.positions, first_position))
+        aligned = alignment.from_row(first_row, len(rows), observations)
+        times[key] = timeline.labels_at(aligned.positions)
+    return X.set_axis(join_labels(times, X.index.names))
+
+
+def _start_alike(X: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Tell whether two tables hold the same numbers, for as many rows as both have."""
+    n_rows = min(len(X), len(other))
+    values = exogenous.numeric(X.iloc[:n_rows])
+    other_values = exogenous.numeric(other.iloc[:n_rows])
+    return np.array_equal(values, other_values, equal_nan=True)

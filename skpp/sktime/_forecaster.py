@@ -6,15 +6,15 @@ Fitting:
 2. Align. The transformer's `fit` gives each row of y a position on its calendar, chooses the
    orders and remembers y. Its `transform` and `inverse_transform` are never used.
 3. Difference. `ImputedSeries` imputes the missing levels and takes the differences.
-4. The user's model is fitted on those differences (`_training`, `_inner.adapter`).
+4. The user's model is fitted on those differences (`_training`, `_adapter`).
 
 Predicting:
 
 1. Read X and the horizon.
 2. Align them with the positions of y, in one `ForecastRequest` per instance.
-3. Difference y as in the fit, and X too if `difference_X` says so (`_exogenous`).
-4. The user's model predicts a difference for each step up to the last (`_inner.adapter`).
-5. Integrate: add the differences up, starting from the last levels (`_forecasting.levels`).
+3. Difference y as in the fit, and X too if `difference_X` says so (`_request`).
+4. The user's model predicts a difference for each step up to the last (`_adapter`).
+5. Integrate: add the differences up, starting from the last levels (`imputation.restore_levels`).
 6. Format the levels as a pandas object with the labels that were asked for.
 """
 
@@ -28,26 +28,17 @@ from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp import _format
+from skpp._advice.alignment import ALIGNMENT_CHECKS
+from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._data import long_tables, parameters
 from skpp._data.columns import in_fitted_order
 from skpp._data.instances import Key
 from skpp._differencing.forecasting import imputation, intervals
 from skpp._sklearn import base
-from skpp._warnings import WarningReport
-from skpp.sktime import (
-    _compat,
-    _exogenous,
-    _model_checks,
-    _panels,
-    _training,
-    _unlabelled,
-)
-from skpp.sktime._inner import adapter
-from skpp.sktime._inner import forecasters as storage
-from skpp.sktime._inner.adapter import Requests
-from skpp.sktime._inner.forecasters import InnerForecasters
-from skpp.sktime._request import make_requests
+from skpp.sktime import _adapter, _checks, _compat, _containers, _fitted, _request, _training
+from skpp.sktime._fitted import InnerForecasters
+from skpp.sktime._request import Requests, make_requests
 from skpp.sktime._transformer import PPStationarityTest
 
 # What the inner forecaster can or cannot do in these respects holds for the whole.
@@ -107,8 +98,8 @@ class DifferencedForecaster(_compat.ForecasterBase):
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "the skpp developers",
         "maintainers": "the skpp developers",
-        "y_inner_mtype": _panels.MTYPES,
-        "X_inner_mtype": _panels.FRAME_MTYPES,
+        "y_inner_mtype": _containers.MTYPES,
+        "X_inner_mtype": _containers.FRAME_MTYPES,
         "requires-fh-in-fit": False,
         "capability:missing_values": True,
         "capability:multivariate": True,
@@ -157,28 +148,29 @@ class DifferencedForecaster(_compat.ForecasterBase):
         difference_X = parameters.difference_X(self.difference_X)
         long_tables.refuse_reordered_levels(X, long_tables.level_names(y), "X", expected_from="y")
         transformer = base.fresh_transformer(self.transformer, PPStationarityTest).fit(y)
-        state = transformer._fitted_state
-        with WarningReport() as report:
-            inner = _training.fit(
-                self.forecaster, state, y, X, fh, difference_X=difference_X, report=report
-            )
+        fit = transformer._fitted_state
+        inner = _training.fit(self.forecaster, fit, y, X, fh, difference_X=difference_X)
+        advise(_checks.TRAINING_CHECKS, _checks.Training(inner, self.forecaster, fit.keys))
         self._set_fitted(transformer, inner)
         return self
 
     def _update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
         # Only copies are updated, so the old parts are still whole if anything fails.
         transformer = copy(self.transformer_).update(y)
-        with WarningReport() as report:
-            inner = _training.update(
-                self._inner,
-                self.forecaster,
-                transformer._fitted_state,
-                y,
-                X if self.get_tag("capability:exogenous") else None,
-                _compat.remembered_horizon(self),
-                update_params=update_params,
-                report=report,
-            )
+        fit = transformer._fitted_state
+        inner, repeated_keys = _training.update(
+            self._inner,
+            self.forecaster,
+            fit,
+            y,
+            X if self.get_tag("capability:exogenous") else None,
+            _compat.remembered_horizon(self),
+            update_params=update_params,
+        )
+        new_keys = [key for key in fit.keys if key not in self._inner.state]
+        retrained_keys = repeated_keys if update_params else []
+        training = _checks.Training(inner, self.forecaster, new_keys, retrained_keys)
+        advise(_checks.TRAINING_CHECKS, training)
         self._set_fitted(transformer, inner)
         return self
 
@@ -209,9 +201,12 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def _predict_var(self, fh: ForecastingHorizon, X: Any = None, cov: bool = False) -> Any:
         requests = self._align(fh, X)
         if cov:
-            return self._covariance(requests)
-        errors = self._standard_errors(requests)
-        return self._format(errors, requests, _compat.forecast_columns(self)) ** 2
+            variances = self._covariance(requests)
+        else:
+            errors = self._standard_errors(requests)
+            variances = self._format(errors, requests, _compat.forecast_columns(self)) ** 2
+        advise(_checks.VARIANCE_CHECKS, _checks.Forecast(self._inner, requests))
+        return variances
 
     def _align(self, fh: ForecastingHorizon, X: Any) -> Requests:
         """Turn the horizon and X into positions on the calendar of each instance."""
@@ -226,18 +221,12 @@ class DifferencedForecaster(_compat.ForecasterBase):
             raise NotImplementedError(
                 "The inner forecaster can not perform in-sample prediction. Ask for later steps."
             )
-        with WarningReport() as report:
-            for request in requests.values():
-                request.report_doubts(report)
         return requests
 
     def _forecast_levels(self, requests: Requests) -> dict[Key, Floats]:
         """Predict the differences and integrate them, to shape (n_series, n_horizon)."""
-        differences = adapter.predict_differences(self._inner, requests)
-        with WarningReport() as report:
-            for forecaster, keys in self._inner.clones:
-                names = [name for key in keys for name in requests[key].accumulating_series()]
-                _model_checks.report_quantile_regressor(forecaster, names, report)
+        differences, added_keys = _adapter.predict_differences(self._inner, requests)
+        advise(_checks.LEVEL_CHECKS, _checks.Forecast(self._inner, requests, added_keys))
         return {
             key: imputation.restore_levels(
                 request.series, differences[key], request.is_holiday, request.horizon.positions
@@ -247,10 +236,10 @@ class DifferencedForecaster(_compat.ForecasterBase):
 
     def _standard_errors(self, requests: Requests) -> dict[Key, Floats]:
         """Return the standard deviations of the errors of `_forecast_levels`."""
-        variances = adapter.predict_variances(self._inner, requests)
+        variances = _adapter.predict_variances(self._inner, requests)
         errors = {}
         for key, request in requests.items():
-            X = _exogenous.past_as_shown(request)
+            X = _request.past_as_shown(request)
             errors[key] = intervals.standard_errors(
                 request.series, variances[key], X, request.is_holiday, request.horizon.positions
             )
@@ -261,8 +250,8 @@ class DifferencedForecaster(_compat.ForecasterBase):
         if len(self._inner.state.names) > 1:
             raise ValueError("cov=True is for a single series. Forecast each one on its own.")
         key, request = next(iter(requests.items()))
-        variances = adapter.predict_variances(self._inner, requests)[key]
-        X = _exogenous.past_as_shown(request)
+        variances = _adapter.predict_variances(self._inner, requests)[key]
+        X = _request.past_as_shown(request)
         horizon = request.horizon
         matrix = intervals.covariance(
             request.series, variances, X, request.is_holiday, horizon.positions
@@ -274,7 +263,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
     ) -> pd.DataFrame:
         """Join each instance's array of shape (n_columns, n_horizon) into one labelled table."""
         labels = {key: request.horizon.labels for key, request in requests.items()}
-        index = _panels.join_labels(labels, self._inner.index_names)
+        index = _containers.join_labels(labels, self._inner.index_names)
         values = np.hstack([results[key] for key in requests])
         return pd.DataFrame(values.T, index, columns)
 
@@ -289,12 +278,15 @@ class DifferencedForecaster(_compat.ForecasterBase):
         long_tables.refuse_reordered_levels(y, inner.index_names, "y")
         long_tables.refuse_reordered_levels(X, inner.index_names, "X")
         if y_is_array:
-            y = _unlabelled.label_target(y, inner.state)
+            table = _containers.read(y, labelled=False)
+            aligned = inner.state.align(table, holds="update", full_length_is_training=True)
+            y = _containers.label_target(y, aligned)
+            advise(ALIGNMENT_CHECKS, aligned)
         if X is not None and inner.X is not None:
             # `ForecastX` forecasts the columns that X lacks, and `ColumnSelect` ignores added ones.
             X = in_fitted_order(X, inner.X.columns, "X", may_lack_or_add=True)
         if X_is_array:
-            X = _unlabelled.label_exogenous(X, y, inner.state, inner.X)
+            X = _containers.label_exogenous(X, y, inner.state, inner.X)
         return y, X
 
     def _set_fitted(self, transformer: PPStationarityTest, inner: InnerForecasters) -> None:
@@ -306,19 +298,19 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def __getstate__(self) -> dict[str, Any]:
         attributes = dict(vars(self))
         if "_inner" in attributes:
-            stored = storage.store_inner_forecasters(attributes.pop("_inner"))
-            attributes[storage.INNER_FORECASTERS_KEY] = stored
+            stored = _fitted.store_inner_forecasters(attributes.pop("_inner"))
+            attributes[_fitted.INNER_FORECASTERS_KEY] = stored
         return _format.add_version(attributes)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         attributes = _format.remove_version(stored)
-        stored_inner = attributes.pop(storage.INNER_FORECASTERS_KEY, None)
+        stored_inner = attributes.pop(_fitted.INNER_FORECASTERS_KEY, None)
         self.__dict__.update(attributes)
         if _format.read_version(stored) == 1:
             self._convert_format1()
         elif stored_inner is not None:
             state = self.transformer_._fitted_state
-            self._inner = storage.load_inner_forecasters(stored_inner, state)
+            self._inner = _fitted.load_inner_forecasters(stored_inner, state)
 
     def _convert_format1(self) -> None:
         """Bring the attributes of a forecaster that was stored in format 1 up to date."""
@@ -327,9 +319,7 @@ class DifferencedForecaster(_compat.ForecasterBase):
         if not self.is_fitted:
             return
         state = self.transformer_._fitted_state
-        inner = storage.pop_format1_inner_forecasters(
-            self.__dict__, state, _compat.can_extend_labels
-        )
+        inner = _fitted.pop_format1_inner_forecasters(self.__dict__, state)
         if not inner.clones:
             fh = _compat.remembered_horizon(self)
             inner = _training.add_clone(inner, self.forecaster, inner.impute(state.keys), fh)

@@ -1,5 +1,10 @@
-"""Aligning a forecasting horizon in time: finding the position of each time that it asks for."""
+"""From the user's horizon to positions, and from positions to the inner forecaster's labels.
 
+skpp works with arrays that have a column per position. The user and the inner forecaster both work
+with labels and steps, but the inner one may be shown other labels than y has.
+"""
+
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +14,7 @@ from sktime.forecasting.base import ForecastingHorizon
 from skpp._arrays import Ints
 from skpp._data.time import time_index
 from skpp._data.time.timeline import Timeline
+from skpp.sktime._fitted import Labelling
 
 # Every step up to the last one is forecast, so a slip such as fh=10**12 would exhaust the memory.
 MAX_STEPS = 1_000_000
@@ -109,3 +115,88 @@ def _align_labels(labels: pd.Index, timeline: Timeline, future_of_X: Ints | None
 def _refuse_too_many_steps(n_steps: int) -> None:
     if n_steps > MAX_STEPS:
         raise ValueError(f"fh reaches at most {MAX_STEPS:,} steps, not {n_steps:,}. Shorten it.")
+
+
+@dataclass(frozen=True, eq=False)
+class IndexTranslator:
+    """Translates between one instance's positions and the inner forecaster's labels and steps.
+
+    Take six working days that are differenced once, of which the fourth is a holiday:
+
+        position      0   1   2   3   4   5
+        row number    0   1   2   .   3   4     the position, less the holidays before it
+        inner label   .   0   1   .   2   3     what the inner forecaster's index holds
+        step          .  -3  -2   .  -1   0     its relative horizon, counted from the cutoff
+
+    The next position, 6, has the label 4 and is step 1 of a relative horizon.
+
+    Attributes
+    ----------
+    timeline : Timeline
+        The labels of y up to the cutoff.
+    labelling : Labelling
+        Where the inner labels start, and of what kind they are.
+    holidays : ndarray
+        The positions of all holidays, past and future.
+    """
+
+    timeline: Timeline
+    labelling: Labelling
+    holidays: Ints
+
+    @property
+    def hidden(self) -> Ints:
+        """The positions of the holidays that the inner forecaster is not shown."""
+        return self.holidays[:0] if self.labelling.shows_holidays else self.holidays
+
+    @property
+    def frequency(self) -> pd.offsets.BaseOffset | None:
+        """The frequency of the inner labels if they are dates, and otherwise None."""
+        return self.timeline.frequency if self.labelling.first_number is None else None
+
+    def shown(self, start: int, stop: int) -> Ints:
+        """List the positions from `start` to before `stop` that the inner forecaster is shown."""
+        positions = np.arange(max(start, self.labelling.first_position), stop)
+        return np.setdiff1d(positions, self.hidden) if len(self.hidden) else positions
+
+    def to_steps(self, positions: Ints) -> Ints:
+        """Convert positions to a relative horizon, in which the cutoff is step 0."""
+        return to_row_numbers(positions, self.hidden) - self._row_at(self.timeline.positions[-1])
+
+    def from_steps(self, steps: Ints) -> Ints:
+        """Undo `to_steps`."""
+        return from_row_numbers(steps + self._row_at(self.timeline.positions[-1]), self.hidden)
+
+    def to_labels(self, positions: Ints) -> pd.Index:
+        """Convert increasing positions to the inner forecaster's labels."""
+        rows = to_row_numbers(positions, self.hidden)
+        is_consecutive = len(rows) > 0 and rows[-1] - rows[0] == len(rows) - 1
+
+        if self.labelling.first_number is not None:
+            numbers = (
+                rows - self._row_at(self.labelling.first_position) + self.labelling.first_number
+            )
+            if is_consecutive:
+                return pd.RangeIndex(numbers[0], numbers[-1] + 1)
+            return pd.Index(numbers)
+
+        assert self.timeline.calendar is not None
+        labels = self.timeline.calendar.labels(rows)
+        if is_consecutive and self.frequency is not None:
+            # Forecasters read the frequency from the index, so the dates must declare it.
+            return pd.date_range(
+                labels[0], periods=len(rows), freq=self.frequency, unit=labels.unit
+            )
+        return labels
+
+    def from_labels(self, labels: pd.Index) -> Ints:
+        """Undo `to_labels`. A date that is not on the calendar gets the position -1."""
+        if self.labelling.first_number is None:
+            rows, is_on_calendar = self.timeline.positions_of(labels)
+            return np.where(is_on_calendar, from_row_numbers(rows, self.hidden), -1)
+        first_row = self._row_at(self.labelling.first_position)
+        rows = labels.to_numpy() - self.labelling.first_number + first_row
+        return from_row_numbers(rows, self.hidden)
+
+    def _row_at(self, position: int) -> int:
+        return int(to_row_numbers(np.asarray(position), self.hidden))

@@ -9,10 +9,17 @@ from sklearn.base import BaseEstimator
 from sktime.base import BaseObject
 from sktime.datatypes import mtype_to_scitype
 from sktime.forecasting.base import BaseForecaster
-from sktime.forecasting.compose import TransformedTargetForecaster
+from sktime.forecasting.compose import (
+    RecursiveTabularRegressionForecaster,
+    RecursiveTimeSeriesRegressionForecaster,
+    TransformedTargetForecaster,
+)
 from sktime.forecasting.reconcile import ReconcilerForecaster
+from sktime.transformations.base import BaseTransformer
 from sktime.transformations.hierarchical.aggregate import Aggregator
 from sktime.transformations.hierarchical.reconcile import NonNegativeOptimalReconciler
+
+from skpp._arrays import Ints
 
 # sktime has no tag for a season, so it is read from the names of the parameters. These are sktime's
 # names for a seasonal period, and for features of the dates.
@@ -110,6 +117,27 @@ def reads_the_calendar(forecaster: BaseForecaster) -> bool:
         if words & _DATE_WORDS and value is not None and value is not False:
             return True
     return False
+
+
+def fixed_steps(forecaster: BaseForecaster) -> Ints | None:
+    """Return the horizon of a forecaster that needs it at the fit, and otherwise None.
+
+    Such a forecaster refuses any other horizon, even a part of this one.
+    """
+    return forecaster.fh.to_numpy() if forecaster.get_tag("requires-fh-in-fit") else None
+
+
+def may_look_ahead(forecaster: BaseForecaster) -> bool:
+    """Tell whether X should go on past the horizon, for a transformer that may make leads of it.
+
+    A forecaster itself must not get those rows. SARIMAX refuses them, and a recursive reduction
+    takes the last rows of X for those of the horizon.
+    """
+    recursive = (RecursiveTabularRegressionForecaster, RecursiveTimeSeriesRegressionForecaster)
+    if any(isinstance(part, recursive) for part in forecasters_in(forecaster)):
+        return False
+    parameters = forecaster.get_params(deep=True).values()
+    return any(isinstance(value, BaseTransformer) for value in parameters)
 
 
 def _parts_of(value: Any) -> Iterator[BaseObject]:

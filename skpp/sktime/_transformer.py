@@ -1,20 +1,33 @@
-"""The sktime transformer."""
+"""The sktime transformer.
 
-from collections.abc import Callable
+A pipeline hands it the forecast of the differences and nothing else. The transformer adds the rows
+up, which is right only for point forecasts of consecutive steps. So it refuses a horizon with gaps,
+and `_checks` warns of quantiles.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, NoReturn, Self
 
+import numpy as np
 import pandas as pd
 
+from skpp._advice.alignment import ALIGNMENT_CHECKS
+from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
 from skpp._data import tables
 from skpp._data.columns import check_columns
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import anchor_warnings, operations
-from skpp._differencing.blocks import split_into_blocks
+from skpp._data.time import alignment, time_index
+from skpp._data.time.observations import Observations
+from skpp._differencing.aligned import Aligned, Holds, alignment_error
 from skpp._differencing.fit import Fit
 from skpp._sklearn.base import BaseStationarityTest
 from skpp._sklearn.sktime_mixin import NEEDS_NATIVE
-from skpp._warnings import WarningReport
-from skpp.sktime import _compat, _containers, _panels, _pipelines, _unlabelled
+from skpp.sktime import _checks, _compat, _containers
+
+# Integer labels that skip a number more often than once in this many rows are not a plain count.
+_ROWS_PER_SKIP = 20
 
 
 class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
@@ -44,7 +57,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "the skpp developers",
         "maintainers": "the skpp developers",
-        "X_inner_mtype": _panels.MTYPES,
+        "X_inner_mtype": _containers.MTYPES,
         "fit_is_empty": False,
         "transform-returns-same-time-index": True,
         "capability:categorical_in_X": False,
@@ -66,45 +79,29 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
 
     def transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Difference X against the remembered rows, or `history`, the rows directly before it."""
-        state = self._checked_state()
-        table, convert_back = self._read(X)
-        blocks = split_into_blocks(state, table, self._read_history(history, table))
-        if history is None:
-            blocks = [_unlabelled.with_training_labels(block) for block in blocks]
-        with WarningReport() as report:
-            differences = operations.transform(table, blocks, report)
-            # The scikit-learn class only warns of such rows, so that cross-validation can go on.
-            if unaligned := report.found(anchor_warnings.UNALIGNED):
-                raise _pipelines.cannot_align(*unaligned)
-        return convert_back(table.like_source(differences))
+        aligned, convert_back = self._align(X, history, holds="levels")
+        _refuse_unplaced_levels(aligned)
+        differences = aligned.difference()
+        advise(ALIGNMENT_CHECKS, aligned)
+        return convert_back(aligned.table.like_source(differences))
 
     def inverse_transform(self, X: Any, y: Any = None, history: Any = None) -> Any:
         """Restore levels from the remembered rows, or `history`, the rows directly before X."""
-        state = self._checked_state()
-        table, convert_back = self._read(X)
-        blocks = split_into_blocks(state, table, self._read_history(history, table))
-        with WarningReport() as report:
-            if history is None:
-                for block in blocks:
-                    _unlabelled.report_ambiguous_inverse(block, report)
-                    _pipelines.refuse_gapped_horizon(block)
-                blocks = [_unlabelled.with_training_labels(block) for block in blocks]
-            levels = operations.inverse_transform(table, blocks, report)
-            _pipelines.report_summed_quantiles(blocks, report)
-        return convert_back(table.like_source(levels))
+        aligned, convert_back = self._align(X, history, holds="differences")
+        _refuse_gapped_horizon(aligned)
+        levels = aligned.integrate()
+        advise(_checks.INVERSE_CHECKS, aligned)
+        return convert_back(aligned.table.like_source(levels))
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
-        state = self._checked_state()
-        table, _ = self._read(X)
-        blocks = split_into_blocks(state, table, skip_unknown=True)
-        blocks = [_unlabelled.with_training_labels(block) for block in blocks]
-        with WarningReport() as report:
-            for block in blocks:
-                _unlabelled.report_overwritten_rows(block, report)
-            updated = operations.update(state, table, blocks, report, rewind=True)
-            if len(updated.keys) > len(state.keys):
-                _pipelines.report_combined_instances(updated, report)
+        fit = self._checked_state()
+        aligned, _ = self._align(X, history=None, holds="update")
+        updated = fit.updated(aligned, rewind=True)
+        advise(_checks.UPDATE_CHECKS, aligned)
+        if added := updated.added_since(fit):
+            advise(FIT_CHECKS, *added)
+            advise(_checks.PIPELINE_CHECKS, updated)
         self._set_state(updated)
         return self
 
@@ -125,10 +122,9 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         raise TypeError(NEEDS_NATIVE)
 
     def _fit(self, X: Any, y: Any = None) -> Self:
-        state = self._new_state(_panels.read(X))
-        with WarningReport() as report:
-            _pipelines.report_combined_instances(state, report)
-        self._set_state(state)
+        fit = self._new_state(_containers.read(X))
+        advise(_checks.PIPELINE_CHECKS, fit)
+        self._set_state(fit)
         return self
 
     # sktime's public methods have no room for `history`, so those above replace them. The hooks
@@ -147,10 +143,19 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         self.check_is_fitted()
         return self._fitted_state
 
+    def _align(self, X: Any, history: Any, *, holds: Holds) -> tuple[Aligned, Callable[[Any], Any]]:
+        """Read X and its history, and align them. The function gives a result X's format."""
+        fit = self._checked_state()
+        table, convert_back = self._read(X)
+        history_table = self._read_history(history, table)
+        # sktime's estimator checks demand that an array as long as the training data stands there.
+        aligned = fit.align(table, holds=holds, history=history_table, full_length_is_training=True)
+        return aligned, convert_back
+
     def _read(self, X: Any, what: str = "X") -> tuple[ParsedInput, Callable[[Any], Any]]:
         """Read data in any of sktime's formats. The function gives a result the same format."""
         data, convert_back = _containers.to_pandas(X)
-        table = _panels.read(data, labelled=_containers.has_labels(X))
+        table = _containers.read(data, labelled=_containers.has_labels(X))
         check_columns(table.columns, self._fitted_state.columns, what)
         return table, convert_back
 
@@ -166,3 +171,65 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
             history = history.to_frame()
         history_table, _ = self._read(history, "history")
         return history_table
+
+
+def _refuse_unplaced_levels(aligned: Aligned) -> None:
+    """Raise for rows that no remembered row leads up to.
+
+    The scikit-learn class only warns of them, so that cross-validation can go on.
+    """
+    for block, placed in aligned.alignments():
+        if placed.problem:
+            raise _alignment_error(placed.problem, block.series.named())
+
+
+def _refuse_gapped_horizon(aligned: Aligned) -> None:
+    """Raise if differences skip a step, as a pipeline's forecast for fh=[1, 3] does."""
+    if aligned.history is not None:
+        return
+    for block, _ in aligned.alignments():
+        series = block.series
+        labels = block.rows.labels
+        if not series.is_labelled(block.rows):
+            continue
+        strict = alignment.by_labels(labels, _with_every_gap_a_skip(series.observations))
+        if strict.problem:
+            raise _alignment_error(strict.problem, series.named())
+        if len(strict.segments) > 1:
+            problem = alignment.describe_skip(labels, strict.segments[1].rows.start)
+            raise _alignment_error(problem, series.named())
+
+
+def _with_every_gap_a_skip(observations: Observations) -> Observations:
+    """Let no gap pass as a holiday, if the labels are such that sktime counts every step.
+
+    On business days that have had no holiday so far, sktime labels fh=[1, 3] with Monday and
+    Wednesday. The missing Tuesday is then a gap in the horizon.
+    """
+    timeline = observations.timeline
+    assert timeline is not None
+    if time_index.kind_of(timeline.labels) == "integers":
+        n_skips = int(np.count_nonzero(np.diff(timeline.labels) != 1))
+        is_counted_by_sktime = n_skips <= max(len(timeline.labels) // _ROWS_PER_SKIP, 1)
+        max_gap = 1  # only the next integer counts as the next row
+    else:
+        has_every_row = timeline.is_regular and len(observations) == len(timeline.labels)
+        is_dated = isinstance(timeline.labels, pd.DatetimeIndex)
+        is_counted_by_sktime = is_dated and has_every_row and timeline.frequency is not None
+        max_gap = None  # only the next date of the calendar counts as the next row
+    if not is_counted_by_sktime:
+        return observations
+
+    calendar = timeline.calendar
+    if calendar is not None:
+        # A calendar whose frequency is declared has no unknown holidays.
+        calendar = replace(calendar, declared=calendar.declared or calendar.frequency)
+    return replace(observations, timeline=replace(timeline, calendar=calendar, max_gap=max_gap))
+
+
+def _alignment_error(problem: str, names: Sequence[Hashable]) -> ValueError:
+    """Make the error for rows that cannot be aligned, with advice for the user of a pipeline."""
+    return ValueError(
+        f"{alignment_error(problem, names)} A pipeline can only undo a horizon without "
+        "gaps, such as fh=[1, 2, 3]; for any other, use skpp.sktime.DifferencedForecaster."
+    )

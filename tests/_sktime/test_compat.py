@@ -24,7 +24,7 @@ from sktime.transformations.base import BaseTransformer
 from sktime.transformations.lag import Lag
 
 from skpp._data.time.timeline import Timeline
-from skpp.sktime import DifferencedForecaster, PPStationarityTest, _compat
+from skpp.sktime import DifferencedForecaster, PPStationarityTest, _compat, _inspection
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # sktime warns of much that it gets wrong here.
 
@@ -115,7 +115,7 @@ class Spy(BaseTransformer):
 
     def _inverse_transform(self, X, y=None):
         call = _compat.calling_forecaster()
-        self.hooks_.append((call.hook, _compat.is_first_time_in(call)))
+        self.hooks_.append((call.hook, not call.is_later_quantile))
         return X
 
 
@@ -205,8 +205,8 @@ def test_a_direct_forecaster_refuses_a_part_of_its_horizon():
     direct = make_reduction(LinearRegression(), "direct", window_length=2).fit(Y, fh=[1, 2])
     with pytest.raises(ValueError, match="different forecasting horizon"):
         direct.predict([1])
-    assert _compat.fixed_steps(direct).tolist() == [1, 2]
-    assert _compat.fixed_steps(MEAN.clone().fit(Y, fh=[1])) is None
+    assert _inspection.fixed_steps(direct).tolist() == [1, 2]
+    assert _inspection.fixed_steps(MEAN.clone().fit(Y, fh=[1])) is None
 
 
 def test_a_recursive_reduction_takes_the_last_rows_of_x_for_the_horizon():
@@ -214,9 +214,9 @@ def test_a_recursive_reduction_takes_the_last_rows_of_x_for_the_horizon():
     recursive = make_reduction(LinearRegression(), window_length=2)
     fitted = recursive.clone().fit(Y, X[:40])
     assert not np.allclose(fitted.predict([1, 2], X[40:]), fitted.predict([1, 2], X[40:42]))
-    assert not _compat.may_look_ahead(Lag(-1) ** recursive)
-    assert not _compat.may_look_ahead(LINEAR)
-    assert _compat.may_look_ahead(Lag(-1) ** LINEAR)
+    assert not _inspection.may_look_ahead(Lag(-1) ** recursive)
+    assert not _inspection.may_look_ahead(LINEAR)
+    assert _inspection.may_look_ahead(Lag(-1) ** LINEAR)
 
 
 def test_a_tuner_keeps_the_tag_of_the_forecaster_that_it_started_from():

@@ -10,8 +10,8 @@ from series import drifting, months, noise, panel, ramp
 from sktime.forecasting.auto_reg import AutoREG
 from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.forecasting.theta import ThetaForecaster
+from warning_codes import warns
 
-from skpp import DataWarning
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 pytestmark = pytest.mark.filterwarnings("ignore:Missing values inside", "ignore:Period.*deprecated")
@@ -33,8 +33,9 @@ def test_a_pooled_model_of_unequal_orders_warns(inner):
             "b": drifting(months(99), 2),
         }
     )
-    with pytest.warns(DataWarning, match="'flat' take other.*shared_order"):
+    with warns("unequal-orders") as caught:
         DifferencedForecaster(inner).fit(y)
+    assert any("'flat'" in str(warning.message) for warning in caught)
     assert (
         DifferencedForecaster(inner, PPStationarityTest(shared_order=True))
         .fit(y)
@@ -111,8 +112,9 @@ def test_rows_that_are_repeated_for_a_composite_warn_if_they_can_move_it():
         return model.update(y[time.isin(days[70 : 70 + n_rows])], **params).predict([1, 2])
 
     composite = TransformedTargetForecaster([theta])
-    with pytest.warns(DataWarning, match="ThetaForecaster may learn.*update_params=False"):
+    with warns("repeated-rows") as caught:
         updated(composite, 7)
+    assert any("ThetaForecaster" in str(warning.message) for warning in caught)
     assert_allclose(updated(composite, 8), updated(theta, 8))
     advised = updated(composite, 7, update_params=False)
     assert_allclose(advised, updated(theta, 7, update_params=False))

@@ -10,8 +10,8 @@ from sktime.transformations.hierarchical.aggregate import Aggregator
 from sktime.transformations.hierarchical.reconcile import (
     BottomUpReconciler,
 )
+from warning_codes import warns
 
-from skpp import DataWarning
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 pytestmark = pytest.mark.filterwarnings("ignore:Found elements in the index of X named")
@@ -32,16 +32,18 @@ def with_totals(y):
 @pytest.mark.parametrize("inner", [BOTTOM_UP, BottomUpReconciler() * MEAN])
 def test_unequal_orders_warn_and_a_shared_order_gives_the_right_total(inner):
     y = with_totals(shops(0))
-    with pytest.warns(DataWarning, match="'b' take other.*shared_order"):
+    with warns("unequal-orders") as caught:
         DifferencedForecaster(inner).fit(y)
+    assert any("'b'" in str(warning.message) for warning in caught)
     model = DifferencedForecaster(inner, PPStationarityTest(shared_order=True)).fit(y)
     assert_allclose(model.predict([1, 2]).loc["__total", "y"], [120, 122])
 
 
 @pytest.mark.parametrize("inner", [BOTTOM_UP, Aggregator() * MEAN])
 def test_totals_that_y_lacks_warn_and_a_reconciler_outside_gives_them(inner):
-    with pytest.warns(DataWarning, match="'__total'.*outside"):
+    with warns("inner-reconciler") as caught:
         forecast = DifferencedForecaster(inner).fit(shops(1)).predict([1])
+    assert any("'__total'" in str(warning.message) for warning in caught)
     assert forecast["y"].tolist() == [70, 80]
     outside = ReconcilerForecaster(DifferencedForecaster(MEAN), method="bu").fit(shops(0))
     assert_allclose(outside.predict([1, 2]).loc["__total", "y"], [120, 122])
@@ -60,7 +62,7 @@ def test_a_non_negative_reconciler_of_differences_warns():
             return self
 
     y = with_totals(shops(-1))
-    with pytest.warns(DataWarning, match="never fall"):
+    with warns("inner-reconciler"):
         DifferencedForecaster(Unsolved(MEAN, method="ols:nonneg")).fit(y)
     DifferencedForecaster(Unsolved(MEAN, method="ols")).fit(y)
     # One series has nothing to be reconciled with.

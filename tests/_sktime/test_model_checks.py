@@ -12,8 +12,9 @@ from sktime.forecasting.reconcile import ReconcilerForecaster
 from sktime.split import SingleWindowSplitter
 from sktime.transformations.hierarchical.aggregate import Aggregator
 from sktime.transformations.hierarchical.reconcile import BottomUpReconciler, Reconciler
+from warning_codes import warns
 
-from skpp import AnchorWarning, DataWarning
+from skpp import DataWarning
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 pytestmark = pytest.mark.filterwarnings(
@@ -32,8 +33,9 @@ COMBINING = {
 
 @pytest.mark.parametrize("build", COMBINING.values(), ids=COMBINING)
 def test_a_pipeline_that_combines_unequal_orders_warns_until_they_are_shared(PP, build):
-    with pytest.warns(DataWarning, match="'b' take other differences.*shared_order") as caught:
+    with warns("unequal-orders") as caught:
         build(PP()).fit(HIERARCHY, fh=[1])
+    assert any("'b'" in str(warning.message) for warning in caught)
     assert [warning.filename for warning in caught if warning.category is DataWarning] == [__file__]
     build(PP(shared_order=True)).fit(HIERARCHY, fh=[1])
 
@@ -59,8 +61,9 @@ def test_a_pipeline_that_combines_only_levels_stays_quiet(model):
 
 def test_a_new_instance_of_another_order_warns_at_the_update():
     model = (PPStationarityTest() * POOLED).fit(panel({"a": WALK, "c": 2 * WALK}))
-    with pytest.warns(DataWarning, match="'b' take other differences"):
+    with warns("unequal-orders") as caught:
         model.update(pd.concat([MIXED, panel({"c": 2 * WALK})]), update_params=False)
+    assert any("'b'" in str(warning.message) for warning in caught)
 
 
 def quantile_model(quantile):
@@ -88,7 +91,7 @@ each_wrapper = pytest.mark.parametrize(
 )
 def test_a_summed_quantile_regressor_warns_unless_it_is_the_median(wrap, make, y):
     model = wrap(make(0.9), exactly(1)).fit(y)
-    with pytest.warns(AnchorWarning, match="predicts a quantile.*predict_quantiles") as caught:
+    with warns("summed-quantiles") as caught:
         model.predict([1, 2])
     assert len(caught) == 1
     model.predict([1])
@@ -101,7 +104,7 @@ def test_a_quantile_regressor_is_quiet_while_nothing_accumulates(wrap):
     seasonal = PPStationarityTest(sp=4, max_order=0, min_seasonal_order=1)
     model = wrap(quantile_model(0.9), seasonal).fit(patterned(months(60), 4) + noise(60))
     model.predict([1, 2, 3, 4])
-    with pytest.warns(AnchorWarning, match="predicts a quantile"):
+    with warns("summed-quantiles"):
         model.predict([1, 2, 3, 4, 5])
 
 

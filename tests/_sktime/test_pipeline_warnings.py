@@ -12,9 +12,9 @@ from sktime.forecasting.naive import NaiveForecaster
 from sktime.transformations.adapt import TabularToSeriesAdaptor
 from sktime.transformations.boxcox import LogTransformer
 from sktime.transformations.compose import OptionalPassthrough
+from warning_codes import warns
 
 import skpp
-from skpp import AnchorWarning
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 MEAN = NaiveForecaster("mean")
@@ -35,7 +35,7 @@ PIPELINES = {
 def test_summed_quantiles_warn_once_in_every_call(build, method):
     pipeline = build().fit(WALK)
     for _ in range(2):
-        with pytest.warns(AnchorWarning, match="DifferencedForecaster") as caught:
+        with warns("summed-quantiles") as caught:
             getattr(pipeline, method)([1, 2])
         assert len(caught) == 1
         assert caught[0].filename == __file__
@@ -46,14 +46,15 @@ def test_summed_quantiles_warn_once_in_every_call(build, method):
 @pytest.mark.filterwarnings("ignore:.*skpro")
 @pytest.mark.parametrize("method", ["predict_var", "predict_proba"])
 def test_variances_and_distributions_warn_too(PP, method):
-    with pytest.warns(AnchorWarning, match="DifferencedForecaster"):
+    with warns("summed-quantiles"):
         getattr((PP() * MEAN).fit(WALK), method)([1, 2])
 
 
 def test_a_panel_warns_once():
     y = panel({"a": WALK, "b": drifting(months(100), 1)})
-    with pytest.warns(AnchorWarning, match="'a', 'b'") as caught:
+    with warns("summed-quantiles") as caught:
         (PPStationarityTest() * MEAN).fit(y).predict_interval([1, 2])
+    assert any("'a', 'b'" in str(warning.message) for warning in caught)
     assert len(caught) == 1
 
 
@@ -64,7 +65,7 @@ def test_quantiles_that_do_not_accumulate_stay_quiet():
     seasonal = PPStationarityTest(sp=4, max_order=0, min_seasonal_order=1) * MEAN
     seasonal.fit(patterned(months(60), 4) + noise(60))
     seasonal.predict_interval([1, 2, 3, 4])
-    with pytest.warns(AnchorWarning):
+    with warns("summed-quantiles"):
         seasonal.predict_interval([1, 2, 3, 4, 5])
 
 
@@ -76,7 +77,7 @@ def test_conformal_intervals_around_a_pipeline_stay_quiet():
 def test_the_advised_forecaster_has_the_width_of_a_random_walk():
     y = pd.Series(walk(400))
     steps = np.arange(1, 17)
-    with pytest.warns(AnchorWarning):
+    with warns("summed-quantiles"):
         summed = (PPStationarityTest() * MEAN).fit(y).predict_var(steps)
     advised = DifferencedForecaster(MEAN, PPStationarityTest()).fit(y).predict_var(steps)
     assert advised.iloc[-1, 0] == pytest.approx(16, rel=0.1)
@@ -94,16 +95,16 @@ def test_a_removed_index_warns_where_it_matters(build):
     model.predict([1, 2])
     model.predict(y.index[40:42])
     for fh in ([2], [1, 3], y.index[41:42]):
-        with pytest.warns(AnchorWarning, match="to_sktime"):
+        with warns("removed-index"):
             model.predict(fh)
-    with pytest.warns(AnchorWarning, match="to_sktime"):
+    with warns("removed-index"):
         model.update(y[40:45])
 
 
 def test_a_removed_index_warns_on_dates_that_sktime_cannot_count():
     y = ramp(undeclared(TRADING_DAYS))
     model = make_pipeline(skpp.PPStationarityTest()) * DifferencedForecaster(MEAN)
-    with pytest.warns(AnchorWarning, match="to_sktime"):
+    with warns("removed-index"):
         model.fit(y[:60]).predict(y.index[[60, 62]])
 
 
@@ -119,7 +120,7 @@ def test_an_array_as_long_as_the_training_data_warns_unless_it_is_their_transfor
     assert_allclose(pp.inverse_transform(pp.fit_transform(y)).ravel(), y)
     for n_rows in (57, 2):
         assert pp.inverse_transform(np.ones(n_rows)).ravel()[0] == y[-1] + 1
-    with pytest.warns(AnchorWarning, match="exactly as many"):
+    with warns("guessed-position"):
         pp.inverse_transform(np.ones(60))
 
     forecast = y[-1] + np.arange(1, 61)

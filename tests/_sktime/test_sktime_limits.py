@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose
 from series import months, noise, panel, ramp, undeclared, walk
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import PolynomialTrendForecaster
+from warning_codes import warns
 
-from skpp import AnchorWarning
 from skpp._data.time.timeline import Timeline
 from skpp.sktime import DifferencedForecaster
-from skpp.sktime._inner.forecasters import Labelling
-from skpp.sktime._inner.translator import IndexTranslator
+from skpp.sktime._fitted import Labelling
+from skpp.sktime._horizons import IndexTranslator
 
 
 @pytest.mark.parametrize(("n_rows", "most_skips"), [(30, 1), (39, 1), (40, 2), (60, 3)])
@@ -25,7 +25,7 @@ def test_integers_are_a_plain_count_up_to_one_skip_in_twenty_rows(n_rows, most_s
 
     with pytest.raises(ValueError, match="DifferencedForecaster"):
         restore_after_a_skip(most_skips)
-    with pytest.warns(AnchorWarning, match="skipped step"):
+    with warns("missing-level"):
         assert_allclose(restore_after_a_skip(most_skips + 1), 10 + 2 * n_rows)
 
 
@@ -35,12 +35,12 @@ class TestOverwrittenRows:
 
     def test_dated_rows_are_suspect_only_if_they_are_the_whole_training_period(self):
         exactly(1).fit(self.dated).update(self.dated[:39] + 1)
-        with pytest.warns(AnchorWarning, match="every value differs"):
+        with warns("overwritten-rows"):
             exactly(1).fit(self.dated).update(self.dated + 1)
 
     def test_numbered_rows_are_suspect_only_within_the_training_period(self):
         longer = pd.Series(walk(41))
-        with pytest.warns(AnchorWarning, match="every value differs"):
+        with warns("overwritten-rows"):
             exactly(1).fit(self.numbered).update(longer[40:]).update(longer[:40] + 1)
         exactly(1).fit(self.numbered).update(longer[40:]).update(longer + 1)
 

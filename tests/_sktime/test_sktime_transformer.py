@@ -12,6 +12,7 @@ from sktime.split import ExpandingWindowSplitter
 from sktime.transformations.boxcox import LogTransformer
 from sktime.transformations.compose import OptionalPassthrough
 from sktime.utils.estimator_checks import check_estimator
+from warning_codes import warns
 
 import skpp
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
@@ -127,8 +128,9 @@ def test_an_unknown_instance_is_refused():
 
 
 def test_a_panel_warns_once_per_cause():
-    with pytest.warns(skpp.DataWarning, match="0, 1, 2, 3, 4 and 3 more") as caught:
+    with warns("too-short") as caught:
         PPStationarityTest().fit(panel({**{i: [1.0, 3.0] for i in range(8)}, 8: walk()}))
+    assert any("0, 1, 2, 3, 4 and 3 more" in str(warning.message) for warning in caught)
     assert len(caught) == 1
 
 
@@ -137,16 +139,16 @@ def test_an_index_that_sktime_invents_is_no_label(wrap):
     y = walk(70)
     pp = PPStationarityTest().fit(wrap(y[:60]))
     assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(3)))), y[59] + [1, 2, 3])
-    with pytest.warns(skpp.AnchorWarning, match="exactly as many"):
+    with warns("guessed-position"):
         assert_allclose(np.ravel(pp.inverse_transform(wrap(np.ones(60))))[1:], y[:59] + 1)
     assert_allclose(np.ravel(pp.update(wrap(y[60:65])).transform(wrap(y[65:]))), np.diff(y)[64:])
 
 
 def test_an_array_that_overwrites_the_first_rows_warns():
     y = walk(120)
-    with pytest.warns(skpp.AnchorWarning, match="every value differs"):
+    with warns("overwritten-rows"):
         PPStationarityTest().fit(y[:60]).update(y[60:])
-    with pytest.warns(skpp.AnchorWarning, match="through a pipeline"):
+    with warns("overwritten-rows"):
         (PPStationarityTest() * MEAN).fit(y[:60]).update(y[60:63])
 
 

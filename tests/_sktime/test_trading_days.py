@@ -14,8 +14,8 @@ from sktime.forecasting.compose import make_reduction
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.split import ExpandingWindowSplitter
+from warning_codes import warns
 
-from skpp import AnchorWarning
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
 
 pytestmark = pytest.mark.filterwarnings("ignore:Missing values inside", "ignore:Period.*deprecated")
@@ -145,7 +145,7 @@ def test_days_lost_from_x_warn_if_no_past_holiday_was_as_long(
         return model.predict(days[-1:], X[-10:].drop(lost)).iloc[0] - y.iloc[-1]
 
     assert forecast(longest_usual) == pytest.approx(-2 * longest_usual)
-    with pytest.warns(AnchorWarning, match="longer than any holiday"):
+    with warns("unusual-holiday"):
         forecast(longest_usual + 1)
     assert forecast(0) == pytest.approx(0)  # The first remedy: X has all its rows.
 

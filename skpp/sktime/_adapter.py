@@ -14,28 +14,14 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster
 
 from skpp._arrays import Floats, Ints
-from skpp._data.instances import SINGLE, Key, series_names
+from skpp._data.instances import SINGLE, Key
 from skpp._sklearn.base import note_differences_on_error
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
-from skpp.sktime import _compat, _exogenous, _inspection, _panels
-from skpp.sktime._inner.forecasters import InnerForecasters
-from skpp.sktime._request import ForecastRequest
+from skpp._warnings import first_few
+from skpp.sktime import _compat, _containers, _inspection, _request
+from skpp.sktime._fitted import InnerForecasters
+from skpp.sktime._request import ForecastRequest, Requests
 
-Requests: TypeAlias = Mapping[Key, ForecastRequest]
 Method: TypeAlias = Literal["predict", "predict_var"]
-
-_REPEATED_ROWS = WarningTemplate(
-    DataWarning,
-    "sktime updates a composite forecaster on a panel only with some rows of every series, so the "
-    "last rows of {series} were passed to it again. {detail} may learn from them a second time. "
-    "Pass update_params=False, or fit again on all rows.",
-)
-_ADDED_INSTANCES = WarningTemplate(
-    DataWarning,
-    "The inner forecaster also forecasts {series}, which y does not have. There are no levels to "
-    "add those differences to, so they are left out. To get the totals, put the reconciler "
-    "outside: ReconcilerForecaster(DifferencedForecaster(forecaster)).",
-)
 
 
 def fit(forecaster: BaseForecaster, requests: Requests, inner: InnerForecasters) -> BaseForecaster:
@@ -55,9 +41,8 @@ def update(
     inner: InnerForecasters,
     *,
     update_params: bool,
-    report: WarningReport,
-) -> BaseForecaster:
-    """Return an updated copy of a fitted forecaster.
+) -> tuple[BaseForecaster, list[Key]]:
+    """Return an updated copy of a fitted forecaster, and the instances whose rows it got again.
 
     `first_changed` holds the first new or revised position of each instance that has one. Every
     difference from there to the cutoff may have changed, so all of those are passed on.
@@ -71,17 +56,15 @@ def update(
         n_rows = max(len(changed[key]), _compat.fewest_rows_in_update(has_frequency))
         padded[key] = past[-n_rows:]
     if not any(len(positions) for positions in padded.values()):
-        return forecaster
+        return forecaster, []
 
     forecaster = _compat.deep_copy(forecaster)
     padded_y = _differences_at(padded, requests, inner)
     if not _compat.clones_of_instance(forecaster, next(iter(requests))):
         repeated = [key for key in requests if len(padded[key]) > len(changed[key])]
-        if update_params and repeated:
-            _report_repeated_rows(forecaster, [requests[key] for key in repeated], report)
         padded_X = _exogenous_at(padded, requests, inner)
         with _explaining_errors(requests):
-            return forecaster.update(padded_y, padded_X, update_params)
+            return forecaster.update(padded_y, padded_X, update_params), repeated
 
     for key, positions in changed.items():
         if len(positions):
@@ -90,19 +73,25 @@ def update(
             with _explaining_errors({key: requests[key]}):
                 _compat.update_clones(forecaster, key, y, X, update_params=update_params)
     _compat.move_cutoff(forecaster, padded_y)
-    return forecaster
+    return forecaster, []
 
 
-def predict_differences(inner: InnerForecasters, requests: Requests) -> dict[Key, Floats]:
-    """Return each instance's predicted differences, with shape (n_series, n_positions).
+def predict_differences(
+    inner: InnerForecasters, requests: Requests
+) -> tuple[dict[Key, Floats], list[Key]]:
+    """Return each instance's predicted differences, and the instances that came unasked.
 
-    They are NaN at the positions that the forecast does not need.
+    The differences have the shape (n_series, n_positions), and are NaN at the positions that the
+    forecast does not need.
     """
     differences: dict[Key, Floats] = {}
+    added = []
     for forecaster, keys in inner.clones:
         steps = {key: _needed_steps(requests[key]) for key in keys}
-        differences |= _ask(forecaster, "predict", steps, requests, inner)
-    return differences
+        answers = _ask(forecaster, "predict", steps, requests, inner)
+        differences |= _align_answers(answers, steps, requests, forecaster)
+        added += [key for key in answers if key not in steps]
+    return differences, added
 
 
 def predict_variances(inner: InnerForecasters, requests: Requests) -> dict[Key, Floats]:
@@ -115,7 +104,8 @@ def predict_variances(inner: InnerForecasters, requests: Requests) -> dict[Key, 
         steps = {key: _needed_steps(requests[key]) for key in keys}
         if not forecaster.get_tag("capability:pred_int:insample"):
             steps = {key: needed[needed > 0] for key, needed in steps.items()}
-        variances |= _ask(forecaster, "predict_var", steps, requests, inner)
+        answers = _ask(forecaster, "predict_var", steps, requests, inner)
+        variances |= _align_answers(answers, steps, requests, forecaster)
     return variances
 
 
@@ -126,7 +116,7 @@ def _needed_steps(request: ForecastRequest) -> Ints:
     A past level needs only its own difference.
     """
     asked = request.horizon.positions
-    positions = request.translator.shown(0, asked.max(initial=-1) + 1)
+    positions = request.translator.shown(0, int(asked.max(initial=-1)) + 1)
     is_asked = np.isin(positions, asked)
     is_future = positions >= request.series.n_past
 
@@ -135,7 +125,7 @@ def _needed_steps(request: ForecastRequest) -> Ints:
     skips_steps = (
         request.X is not None
         and not request.series.is_differenced
-        and len(_exogenous.lacking_rows(request, positions[is_future])) > 0
+        and len(_request.lacking_rows(request, positions[is_future])) > 0
     )
     is_needed = is_asked if skips_steps else is_asked | is_future
     return request.translator.to_steps(positions[is_needed])
@@ -154,27 +144,18 @@ def _ask(
     steps: Mapping[Key, Ints],
     requests: Requests,
     inner: InnerForecasters,
-) -> dict[Key, Floats]:
-    """Call one fitted forecaster for the steps of its instances, and align its answers."""
+) -> dict[Key, pd.DataFrame]:
+    """Call one fitted forecaster for the steps of its instances, and split up its answer."""
     requests = {key: requests[key] for key in steps}
     common = _common_steps(steps)
-    fixed = _compat.fixed_steps(forecaster)
+    fixed = _inspection.fixed_steps(forecaster)
     steps_differ = any(not np.array_equal(needed, common) for needed in steps.values())
 
     if fixed is not None and np.isin(common, fixed).all():
-        answers = _ask_together(forecaster, method, fixed, requests, inner)
-    elif steps_differ and _compat.clones_of_instance(forecaster, next(iter(steps))):
-        answers = _ask_each_clone(forecaster, method, steps, requests)
-    else:
-        answers = _ask_together(forecaster, method, common, requests, inner)
-
-    added = [key for key in answers if key not in requests]
-    if added and method == "predict":
-        _ADDED_INSTANCES.warn(series_names(added, list(inner.columns)))
-    return {
-        key: _align_answer(answers.get(key), steps[key], requests[key], forecaster, len(steps))
-        for key in steps
-    }
+        return _ask_together(forecaster, method, fixed, requests, inner)
+    if steps_differ and _compat.clones_of_instance(forecaster, next(iter(steps))):
+        return _ask_each_clone(forecaster, method, steps, requests)
+    return _ask_together(forecaster, method, common, requests, inner)
 
 
 def _ask_together(
@@ -190,9 +171,9 @@ def _ask_together(
     first = next(iter(requests.values()))
     X = None
     if first.X is not None:
-        look_ahead = _compat.may_look_ahead(forecaster)
+        look_ahead = _inspection.may_look_ahead(forecaster)
         rows = {
-            key: _exogenous.rows_for_forecast(request, steps, look_ahead=look_ahead)
+            key: _request.rows_for_forecast(request, steps, look_ahead=look_ahead)
             for key, request in requests.items()
         }
         X = _join_instances(rows, inner)
@@ -202,21 +183,21 @@ def _ask_together(
         answer = pd.DataFrame(getattr(forecaster, method)(fh=fh, X=X))
     if set(answer.columns) == set(inner.columns):
         answer = answer[inner.columns]
-    return _panels.split_by_instance(answer)
+    return _containers.split_by_instance(answer)
 
 
 def _ask_each_clone(
     forecaster: BaseForecaster, method: Method, steps: Mapping[Key, Ints], requests: Requests
 ) -> dict[Key, pd.DataFrame]:
     """Ask each instance for its own steps, where sktime has fitted a clone for each."""
-    look_ahead = _compat.may_look_ahead(forecaster)
+    look_ahead = _inspection.may_look_ahead(forecaster)
     answers = {}
     for key, request in requests.items():
         if not len(steps[key]):
             continue
         X = None
         if request.X is not None:
-            X = _exogenous.rows_for_forecast(request, steps[key], look_ahead=look_ahead)
+            X = _request.rows_for_forecast(request, steps[key], look_ahead=look_ahead)
         clones = _compat.clones_of_instance(forecaster, key)
         with _explaining_errors({key: request}):
             columns = [getattr(clone, method)(fh=steps[key], X=X) for clone in clones]
@@ -224,30 +205,33 @@ def _ask_each_clone(
     return answers
 
 
-def _align_answer(
-    answer: pd.DataFrame | None,
-    steps: Ints,
-    request: ForecastRequest,
+def _align_answers(
+    answers: Mapping[Key, pd.DataFrame],
+    steps: Mapping[Key, Ints],
+    requests: Requests,
     forecaster: BaseForecaster,
-    n_instances: int,
-) -> Floats:
-    """Put one instance's answer at its positions, or raise if it lacks a future step."""
-    values = _all_nan(request)
-    answered = np.empty(0, dtype=np.int64)
-    if answer is not None:
-        answered = request.translator.from_labels(answer.index)
-        is_wanted = (answered >= 0) & (answered < request.n_positions)
-        values[:, answered[is_wanted]] = answer.to_numpy(float).T[:, is_wanted]
+) -> dict[Key, Floats]:
+    """Put each instance's answer at its positions, or raise if one lacks a future step."""
+    aligned = {}
+    for key, asked in steps.items():
+        request = requests[key]
+        values = _all_nan(request)
+        answered = np.empty(0, dtype=np.int64)
+        if key in answers:
+            answered = request.translator.from_labels(answers[key].index)
+            is_wanted = (answered >= 0) & (answered < request.n_positions)
+            values[:, answered[is_wanted]] = answers[key].to_numpy(float).T[:, is_wanted]
 
-    unanswered = np.setdiff1d(request.translator.from_steps(steps[steps > 0]), answered)
-    if len(unanswered):
-        series = request.series
-        raise ValueError(
-            f"The inner forecaster made no forecast for {first_few(series.names)} at "
-            f"{series.timeline.labels_at(unanswered[:1])[0]}, so no later level is known. "
-            f"{_remedy_for_no_forecast(forecaster, n_instances)}"
-        )
-    return values
+        unanswered = np.setdiff1d(request.translator.from_steps(asked[asked > 0]), answered)
+        if len(unanswered):
+            series = request.series
+            raise ValueError(
+                f"The inner forecaster made no forecast for {first_few(series.names)} at "
+                f"{series.timeline.labels_at(unanswered[:1])[0]}, so no later level is known. "
+                f"{_remedy_for_no_forecast(forecaster, len(steps))}"
+            )
+        aligned[key] = values
+    return aligned
 
 
 def _remedy_for_no_forecast(forecaster: BaseForecaster, n_instances: int) -> str:
@@ -266,16 +250,6 @@ def _remedy_for_no_forecast(forecaster: BaseForecaster, n_instances: int) -> str
         "dates. Label y with periods or integers, by to_period() or reset_index(drop=True), or "
         "choose another forecaster."
     )
-
-
-def _report_repeated_rows(
-    forecaster: BaseForecaster, requests: list[ForecastRequest], report: WarningReport
-) -> None:
-    """Warn if the forecaster gets rows of these instances again, and that may change it."""
-    for part in _inspection.innermost_forecasters(forecaster):
-        if not _compat.ignores_repeated_rows(part):
-            names = [name for request in requests for name in request.series.names]
-            report.add(_REPEATED_ROWS, names, type(part).__name__)
 
 
 def _explaining_errors(requests: Requests) -> AbstractContextManager[None]:
@@ -302,7 +276,7 @@ def _differences_at(
         values.append(request.series.differenced_without_nan()[:, positions[key]])
         labels[key] = request.translator.to_labels(positions[key])
     rows = np.hstack(values).T
-    index = _panels.join_labels(labels, inner.index_names)
+    index = _containers.join_labels(labels, inner.index_names)
     if inner.is_series:
         return pd.Series(rows[:, 0], index, name=inner.columns[0])
     return pd.DataFrame(rows, index, pd.Index(inner.columns))
@@ -314,14 +288,14 @@ def _exogenous_at(
     """Return the X that goes with `_differences_at`, or None if the call has no X."""
     if any(request.X is None for request in requests.values()):
         return None
-    tables = {key: _exogenous.rows_at(request, positions[key]) for key, request in requests.items()}
+    tables = {key: _request.rows_at(request, positions[key]) for key, request in requests.items()}
     return _join_instances(tables, inner)
 
 
 def _join_instances(tables: Mapping[Key, pd.DataFrame], inner: InnerForecasters) -> pd.DataFrame:
-    """Undo `_panels.split_by_instance`."""
+    """Undo `_containers.split_by_instance`."""
     labels = {key: table.index for key, table in tables.items()}
-    index = _panels.join_labels(labels, inner.index_names)
+    index = _containers.join_labels(labels, inner.index_names)
     if SINGLE in tables:
         return tables[SINGLE].set_axis(index)
     return pd.concat(tables.values(), ignore_index=True).set_axis(index)
