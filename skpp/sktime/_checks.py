@@ -21,7 +21,6 @@ from skpp._data.time import time_index
 from skpp._differencing import recognition
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit
-from skpp._differencing.forecasting import exogenous
 from skpp._sklearn.base import BaseStationarityTest
 from skpp._warnings import AnchorWarning, DataWarning
 from skpp.sktime import _compat, _containers, _inspection, _request
@@ -86,7 +85,6 @@ _REPEATED_ROWS = Kind(
     "last rows of {series} were passed to it again. {detail} may learn from them a second time. "
     "Pass update_params=False, or fit again on all rows.",
 )
-_ACTS_ON_LEVEL = Kind("acts-on-level", *exogenous.ACTS_ON_LEVEL)  # type: ignore[arg-type]
 
 
 # --- The transformer's rows ---
@@ -218,13 +216,13 @@ def undifferenced_X(training: Training) -> list[Finding]:
     if inner.difference_X is not None or not training.new_keys:
         return []
     X_by_key = _containers.split_by_instance(inner.X)
-    names = []
+    findings = []
     for key in training.new_keys:
         if key in X_by_key:
             series = inner.state.instance(key)
             X = _request.numeric_beside(X_by_key[key], series.observations)
-            names += series.named(exogenous.acts_on_level(series, X))
-    return _ACTS_ON_LEVEL.found_in(names)
+            findings += regressors.acts_on_level(regressors.UndifferencedX(series, X))
+    return findings
 
 
 def repeated_rows(training: Training) -> list[Finding]:

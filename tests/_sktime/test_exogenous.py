@@ -59,7 +59,7 @@ def test_a_promotion_lifts_one_step_only_despite_holes(index, missing, order):
 
 def test_regressors_that_act_on_the_level_warn_unless_told():
     X, y = promotions(months(96))
-    with warns("acts-on-level"):
+    with warns("undifferenced-x"):
         default = DifferencedForecaster(LINEAR, exactly(1)).fit(y[:90], X[:90])
     told = DifferencedForecaster(LINEAR, exactly(1), difference_X=False).fit(y[:90], X[:90])
     assert default.predict([1, 2], X[90:]).equals(told.predict([1, 2], X[90:]))
