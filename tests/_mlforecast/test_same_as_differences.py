@@ -337,7 +337,7 @@ def test_lightgbm_cv():
     assert_same_table(forecasts, expected_forecasts)
 
 
-@pytest.mark.filterwarnings("ignore:invalid escape sequence")  # in a docstring of utilsforecast
+@pytest.mark.filterwarnings("ignore:.*invalid escape sequence")  # in utilsforecast
 @pytest.mark.parametrize("refit", [False, True])
 def test_auto_mlforecast(refit):
     auto = import_or_skip("mlforecast.auto")
