@@ -119,13 +119,17 @@ def find(fit: "Fit", index: InstanceIndex) -> Ints:
         on_grid = to_grid(codes[None], observations.positions)
         return np.broadcast_to(on_grid, (len(group.instances), on_grid.shape[1]))
 
-    # Each pair of an instance and one of the table's times gets a number.
+    # Each pair of an instance and one of the table's times gets a number. These increase,
+    # since the remembered rows are sorted by instance and then by time.
     time_codes = gather(fit, time_codes_of_group)[0].astype(np.int64)
     instances = np.arange(len(fit.keys)).repeat(fit.n_rows)
     rows = np.flatnonzero(time_codes >= 0)
-    remembered = pd.Index(instances[rows] * len(times) + time_codes[rows])
+    remembered = instances[rows] * len(times) + time_codes[rows]
     wanted = fit.known_numbers(index.keys).repeat(index.n_rows) * len(times) + index.time_codes
-    return np.append(rows, -1)[remembered.get_indexer(wanted)]
+    if not len(rows):
+        return np.full(len(wanted), -1)
+    nearest = np.minimum(np.searchsorted(remembered, wanted), len(rows) - 1)
+    return np.where(remembered[nearest] == wanted, rows[nearest], -1)
 
 
 def last_levels(fit: "Fit", n: int) -> Floats:

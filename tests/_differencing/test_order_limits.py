@@ -1,31 +1,30 @@
 """Each limit in the choice of the period and in the notes on an order, from both sides."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from series import months, noise, panel, patterned, seasonal, walk
-from warning_codes import recorded_codes
+from series import months, noise, panel, patterned, ramp, seasonal, walk
+from warning_codes import ignoring, recorded_codes
 
 from skpp import PPStationarityTest, phillips_perron
 from skpp._differencing.choosing import search, seasonality
 from skpp._differencing.choosing.verdicts import VERDICT
-from skpp._statistics.block import Block
-
-
-def find_seasons(y, candidates, *, force):
-    levels = y[None]
-    return seasonality.find_seasons(levels, Block.pack(levels), np.array([candidates]), force=force)
 
 
 @pytest.mark.parametrize(("n_rows", "is_measured"), [(35, False), (36, True)])
-def test_a_season_is_measured_from_three_periods_on_and_padding_never(n_rows, is_measured):
-    found = find_seasons(seasonal(n_rows), [12, 1], force=False)
-    assert np.isfinite(found.strengths[0]).tolist() == [is_measured, False]
+def test_a_season_is_measured_from_three_periods_on(n_rows, is_measured):
+    fitted = PPStationarityTest(sp=12, rule="forecast").fit(seasonal(n_rows)[:, None])
+    assert np.isfinite(fitted.seasonal_strength_[0]) == is_measured
 
 
+@ignoring("short-series")
 @pytest.mark.parametrize(("n_rows", "period"), [(13, 1), (14, 12), (200, 12)])
-def test_a_forced_season_must_leave_two_rows_and_padding_is_no_rival(n_rows, period):
-    assert find_seasons(walk(n_rows), [12, 1], force=True).periods[0] == period
+def test_a_forced_season_must_leave_two_rows_also_beside_series_with_more_periods(n_rows, period):
+    hours = pd.date_range("2020-01-01", periods=30, freq="h")
+    table = panel({"hourly": pd.Series(walk(30), hours), "monthly": ramp(months(n_rows))})
+    fitted = PPStationarityTest(sp="auto", min_seasonal_order=1, rule="forecast").fit(table)
+    assert fitted.sp_.tolist() == [24, period]
 
 
 def test_the_deviation_of_differences_counts_only_the_observed_ones():

@@ -177,3 +177,13 @@ def test_a_partition_of_steady_series_gives_no_levels_and_later_ids_follow_the_w
     assert joined.predict(1)["ridge"][0] == pytest.approx(1000, abs=3)
     joined.predict(1, new_df=long_table(young=season[-30:]))
     assert lags_of(joined.ts.target_transforms[0]) == {"young": [12]}
+
+
+def test_a_model_of_format_3_goes_on_getting_the_levels_that_it_has_learnt(client):
+    # A saved DistributedMLForecast holds the unfitted transform, from which it fits `new_df`.
+    opened = PPDifferences()
+    opened.__setstate__({"transformer": None, "skpp_format": 3})
+    data = long_table(**{"a (short)": pd.Series(7.0, MONTHS), "b": patterned(MONTHS, 12)})
+    options = {"freq": "MS", "lags": [1], "target_transforms": [opened]}
+    model = DistributedMLForecast({"ridge": GatheringRidge()}, engine=client, **options)
+    assert set(gathered(model.preprocess(partitioned(data)))["y"].round()) == {7, 12}

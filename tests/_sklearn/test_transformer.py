@@ -31,6 +31,7 @@ ROW_ORDER_CHECKS = {"check_methods_sample_order_invariance", "check_methods_subs
     [
         ({}, set()),
         ({"min_order": 1}, ROW_ORDER_CHECKS),
+        ({"fixed_orders": (1, 2)}, ROW_ORDER_CHECKS),
         ({"rule": "forecast", "sp": "auto", "shared_order": True}, set()),
         ({"sp": [2, 3], "min_seasonal_order": 1}, ROW_ORDER_CHECKS),
     ],
