@@ -98,6 +98,20 @@ def seasons(work: str, lengths: np.ndarray) -> str:
     return line(work, ours, "coreforecast", theirs)
 
 
+def late_starts() -> str:
+    """Time a fit with `sp=7` on days that start at random, against the complete table."""
+    n_days = 1500
+    X = mixed(n_days, 4000)
+    X[:, ::2] += 10 * np.sin(np.arange(n_days) * 2 * np.pi / 7)[:, None]
+    complete = pd.DataFrame(X, pd.date_range("2020-01-01", periods=n_days))
+    starts = np.random.default_rng(1).integers(0, n_days - 100, X.shape[1])
+    ragged = complete.mask(np.arange(n_days)[:, None] < starts)
+    fit = skpp.PPStationarityTest(sp=7).fit
+    ours, whole = race(lambda: fit(ragged), lambda: fit(complete), rounds=3)
+    work = "`sp=7`, `fit`, 4,000 series of 1,500 days with random starts"
+    return line(work, ours, "the complete table", whole, speed=False)
+
+
 def memory(name: str, work: Work, X: np.ndarray) -> str:
     """Trace the peak memory of work on X."""
     peak = peak_bytes(work)
@@ -138,6 +152,7 @@ def measure() -> Iterator[str]:
     yield beside_block("ten times the length", mixed(10 * LENGTH, SERIES), X)
     yield seasons("`sp=12`, 5,000 series of 240", np.full(5000, 240))
     yield seasons("the same, with 120 different lengths", 121 + np.arange(5000) % 120)
+    yield late_starts()
     for work, data in (("the block", X), ("100 series of 200", mixed(200, 100))):
         two, one = race(*(fit_transform(data, n_jobs=n) for n in (2, 1)))
         yield line(f"{work}, `n_jobs=2`", two, "one worker", one)

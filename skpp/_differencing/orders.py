@@ -14,7 +14,7 @@ import numpy as np
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time.alignment import Alignment
 from skpp._data.time.observations import from_grid, to_grid
-from skpp._statistics.block import BATCH_VALUES, slices, unbuffered
+from skpp._statistics.block import copy_by_series, slices, unbuffered
 from skpp._statistics.differences import difference, integrate
 
 
@@ -100,15 +100,15 @@ class Orders:
         if before is None:
             before = values[:, :0]
         n_before = before.shape[1]
-        result = np.empty(values.shape)
-        for series, lags in self.batches(n_before + values.shape[1]):
-            levels = values[series]
-            first = _first_position_needed(before, series, n_before, lags)
+        result = copy_by_series(values)
+        for series, lags, first in self._batches_from(n_before, before, values.shape[1]):
+            levels = result[series]
             joined = np.hstack([before[series, first:], levels]) if first < n_before else levels
             differences = difference(joined, lags)[:, n_before - first :]
-            if fill and lags:
+            if fill:
                 lacks_predecessor = np.isnan(differences) & ~np.isnan(levels)
-                np.copyto(differences, self.fill_value[series, None], where=lacks_predecessor)
+                rows, columns = np.divmod(np.flatnonzero(lacks_predecessor), levels.shape[1])
+                differences[rows, columns] = self.fill_value[series[rows]]
             result[series] = differences
         return result
 
@@ -129,10 +129,7 @@ class Orders:
             forecast, and 0 if it covers the past too.
         """
         result = np.array(differences)
-        for series, lags in self.batches(start + differences.shape[1]):
-            if not lags:
-                continue
-            first = _first_position_needed(observed, series, start, lags)
+        for series, lags, first in self._batches_from(start, observed, differences.shape[1]):
             recent = observed[series, first:]
             result[series] = integrate(differences[series], recent, start - first, lags)
         if np.isinf(result).any():
@@ -164,21 +161,67 @@ class Orders:
         `width` is the length of the series. Long ones come a few at a time, so that the
         temporary arrays of a batch fit in the processor's cache.
         """
+        for series, lags in self._by_lags():
+            for batch in slices(len(series), width):
+                yield series[batch], lags
+
+    def _by_lags(self) -> Iterator[tuple[Ints, list[int]]]:
+        """Yield the numbers of all the series that take the same differences, and their lags."""
         # Two series get the same code only if both their period and their order are the same.
         codes = self.period * (self.order.max() + 1) + self.order
-        for batch in slices(len(codes), width, BATCH_VALUES):
-            for code in set(codes[batch].tolist()):
-                series = batch.start + np.flatnonzero(codes[batch] == code)
-                yield series, self.lags(series[0])
+        for code in np.unique(codes):
+            series = np.flatnonzero(codes == code)
+            yield series, self.lags(series[0])
+
+    def _batches_from(
+        self, start: int, observed: Floats, n_rows: int
+    ) -> Iterator[tuple[Ints, list[int], int]]:
+        """Yield batches of the differenced series, for work on `n_rows` positions from `start` on.
+
+        With each batch come its lags, and the first position of `observed` that it depends on. So
+        the cost of one new day does not grow with the years before it.
+        """
+        past = observed[:, :start]
+        for with_these_lags, lags in self._by_lags():
+            if not lags:
+                continue
+            for series, first in _by_first_position_needed(past, with_these_lags, lags):
+                for batch in slices(len(series), start - first + n_rows):
+                    yield series[batch], lags, first
 
 
-def _first_position_needed(observed: Floats, series: Ints, start: int, lags: list[int]) -> int:
-    """Find the earliest position on which the differences from `start` on can depend.
+def _by_first_position_needed(
+    past: Floats, series: Ints, lags: list[int]
+) -> Iterator[tuple[Ints, int]]:
+    """Group some series by a position of their past before which no later difference reaches.
 
-    That is `sum(lags)` positions earlier, unless one of those values is missing. A difference is
-    then taken against an older value, which may lie anywhere.
+    For most that is `sum(lags)` positions before the end. But where a value is missing, the next
+    difference is taken against an older one. So the remaining series try a stretch four times as
+    long, and so on up to the whole past.
     """
-    first = max(start - sum(lags), 0)
-    if first > 0 and np.isnan(observed[series, first:start]).any():
-        return 0
-    return first
+    n_cycles = 1
+    while len(series):
+        first = past.shape[1] - n_cycles * sum(lags)
+        if first <= 0:
+            yield series, 0
+            return
+        is_enough = _has_every_predecessor(past[series, first:], lags, n_cycles)
+        yield series[is_enough], first
+        series = series[~is_enough]
+        n_cycles *= 4
+
+
+def _has_every_predecessor(stretch: Floats, lags: list[int], n_cycles: int) -> Bools:
+    """Mark the series whose later differences need nothing from before a stretch of their levels.
+
+    The stretch has shape (n_series, n_cycles * sum(lags)), and is cut into a part for each lag. For
+    the lags [12, 1], the first part must have a value for every month of the year. Every later
+    value then has its seasonal difference, and the second part must have one such value.
+    """
+    is_enough = np.ones(len(stretch), dtype=bool)
+    is_missing = np.isnan(stretch)
+    for lag in lags:
+        part, is_missing = np.hsplit(is_missing, [n_cycles * lag])
+        lacks_phase = part.reshape(len(stretch), n_cycles, lag).all(axis=1)
+        is_enough &= ~lacks_phase.any(axis=1)
+    return is_enough

@@ -1,4 +1,8 @@
-"""Many series side by side, in the form that the statistics work on."""
+"""Many series side by side, in the form that the statistics work on.
+
+Large tables are cut into pieces twice: into batches, which a worker process may take, and those
+into slices, which stay in the processor's cache while they are passed over many times.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +22,13 @@ RELATIVE_ROUNDING = 4 * np.finfo(float).eps
 # The statistics multiply sums of squares. If each lies between 2 ** -200 and 2 ** 200, no such
 # product overflows or underflows. Series outside that range are rescaled.
 _SAFE_EXPONENT = 200
+
+# A batch of this many values outweighs the cost of its calls in Python.
+BATCH_VALUES = 500_000
+# Two arrays of this many values stay in the processor's cache.
+CACHE_VALUES = 100_000
+# The side of the squares in which `copy_by_series` works.
+_TILE_SIDE = 256
 
 
 @dataclass(frozen=True)
@@ -143,7 +154,7 @@ def clear_padding(values: Floats, lengths: Ints) -> None:
     shortest = lengths.min(initial=width)
     if shortest < width:
         is_padding = np.arange(shortest, width) >= lengths[:, None]
-        np.copyto(values[..., shortest:], 0, where=is_padding)
+        np.copyto(values[..., shortest:], 0.0, where=is_padding)
 
 
 def _row_sums(values: Floats) -> Floats:
@@ -158,22 +169,32 @@ def _move_to_front(observations: Floats, lengths: Ints) -> Floats:
     return packed
 
 
-# JOINED Cutting many series into pieces: batches for a worker, and smaller ones for the cache.
-
-# A batch of this many values outweighs the cost of its calls in Python.
-BATCH_VALUES = 500_000
-# Two arrays of this many values stay in the processor's cache.
-CACHE_VALUES = 100_000
+def series_per_slice(width: int, values: int = CACHE_VALUES) -> int:
+    """Count the series of `width` values each that fit into so many values, but at least one."""
+    return max(values // max(width, 1), 1)
 
 
 def slices(count: int, width: int, values: int = CACHE_VALUES) -> Iterator[slice]:
-    """Split `count` series of `width` values each into slices that hold at most `values` values.
+    """Split `count` series of `width` values each into slices. See `series_per_slice`."""
+    step = series_per_slice(width, values)
+    for start in range(0, count, step):
+        yield slice(start, start + step)
 
-    A series that is longer than that gets a slice of its own.
+
+def copy_by_series(values: Floats) -> Floats:
+    """Copy an array of shape (n_series, n_times), so that each series is contiguous in memory.
+
+    A user's array usually has each time contiguous instead. NumPy would then fetch a line of the
+    cache for every single value. Copying square tiles uses whole lines, and is three times as fast.
     """
-    series_per_slice = max(values // max(width, 1), 1)
-    for start in range(0, count, series_per_slice):
-        yield slice(start, start + series_per_slice)
+    if values.strides[1] == values.itemsize or values.size <= CACHE_VALUES:
+        return values.copy()
+    n_series, n_times = values.shape
+    copy = np.empty(values.shape)
+    for series in slices(n_series, min(n_times, _TILE_SIDE), _TILE_SIDE**2):
+        for times in slices(n_times, min(n_series, _TILE_SIDE), _TILE_SIDE**2):
+            copy[series, times] = values[series, times]
+    return copy
 
 
 @contextmanager

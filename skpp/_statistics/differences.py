@@ -9,14 +9,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skpp._arrays import Bools, Floats
+from skpp._arrays import Bools, Floats, Ints
 
 
 def difference(series: Floats, lags: Sequence[int]) -> Floats:
     """Difference at each lag in turn. A value that has no predecessor becomes NaN."""
     for lag in lags:
-        earlier = predecessors(series, lag)
-        series = np.subtract(series, earlier, out=earlier)
+        earlier = _carried_forward(series, lag)
+        differences = np.empty(series.shape)
+        # One subtraction along all the series is faster than one for each. The first values of a
+        # series get the end of another subtracted, and are then overwritten.
+        np.subtract(series.ravel()[lag:], earlier.ravel()[:-lag], out=differences.ravel()[lag:])
+        differences[:, :lag] = np.nan
+        series = differences
     return series
 
 
@@ -78,24 +83,59 @@ def predecessors(series: Floats, lag: int) -> Floats:
     """Find, for each position, the latest observed value a whole number of lags earlier."""
     shifted = np.empty(series.shape)
     shifted[:, :lag] = np.nan
-    shifted[:, lag:] = series[:, :-lag]
-
-    # Only a series in which NaN follows an observation needs the slower search.
-    is_missing = np.isnan(shifted)
-    has_gap = (is_missing[:, lag:] & ~is_missing[:, :-lag]).any(axis=1)
-    if has_gap.any():
-        by_phase = _fold_by_phase(shifted[has_gap], lag)
-        cycles = np.arange(by_phase.shape[1])[:, None]
-        last_observed_cycle = np.maximum.accumulate(np.where(np.isnan(by_phase), 0, cycles), axis=1)
-        carried_forward = np.take_along_axis(by_phase, last_observed_cycle, axis=1)
-        shifted[has_gap] = _unfold(carried_forward, series.shape[1])
+    shifted[:, lag:] = _carried_forward(series, lag)[:, :-lag]
     return shifted
 
 
 def after_last_observation(series: Floats) -> Bools:
     """Mark the NaN that end each series."""
-    is_missing_backwards = np.isnan(series[:, ::-1])
-    return np.logical_and.accumulate(is_missing_backwards, axis=1)[:, ::-1]
+    is_missing = np.isnan(series)
+    if not is_missing[:, -1:].any():
+        return np.zeros(series.shape, dtype=bool)
+    n_times = series.shape[1]
+    n_at_end = np.where(is_missing.all(axis=1), n_times, is_missing[:, ::-1].argmin(axis=1))
+    return np.arange(n_times) >= (n_times - n_at_end)[:, None]
+
+
+def _carried_forward(series: Floats, lag: int) -> Floats:
+    """Replace each NaN by the latest observed value a whole number of lags earlier, if any.
+
+    If there is nothing to replace, the result is `series` itself. Otherwise the work goes by gaps,
+    which are few beside the values. A gap is a run of NaN that are one lag apart, such as three
+    missing Mondays in a row.
+    """
+    is_missing = np.isnan(series)
+    follows_observation = is_missing[:, lag:] & ~is_missing[:, :-lag]
+    if not follows_observation.any():
+        return series
+
+    starts_gap = is_missing.copy()
+    starts_gap[:, lag:] = follows_observation
+    ends_gap = is_missing.copy()
+    ends_gap[:, :-lag] &= ~is_missing[:, lag:]
+    # From here on, a cell is known by its place in the flattened array. These have shape (n_gaps,).
+    starts = _cells_by_phase(starts_gap, lag)
+    ends = _cells_by_phase(ends_gap, lag)
+    has_predecessor = starts % series.shape[1] >= lag
+    starts = starts[has_predecessor]
+    lengths = (ends[has_predecessor] - starts) // lag + 1
+
+    # These have an entry for each NaN of those gaps.
+    sources = np.repeat(starts - lag, lengths)
+    n_in_earlier_gaps = np.repeat(np.cumsum(lengths) - lengths, lengths)
+    n_lags_from_source = np.arange(len(sources)) - n_in_earlier_gaps + 1
+    flat = series.flatten()
+    flat[sources + lag * n_lags_from_source] = flat[sources]
+    return flat.reshape(series.shape)
+
+
+def _cells_by_phase(is_marked: Bools, lag: int) -> Ints:
+    """List the marked cells of the flattened array, phase by phase and then in order.
+
+    Gaps of different phases may overlap, but in this order the i-th start goes with the i-th end.
+    """
+    cells = np.flatnonzero(is_marked)
+    return cells[np.argsort(cells % lag, kind="stable")]
 
 
 def _fold_by_phase(series: Floats, lag: int) -> Floats:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
-from skpp._statistics.block import Block, clear_padding, slices
+from skpp._statistics.block import Block, clear_padding, series_per_slice, slices
 from skpp._statistics.long_run_variance import lagged_products
 
 # The number of terms in each trend: none, a constant, or a constant and time.
@@ -86,15 +86,22 @@ def regress(block: Block, trend: str, lags: int = 0) -> Regression:
     level_squares = np.empty(n_series)
     time_slopes = np.zeros((2, n_series))
     products = np.empty((n_series, lags + 1))
-    # The data are passed over many times, so take a few series at a time, which stay in the cache.
+    # The data are passed over many times, so take a few series at a time. They share one workspace,
+    # which then stays in the cache.
+    workspace = np.empty((2, min(n_series, series_per_slice(width)), width))
     for rows in slices(n_series, width):
         values = block.values[rows]
-        both_sides = np.empty((2, len(values), width - 1))
+        both_sides = workspace[:, : len(values)]
         levels, differences = both_sides
-        np.subtract(values[:, :-1], level_mean[rows, None], out=levels)
-        np.subtract(values[:, 1:], values[:, :-1], out=differences)
+        np.subtract(values, level_mean[rows, None], out=levels)
+        # One subtraction along all the series is faster than one for each. The last column has no
+        # next value, so it is padding on both sides.
+        flat = values.ravel()
+        np.subtract(flat[1:], flat[:-1], out=differences.ravel()[:-1])
+        differences[:, -1] = 0
         differences -= difference_mean[rows, None]
-        clear_padding(both_sides, nobs[rows])
+        both_sides[..., -1] = 0
+        clear_padding(both_sides[..., :-1], nobs[rows])
         if trend == "ct":
             time_slopes[:, rows] = _remove_time(both_sides, nobs[rows])
         gamma[rows], level_squares[rows] = remove_slope(differences, levels)

@@ -1,18 +1,25 @@
-"""Loess, the local regression smoother of STL, as a pair of sparse matrices.
+"""STL (Cleveland and others, 1990) on many series of one length at once.
 
-Without robustness weights loess is linear in the data. So the matrices depend only on the length of
-the series, and one smoother serves every series of that length.
+Without robustness weights its smoother, loess, is linear in the data. So it is a pair of sparse
+matrices that depend only on the length, and one smoother serves every series of that length.
+
+Unlike elsewhere in this package, arrays here have shape (n_times, n_series), because the sparse
+matrices multiply fastest that way.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from skpp._arrays import Floats, Ints
-from skpp._statistics.block import slices
 
+# The settings are R's, with a seasonal window of 11. With statsmodels' own defaults the season
+# follows the noise, and most short white noise counts as seasonal.
+_SEASONAL_WINDOW = 11
+_N_PASSES = 2
 # As in R, a local regression is run only this many times per window, at points called knots.
 _KNOTS_PER_WINDOW = 10
 
@@ -21,11 +28,12 @@ class Loess(NamedTuple):
     """A smoother: local regressions at the knots, and straight lines between those."""
 
     fit_at_knots: csr_array  # (n_knots, length)
-    interpolate: csr_array  # (n_points, n_knots)
+    interpolate: csr_array | None  # (n_points, n_knots), or None if every point is a knot
 
     def __call__(self, values: Floats) -> Floats:
         """Smooth an array of shape (length, n_series), giving (n_points, n_series)."""
-        return self.interpolate @ (self.fit_at_knots @ values)
+        at_knots = self.fit_at_knots @ values
+        return at_knots if self.interpolate is None else self.interpolate @ at_knots
 
 
 def make_loess(length: int, window: int, degree: int, *, extrapolate: bool = False) -> Loess:
@@ -42,19 +50,19 @@ def make_loess(length: int, window: int, degree: int, *, extrapolate: bool = Fal
     width = min(window, length)
     window_starts = np.clip(knots - window // 2, 0, length - width)
     overhang = (window - width) // 2
-    weights = np.empty((len(knots), width))
-    for part in slices(len(knots), width):
-        offsets = (window_starts - knots)[part, None] + np.arange(width, dtype=float)
-        weights[part] = _regression_weights(offsets, overhang, degree, length)
+    # All centred windows have the same weights, so only about a dozen regressions differ.
+    first_offsets, regression_of_knot = np.unique(window_starts - knots, return_inverse=True)
+    offsets = first_offsets[:, None] + np.arange(width, dtype=float)
+    weights = _regression_weights(offsets, overhang, degree, length)[regression_of_knot]
+    fit_at_knots = _banded_matrix(weights, window_starts, length)
+    if knot_spacing == 1:
+        return Loess(fit_at_knots, interpolate=None)
 
     points = np.arange(knots[0], knots[-1] + 1)
     left_knot = np.minimum(np.searchsorted(knots, points, side="right"), len(knots) - 1) - 1
     right_share = (points - knots[left_knot]) / np.diff(knots)[left_knot]
     line_weights = np.column_stack([1 - right_share, right_share])
-    return Loess(
-        fit_at_knots=_banded_matrix(weights, window_starts, length),
-        interpolate=_banded_matrix(line_weights, left_knot, len(knots)),
-    )
+    return Loess(fit_at_knots, _banded_matrix(line_weights, left_knot, len(knots)))
 
 
 def _regression_weights(offsets: Floats, overhang: int, degree: int, length: int) -> Floats:
@@ -91,19 +99,6 @@ def _banded_matrix(weights: Floats, first_columns: Ints, n_columns: int) -> csr_
     return csr_array((weights.ravel(), columns.ravel(), row_starts), shape=(n_rows, n_columns))
 
 
-# JOINED STL (Cleveland and others, 1990) on many series of one length at once.
-#
-# Unlike elsewhere in this package, arrays here have shape (n_times, n_series), because the sparse
-# smoothers multiply fastest that way.
-#
-# The settings are R's, with a seasonal window of 11. With statsmodels' own defaults the season
-# follows the noise, and most short white noise counts as seasonal.
-
-
-_SEASONAL_WINDOW = 11
-_N_PASSES = 2
-
-
 class Decomposition(NamedTuple):
     """Each series less its trend, and its season. Their difference is the remainder."""
 
@@ -124,13 +119,9 @@ class Stl:
         self._smooth_low_pass = make_loess(length, _next_odd(period + 1), degree=1)
         # A subseries holds one phase of every cycle, such as all Januaries. If the last cycle is
         # incomplete, the subseries of its phases have one value more than the others.
-        self._smooth_short_subseries = make_loess(
-            self._n_cycles, _SEASONAL_WINDOW, degree=0, extrapolate=True
-        )
+        self._smooth_short_subseries = _subseries_smoother(self._n_cycles)
         if self._n_left_over:
-            self._smooth_long_subseries = make_loess(
-                self._n_cycles + 1, _SEASONAL_WINDOW, degree=0, extrapolate=True
-            )
+            self._smooth_long_subseries = _subseries_smoother(self._n_cycles + 1)
 
     def __call__(self, series: Floats) -> Decomposition:
         """Decompose an array of shape (length, n_series)."""
@@ -163,6 +154,12 @@ class Stl:
             long_subseries = np.vstack([subseries[:, :n_long], last_cycle])
             smoothed[:, :n_long] = self._smooth_long_subseries(long_subseries)
         return smoothed.reshape(-1, n_series)[: length + 2 * self._period]
+
+
+@lru_cache(maxsize=2)
+def _subseries_smoother(n_cycles: int) -> Loess:
+    """Build the smoother of one phase. A panel's lengths come in order, so neighbours share it."""
+    return make_loess(n_cycles, _SEASONAL_WINDOW, degree=0, extrapolate=True)
 
 
 def _moving_sum(values: Floats, window: int) -> Floats:

@@ -115,3 +115,17 @@ def test_any_numeric_array_gives_a_result_or_our_own_error(X, params):
             restored = result_or_our_error(lambda: pp.inverse_transform(Xt))
             assert restored is None or np.array_equal(restored, X.astype(float), equal_nan=True)
             assert not np.isnan(result_or_our_error(lambda: pp.score(X)) or 0)
+
+
+@pytest.mark.filterwarnings("ignore::skpp.DataWarning", "ignore::skpp.AnchorWarning")
+@pytest.mark.parametrize("orders", [(1, 1), (2, 1), (0, 7), (1, 7), (2, 7)])
+def test_new_rows_reach_back_over_gaps_of_any_length(orders):
+    rng = np.random.default_rng(0)
+    levels = rng.normal(size=(300, 60)).cumsum(axis=0)
+    # Each column misses another share of the rows 50 to 279, up to nearly all.
+    levels[50:280][rng.random((230, 60)) < np.linspace(0, 0.99, 60)] = np.nan
+    X = pd.DataFrame(levels, pd.date_range("2024", periods=300))
+    pp = PPStationarityTest(fixed_orders=orders)
+    expected = pp.fit_transform(X)[280:]
+    assert_array_equal(pp.fit(X[:280]).transform(X[280:]), expected)
+    assert_allclose(pp.inverse_transform(expected), X[280:])

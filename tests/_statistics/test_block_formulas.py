@@ -1,13 +1,14 @@
 """A series must get the same figures in any block, whichever way the work is cut into pieces."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from least_squares import SERIES, first_t, regression
 from numpy.testing import assert_allclose, assert_array_equal
 from series import noise, walk
 
 from skpp._statistics import adf, break_search, differences, zivot_andrews
-from skpp._statistics.block import Block, batches, slices
+from skpp._statistics.block import Block, batches, copy_by_series, slices
 from skpp._statistics.kpss import kpss
 from skpp._statistics.long_run_variance import lagged_products
 from skpp._statistics.phillips_perron import phillips_perron
@@ -128,3 +129,21 @@ def test_future_differences_are_integrated_to_the_levels(lags):
     future = differences.difference(y, lags)[:, 20:]
     assert_allclose(differences.integrate(future, y[:, :20], 20, lags), y[:, 20:])
     assert_allclose(np.convolve(y[0], differences.polynomial(lags))[20:30], future[0])
+
+
+@pytest.mark.parametrize("lag", [1, 2, 7])
+@pytest.mark.parametrize("share_missing", [0.05, 0.5, 0.95])
+def test_predecessors_are_the_latest_observations_of_the_same_phase(lag, share_missing):
+    rng = np.random.default_rng(lag)
+    series = np.where(rng.random((20, 45)) < share_missing, np.nan, rng.normal(size=(20, 45)))
+    by_phase = pd.DataFrame(series.T).groupby(np.arange(45) % lag)
+    assert_array_equal(differences.predecessors(series, lag), by_phase.ffill().shift(lag).T)
+
+
+@pytest.mark.parametrize("shape", [(300, 700), (40_000, 5), (2, 60_000)])
+def test_a_transposed_table_is_copied_whole(shape):
+    values = noise(shape[0] * shape[1]).reshape(shape[::-1]).T
+    copy = copy_by_series(values)
+    assert_array_equal(copy, values)
+    assert copy.flags.c_contiguous
+    assert not np.shares_memory(copy, values)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time.timeline import Timeline
-from skpp._statistics.block import BATCH_VALUES, slices
+from skpp._statistics.block import copy_by_series
 
 
 class TimeSeries(NamedTuple):
@@ -86,10 +86,7 @@ class Observations:
     @classmethod
     def from_values(cls, values: Floats, timeline: Timeline | None) -> Self:
         """Remember a copy of training values of shape (n_series, n_rows) on their timeline."""
-        copy: Floats = np.empty(values.shape)
-        # The values are usually a transposed view, which is copied faster in pieces.
-        for part in slices(len(copy), copy.shape[1], BATCH_VALUES):
-            copy[part] = values[part]
+        copy = copy_by_series(values)
         grid = copy if timeline is None else to_grid(copy, timeline.positions)
         return cls(grid, timeline, n_training=grid.shape[1], cutoff=grid.shape[1])
 

@@ -1,5 +1,7 @@
 """Choosing the period of each series' seasonal difference, if it needs one.
 
+A series needs one if its season is strong: if it explains much of the variation around the trend.
+
 Throughout this module, `levels` has shape (n_series, n_positions), and `block` is the same series
 as a `Block`. `candidates` has shape (n_series, n_candidates). Each row holds increasing periods,
 and is then padded with 1.
@@ -22,6 +24,8 @@ STRONG_SEASON = 0.64
 # A longer period is preferred only if its differences deviate less than this share of a shorter
 # one's. A week of hours also removes a daily season, but it costs seven times as many rows.
 _CLEARLY_LESS = 0.95
+# STL itself leaves rounding errors of about this share of a series' variance.
+_STL_ROUNDING = 1e-20
 
 
 class Seasons(NamedTuple):
@@ -106,12 +110,6 @@ def _deviation_of_differences(levels: Floats, period: int) -> Floats:
     deviations = np.sum(distances, axis=1, where=is_observed) / np.maximum(differences.lengths, 1)
     # If two periods both remove the season exactly, rounding errors must not decide between them.
     return np.maximum(deviations, 4 * Block.pack(levels).noise)
-
-
-# JOINED The strength of a season: how much of the variation around the trend it explains.
-
-# STL itself leaves rounding errors of about this share of a series' variance.
-_STL_ROUNDING = 1e-20
 
 
 class _UnbrokenSeries(NamedTuple):
