@@ -1,12 +1,17 @@
 """Checks of the regressor inside a `DifferencedRegressor`, and of what it predicts."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.model_selection import PredefinedSplit
 
 from skpp._advice.findings import Finding, Kind
-from skpp._arrays import Floats
+from skpp._advice.lags import TrainingTable
+from skpp._arrays import Floats, Ints
+from skpp._data import features
+from skpp._data.time.observations import to_grid
+from skpp._differencing.forecasting import exogenous
 from skpp._differencing.forecasting.imputation import complete_differences
 from skpp._differencing.series_group import SeriesGroup
 from skpp._warnings import AnchorWarning, DataWarning
@@ -33,7 +38,35 @@ _ACTS_ON_LEVEL = Kind(
     "passed as it is, so it acts on the change: a passing event shifts the level for good. Set "
     "difference_X=True to let it act on the level, or False to keep this.",
 )
+_UNKNOWN_IN_PREDICTION = Kind(
+    "unknown-id",
+    DataWarning,
+    "The fit did not include {series}, so the shortest lag was returned as the prediction there. "
+    "To let the regressor predict a new id, add its first rows with update(X, y).",
+)
+_UNKNOWN_IN_VALIDATION = Kind(
+    "unknown-id",
+    DataWarning,
+    "The training rows do not include {series}, so no order is known there, and those rows were "
+    "left out of the validation set. Drop them from it to avoid this warning.",
+)
+OTHER_ROWS = (
+    "The regressor's {series} lists rows by their numbers, but the regressor gets the rows sorted "
+    "by time and without those that have no difference, so the numbers point at other rows. Put "
+    "the search outside, as in GridSearchCV(DifferencedRegressor(...), cv=...), or use a splitter "
+    "such as TimeSeriesSplit."
+)
+_MOVED_ROWS = Kind("inner-split", DataWarning, OTHER_ROWS)
+_NO_FORECAST = Kind(
+    "no-forecast",
+    DataWarning,
+    "The forecast or the interval of {series} is NaN at some steps, because an earlier level that "
+    "it needs is neither in y nor in the lag columns. Add rows with update(X, y), or if the first "
+    "rows of a series were dropped for their missing lags, keep them.",
+)
 
+# In a long table, whether X should be differenced is judged on this many series, the longest ones.
+_N_JUDGED_SERIES = 15
 # One regression is clearly better than another if twice their log-likelihood ratio exceeds this.
 _CLEARLY_BETTER = 15
 # A smaller unexplained share is rounding error, so two exact fits count as equally good.
@@ -47,18 +80,39 @@ _LIGHTGBM_DEFAULT_QUANTILE = 0.9
 _LOSS_PARAMETERS = ("loss", "objective", "strategy", "app", "application", "objective_type")
 
 
-class Prediction(NamedTuple):
-    """The facts of a call to `predict`.
+class TrainedRegressor(NamedTuple):
+    """The facts of the regressor's own fit.
 
     Attributes
     ----------
-    regressor : fitted regressor
-    accumulating : list
-        The names of the series in which one prediction builds on another.
+    regressor : regressor
+        As the user passed it.
+    given_rows : ndarray of shape (n_training_rows,)
+        Where each of its rows is among the `n_given_rows` that the user passed.
+    n_given_rows : int
+    unknown_ids : list
+        The ids of validation sets that the training rows lack.
     """
 
     regressor: Any
-    accumulating: list[Hashable]
+    given_rows: Ints
+    n_given_rows: int
+    unknown_ids: Sequence[Hashable]
+
+
+class Prediction(NamedTuple):
+    """The facts of a call to `predict`. See `Request` for the two lists of names."""
+
+    regressor: Any
+    accumulating: Sequence[Hashable]
+    unknown_ids: Sequence[Hashable]
+
+
+class Forecast(NamedTuple):
+    """The facts of a call to `forecast`. `values` has the shape (n_columns, n_series, horizon)."""
+
+    names: Sequence[Hashable]
+    values: Floats
 
 
 class UndifferencedX(NamedTuple):
@@ -102,6 +156,54 @@ def acts_on_level(facts: UndifferencedX) -> list[Finding]:
     return _ACTS_ON_LEVEL.found_in(y_series.named(is_better))
 
 
+def acts_on_level_of_most(table: TrainingTable) -> list[Finding]:
+    """Apply `acts_on_level` to a regressor's table. Most of its longest instances must agree."""
+    fit = table.fit
+    index = table.y_table.index
+    is_differenced = fit.orders.is_differenced.reshape(len(fit.keys), -1).any(axis=1)
+    differenced = np.flatnonzero(is_differenced)
+    longest_first = np.argsort(-index.n_rows[differenced], kind="stable")
+    judged = differenced[longest_first[:_N_JUDGED_SERIES]]
+
+    findings = []
+    for instance in judged.tolist():
+        y_series = fit.instance(fit.keys[instance])
+        rows = features.pick_rows(table.X, index.table_rows(instance))
+        numbers = exogenous.numeric(features.to_frame(rows))
+        on_grid = to_grid(numbers, y_series.observations.positions)
+        findings += acts_on_level(UndifferencedX(y_series, on_grid))
+    return findings if len(findings) > len(judged) / 2 else []
+
+
+def moved_split(trained: TrainedRegressor) -> list[Finding]:
+    """Find a `cv` inside the regressor whose row numbers mean other rows than in the user's X."""
+    given_rows = trained.given_rows
+    names = []
+    for name, parts in listed_splits(trained.regressor):
+        # A split that numbers just the kept rows shows that the user has allowed for the others.
+        n_numbered = max(part.max() for part in parts) + 1
+        is_allowed_for = n_numbered == len(given_rows) < trained.n_given_rows
+        if not is_allowed_for and not all(np.isin(given_rows[part], part).all() for part in parts):
+            names.append(name)
+    return _MOVED_ROWS.found_in(names)
+
+
+def unknown_validation_ids(trained: TrainedRegressor) -> list[Finding]:
+    """Find the ids that only a validation set has."""
+    return _UNKNOWN_IN_VALIDATION.found_in(trained.unknown_ids)
+
+
+def unknown_ids(prediction: Prediction) -> list[Finding]:
+    """Find the ids that were predicted without the regressor, because the fit lacks them."""
+    return _UNKNOWN_IN_PREDICTION.found_in(prediction.unknown_ids)
+
+
+def missing_forecasts(forecast: Forecast) -> list[Finding]:
+    """Find the series whose forecast or interval is NaN."""
+    incomplete = np.flatnonzero(np.isnan(forecast.values).any(axis=(0, 2)))
+    return _NO_FORECAST.found_in(forecast.names[series] for series in incomplete)
+
+
 def summed_quantiles(prediction: Prediction) -> list[Finding]:
     """Find the series in which predicted quantiles were summed over time.
 
@@ -111,6 +213,21 @@ def summed_quantiles(prediction: Prediction) -> list[Finding]:
     if prediction.accumulating and predicts_outer_quantile(prediction.regressor):
         return _SUMMED_QUANTILES.found_in(prediction.accumulating)
     return []
+
+
+TRAINED_CHECKS = [moved_split, unknown_validation_ids]
+PREDICTION_CHECKS = [unknown_ids, summed_quantiles]
+
+
+def listed_splits(regressor: Any) -> Iterator[tuple[str, list[Ints]]]:
+    """Yield each `cv` in a regressor that gives rows by number: its name, and its sets of rows."""
+    for name, cv in regressor.get_params(deep=True).items():
+        if name.rpartition("__")[2] != "cv" or not isinstance(cv, PredefinedSplit | list | tuple):
+            continue
+        splits = cv.split() if isinstance(cv, PredefinedSplit) else cv
+        parts = [np.asarray(part) for split in splits for part in split]
+        if numbered := [part for part in parts if part.dtype.kind in "iu" and part.size]:
+            yield name, numbered
 
 
 def predicts_outer_quantile(regressor: Any) -> bool:

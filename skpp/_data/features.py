@@ -18,6 +18,11 @@ from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.time_index import is_row_count, kind_of
 from skpp._data.values import is_narrow_float
 
+ROW_HASHES = "row hashes"  # the name under which a fit remembers the result of `hash_rows`
+# An earlier step of a pipeline may round differently in `fit_transform` and in `transform`. So only
+# this many bits of a fraction are hashed.
+_HASHED_BITS = 30
+
 
 class LabelledTarget(NamedTuple):
     """A regressor's y, with the ids and the time labels of its rows.
@@ -93,6 +98,31 @@ def refuse_other_index(X: Any, y: Any) -> None:
         )
 
 
+def refuse_shapeless(X: Any) -> None:
+    """Raise for no rows, or one dimension of numbers. Text may have just one, for a vectoriser."""
+    if getattr(X, "ndim", None) == 1 and X.dtype.kind in "biuf":
+        raise ValueError(
+            "Expected a 2D array, got a 1D array. Reshape your data with X.reshape(-1, 1)."
+        )
+    if getattr(X, "shape", ()) or isinstance(X, list):
+        tables.refuse_no_rows(count(X))
+
+
+def refuse_stacked_dates(X: Any) -> None:
+    """Raise if the dates of a lag matrix repeat, naming the library that makes such a matrix."""
+    index = X.index if isinstance(X, pd.DataFrame) else None
+    if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
+        return
+    try:
+        labels.refuse_duplicates(index)
+    except ValueError as error:
+        raise ValueError(
+            f"{error} skforecast's ForecasterRecursiveMultiSeries stacks its series like this, "
+            "without their ids, and is not supported. Fit DifferencedRegressor on a long table, or "
+            "use mlforecast with skpp.mlforecast.PPDifferences."
+        ) from None
+
+
 def count(X: Any) -> int:
     """Count the rows."""
     return int(X.shape[0]) if hasattr(X, "shape") else len(X)
@@ -164,6 +194,40 @@ def to_frame(X: Any) -> pd.DataFrame:
         return frame
     numbers = [column for column, dtype in enumerate(frame.dtypes) if dtype.kind in "biuf"]
     return frame.astype(dict.fromkeys(numbers, float))
+
+
+def hash_rows(X: Any) -> Floats:
+    """Return a number for each row that only equal rows share.
+
+    Stored regressors hold these numbers, so they must never change. They are floats so that NaN
+    can mark a position without a row.
+    """
+    frame = to_frame(X)
+    if frame.empty:
+        return np.zeros(len(frame))
+    floats = [column for column, dtype in frame.dtypes.items() if dtype.kind == "f"]
+    others = [column for column, dtype in frame.dtypes.items() if dtype.kind != "f"]
+    if floats:
+        rounded = pd.DataFrame(_rounded(frame[floats].to_numpy()), frame.index, floats)
+        frame = pd.concat([rounded, frame[others]], axis=1)
+    if others:
+        frame = frame.astype(dict.fromkeys(others, str))
+    hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    return (hashes >> np.uint64(11)).astype(float)  # a float holds 53 of the 64 bits
+
+
+def has_many_digits(X: Any) -> bool:
+    """Tell whether some number has over six digits, too many to come again by chance."""
+    numbers = to_frame(X).select_dtypes("number").to_numpy().ravel()
+    first_numbers = numbers[np.isfinite(numbers)][:1000].tolist()
+    return any(float(f"{number:.6g}") != number for number in first_numbers)
+
+
+def _rounded(numbers: Floats) -> Floats:
+    """Drop the last bits, except from whole numbers, which may be times or identifiers."""
+    mantissa, exponent = np.frexp(numbers)
+    rounded = np.ldexp(np.round(np.ldexp(mantissa, _HASHED_BITS)), exponent - _HASHED_BITS)
+    return np.where(numbers == np.round(numbers), numbers, rounded)
 
 
 def _pick_columns(X: Any, positions: Sequence[int]) -> Any:

@@ -98,6 +98,13 @@ def standardize(value: Any) -> bool:
     return flag("standardize", value)
 
 
+def coverage(value: Any) -> float | None:
+    """Check `coverage`."""
+    if value is not None and not (_is_float(value) and 0 < value < 1):
+        raise refusal("coverage", value, "None or a number strictly between 0 and 1, such as 0.8")
+    return None if value is None else float(value)
+
+
 def integer(name: str, value: Any, lowest: int, highest: int, alternatives: str = "") -> int:
     """Check an integer. In the error, `alternatives` names what else the parameter may be."""
     if not (_is_integer(value) and lowest <= value <= highest):

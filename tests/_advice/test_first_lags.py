@@ -6,8 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 from series import drifting, months, panel, ramp
 from sklearn.dummy import DummyRegressor
+from warning_codes import warns
 
-from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 pytestmark = pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning")
 
@@ -31,20 +32,29 @@ def fit(X, y, order=1, **options):
 @pytest.mark.parametrize("order", [1, 2])
 def test_filled_lags_warn(order, fill_value):
     X, y = rows(SERIES, n_lags=2)
-    with pytest.warns(DataWarning, match=f"'a', 'b', 'c'.*filled with {fill_value},.*NaN"):
+    with warns("filled-lags"):
         fit(X.fillna(fill_value), y, order)
 
 
 def test_only_a_late_starter_is_named_if_the_others_have_true_first_lags():
     X, y = rows(SERIES)
-    with pytest.warns(DataWarning, match="first rows of 'c', the lag"):
+    with warns("filled-lags") as caught:
         fit(X.fillna(0)[4:], y[4:])
+    assert [name for name in SERIES if repr(name) in str(caught[0].message)] == ["c"]
+
+
+def test_filled_lags_are_harmless_in_rows_of_weight_zero():
+    X, y = rows(SERIES)
+    model = fit(X, y)
+    expected = model.predict(X.dropna())
+    model.fit(X.fillna(0), y, sample_weight=X["lag1"].notna().to_numpy(float))
+    assert_allclose(model.predict(X.dropna()), expected)
 
 
 def test_an_id_that_an_update_adds_is_checked_too():
     model = fit(*rows(SERIES))
     X, y = rows({"new": drifting(TIME, 4)})
-    with pytest.warns(DataWarning, match="first rows of 'new'"):
+    with warns("filled-lags"):
         model.update(X.fillna(0), y)
 
 
@@ -53,7 +63,7 @@ def test_a_filled_lag_warns_only_if_it_more_than_doubles_the_scale():
     X, y = rows({"a": ramp(TIME, start=26)})
     fit(X.fillna(0), y)
     X, y = rows({"a": ramp(TIME, start=28)})
-    with pytest.warns(DataWarning, match="filled with 0"):
+    with warns("filled-lags"):
         fit(X.fillna(0), y)
 
 

@@ -10,8 +10,9 @@ from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import PoissonRegressor
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 from sktime.forecasting.compose import make_reduction
+from warning_codes import warns
 
-from skpp import AnchorWarning, DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 Y = drifting(months(200))
 ONE = DummyRegressor(strategy="constant", constant=1)
@@ -22,7 +23,7 @@ def once():
 
 
 def test_an_undeclared_lag_warns_and_declaring_it_gives_the_right_forecast():
-    with pytest.warns(DataWarning, match=r"column 2 of X.*lag_columns=\{1: 2\}"):
+    with warns("undeclared-lag"):
         make_reduction(DifferencedRegressor(ONE), window_length=3).fit(Y)
     declared = make_reduction(DifferencedRegressor(ONE, lag_columns={1: 2}), window_length=3)
     assert_allclose(declared.fit(Y).predict([1, 2, 3]), Y.iloc[-1] + np.arange(1, 4))
@@ -40,16 +41,23 @@ def test_columns_that_equal_a_lag_by_accident_stay_quiet():
     model.fit(np.zeros((200, 1)), rare_sales)
 
 
-def test_a_direct_model_is_told_which_transformer_it_needs():
-    y = ramp(months(100)) + np.resize([0.0, 5, 1, 7, 2], 100)
+def test_a_direct_model_is_right_under_an_ordinary_difference():
+    X = pd.DataFrame({"a": Y.shift(3), "b": Y.shift(4)})[4:]
+    model = DifferencedRegressor(ONE, once(), lag_columns=["a", "b"]).fit(X, Y[4:])
+    assert_allclose(model.predict(X), X["a"] + 1)
+
+
+def test_a_direct_model_with_a_season_is_told_which_transformer_it_needs():
+    y = ramp(months(100)) + np.resize([0.0, 50], 100)
     X = pd.DataFrame({"a": y.shift(3), "b": y.shift(4)})[4:]
     y = y[4:]
-    remedy = r"sp=3, min_seasonal_order=1, max_order=0"
-    with pytest.warns(DataWarning, match=remedy + r".*lag_columns=\{3: 'a', 4: 'b'\}"):
-        DifferencedRegressor(transformer=once(), lag_columns=["a", "b"]).fit(X, y)
-    with pytest.raises(ValueError, match=remedy):
+    seasonal = PPStationarityTest(fixed_orders=(0, 2))
+    with warns("longer-lags") as caught:
+        DifferencedRegressor(transformer=seasonal, lag_columns=["a", "b"]).fit(X, y)
+    assert "lag_columns={3: 'a', 4: 'b'}" in str(caught[0].message)
+    with pytest.raises(ValueError, match=r"fixed_orders=\(0, 3\)"):
         DifferencedRegressor(transformer=once(), lag_columns={3: "a", 4: "b"}).fit(X, y)
-    direct = PPStationarityTest(sp=3, min_seasonal_order=1, max_order=0)
+    direct = PPStationarityTest(fixed_orders=(0, 3))
     model = DifferencedRegressor(ONE, direct, lag_columns={3: "a", 4: "b"}).fit(X, y)
     assert_allclose(model.predict(X), X["a"] + 1)
 
@@ -77,7 +85,7 @@ def stacked_walks():
 def test_stacked_series_warn_and_an_index_gives_their_order():
     X, y = stacked_walks()
     model = DifferencedRegressor(ONE, lag_columns=[0])
-    with pytest.warns(DataWarning, match=r"from 1 to 0.*set_index\(\[id, time\]\)"):
+    with warns("stacked-series"):
         model.fit(X.to_numpy(), y.to_numpy())
     with pytest.raises(ValueError, match=r"duplicate labels.*set_index\(\[id, time\]\)"):
         model.fit(X.set_axis(months(40)[X.index.get_level_values("time")]), y.to_numpy())
@@ -90,7 +98,7 @@ def test_stacked_series_show_in_a_longer_lag_too(keeps_nan):
     X = y.groupby("id").shift(2).to_frame()
     X = X if keeps_nan else X.dropna()
     model = DifferencedRegressor(ONE, lag_columns={2: 0})
-    with pytest.warns(DataWarning, match=r"from 1 to 0.*set_index"):
+    with warns("stacked-series"):
         model.fit(X.to_numpy(), y.loc[X.index].to_numpy())
 
 
@@ -107,20 +115,25 @@ def test_the_seams_of_one_series_stay_quiet_with_a_longer_lag(seed):
 def test_without_lag_columns_stacked_series_show_in_an_index_that_starts_again():
     _, y = stacked_walks()
     y = y.droplevel("id")
-    with pytest.warns(DataWarning, match="MultiIndex"):
+    with warns("stacked-series"):
         DifferencedRegressor().fit(pd.DataFrame({"x": 0.0}, y.index), y)
 
 
-def test_one_seam_that_adds_a_difference_warns_only_if_it_is_large():
-    def fit(shift):
-        parts = [noise(41, 1), shift + noise(41, 2)]
+def test_stacked_series_warn_from_four_on_even_if_their_order_is_right():
+    def fit(n_series):
+        parts = [100 * (number % 2) + walk(41, number) for number in range(n_series)]
         X = np.concatenate([part[:-1] for part in parts])[:, None]
         y = np.concatenate([part[1:] for part in parts])
-        return DifferencedRegressor(lag_columns=[0]).fit(X, y)
+        DifferencedRegressor(transformer=once(), lag_columns=[0]).fit(X, y)
 
-    assert fit(5).transformer_.order_ == 1
-    with pytest.warns(DataWarning, match="from 0 to 1"):
-        fit(10)
+    fit(3)  # nested folds cut one series into three parts too
+    with warns("stacked-series"):
+        fit(4)
+
+
+def test_one_series_from_two_files_stays_quiet_although_its_index_starts_again():
+    y = pd.Series(Y.to_numpy(), [*range(120), *range(80)])
+    DifferencedRegressor().fit(pd.DataFrame({"x": 0.0}, y.index), y)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -140,9 +153,9 @@ DRIVEN = 100 + np.cumsum(1 + DRIVERS[:, 0])
 
 def test_a_score_on_unlabelled_rows_from_elsewhere_warns():
     model = DifferencedRegressor().fit(DRIVERS[:100], DRIVEN[:100])
-    with pytest.warns(AnchorWarning, match="the score is wrong"):
+    with warns("misplaced-score"):
         model.score(DRIVERS[130:], DRIVEN[130:])  # after a gap
-    with pytest.warns(AnchorWarning, match="the score is wrong"):
+    with warns("misplaced-score"):
         model.score(DRIVERS[:100] + 1, DRIVEN[:100])  # as in permutation_importance
     dated = pd.DataFrame(DRIVERS, Y.index)
     assert DifferencedRegressor().fit(dated, DRIVEN).score(
@@ -162,7 +175,7 @@ def test_a_score_on_the_following_rows_or_the_training_rows_stays_quiet(y):
 def test_later_row_numbers_in_another_order_warn_and_sorting_them_is_right():
     X = pd.DataFrame(DRIVERS)
     model = DifferencedRegressor().fit(X[:150], DRIVEN[:150])
-    with pytest.warns(AnchorWarning, match="sort_index"):
+    with warns("misleading-row-numbers"):
         model.predict(X[150:][::-1])
     assert_allclose(model.predict(X[150:][::-1].sort_index()), DRIVEN[150:])
 
@@ -189,7 +202,7 @@ def test_columns_are_matched_by_name_in_every_method(names):
 def test_an_undeclared_lag_of_one_of_several_targets_advises_a_model_for_each():
     y = pd.DataFrame({"noise": noise(200, 1), "walk": Y})
     X = y.shift().add_suffix("_lag")[1:]
-    with pytest.warns(DataWarning, match=r"'walk_lag' of X.*of 'walk'.*one model for each"):
+    with warns("undeclared-lag"):
         DifferencedRegressor(difference_X=False).fit(X, y[1:])
     DifferencedRegressor().fit(X[["noise_lag"]], y[1:])
 
@@ -202,7 +215,7 @@ def test_an_undeclared_lag_in_a_sparse_matrix_advises_a_dense_one(container):
     y = Y.to_numpy()
     others = np.column_stack([np.arange(199) % 7 == 0, noise(199, 1)])
     model = DifferencedRegressor(difference_X=False)
-    with pytest.warns(DataWarning, match=r"toarray\(\), set lag_columns=\{1: 2\}"):
+    with warns("undeclared-lag"):
         model.fit(container(np.column_stack([others, y[:-1]])), y[1:])
     model.fit(container(others), y[1:])
 

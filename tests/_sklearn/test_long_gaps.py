@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from series import patterned, ramp
 from sklearn.dummy import DummyRegressor
 
-from skpp import DataWarning, DifferencedRegressor, NonStationaryWarning, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
 QUARTERS = pd.date_range("2010-01-01", periods=40, freq="QS")
@@ -45,8 +45,7 @@ def test_every_difference_is_learnt_from_dates_written_as_integers(dates, date_f
     expected = y.diff().mean()
     if is_long:
         y = pd.concat({"a": y, "b": y})
-    with pytest.warns(NonStationaryWarning):
-        assert learnt_mean(fit(y)) == pytest.approx(expected)
+    assert learnt_mean(fit(y)) == pytest.approx(expected)
 
 
 def test_a_seasonal_difference_spans_the_new_year():
@@ -66,11 +65,6 @@ def test_the_jump_across_a_fold_of_written_dates_is_not_learnt(date_format, fold
 def test_the_jumps_across_two_folds_of_row_numbers_are_not_learnt(start):
     y = ramp(pd.RangeIndex(start, start + 250))
     assert learnt_mean(fit(y[y.index % 100 < 50])) == pytest.approx(2)
-
-
-def test_three_equal_jumps_in_other_integers_warn():
-    with pytest.warns(DataWarning, match="jump again and again.*by date"):
-        fit(ramp(written(MONTHS[:37], "%y%m")))
 
 
 def test_the_jump_from_september_to_january_is_not_learnt():

@@ -13,9 +13,10 @@ from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import Pipeline, make_pipeline
+from warning_codes import warns
 from xgboost import XGBRegressor
 
-from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 LEVELS = panel({"a": drifting(months(100), 1), "b": 1000 * drifting(months(100), 2)})["y"]
 # The first row of each series has no lag, and is dropped.
@@ -167,7 +168,7 @@ def test_a_validation_set_needs_lag_columns():
 
 
 def test_an_unseen_id_is_left_out_of_the_validation_set():
-    with pytest.warns(DataWarning, match="'b'.*validation set"):
+    with warns("unknown-id"):
         model = differenced(Spy()).fit(X.loc[["a"]], Y.loc[["a"]], X_val=X, y_val=Y)
     spy = model.regressor_
     assert_like_training(spy, spy.params_["X_val"], spy.params_["y_val"])

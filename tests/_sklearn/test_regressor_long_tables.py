@@ -13,8 +13,9 @@ from sklearn.linear_model import LinearRegression, PoissonRegressor, Ridge
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from warning_codes import ignoring, warns
 
-from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 TIME = months(90)
 SERIES = {
@@ -129,7 +130,7 @@ def test_differenced_X_acts_on_the_level_of_every_series():
     X = price.to_frame("price")
     y = 3 * price + np.where(ids(X) == "a", 5, 500)
     train = is_before(X, 70)
-    with pytest.warns(DataWarning, match="difference_X=True"):
+    with warns("undifferenced-x"):
         DifferencedRegressor(transformer=once()).fit(X[train], y[train])
     model = DifferencedRegressor(transformer=once(), difference_X=True, standardize=False)
     assert_allclose(model.fit(X[train], y[train]).predict(X[~train]), y[~train])
@@ -200,7 +201,7 @@ def test_the_base_of_a_stationary_series_is_the_mean_of_the_lags_that_a_row_has(
 def test_unequal_orders_warn_only_without_standardizing(lag_columns):
     X, y = table(SERIES, lag_columns)
     model = DifferencedRegressor(ONE, lag_columns=lag_columns, standardize=False)
-    with pytest.warns(DataWarning, match="'curved', 'flat' take other.*shared_order=True"):
+    with warns("unequal-orders"):
         model.fit(X, y)
     model.set_params(transformer__shared_order=True).fit(X, y)
     assert_allclose(predictions(model, X)["flat"][1:], y["flat"][:-1] + 1)
@@ -215,7 +216,7 @@ def test_an_unseen_id_gets_its_shortest_lag_and_never_reaches_the_regressor():
     )
     is_late = ids(X) == "late"
     model.fit(X[~is_late], y[~is_late])
-    with pytest.warns(DataWarning, match="did not include 'late'.*update"):
+    with warns("unknown-id"):
         predicted = model.predict(X)
     assert_allclose(predicted[is_late], X["lag1"][is_late])
     assert_allclose(predicted[~is_late], model.predict(X[~is_late]))
@@ -238,7 +239,7 @@ def test_without_lag_columns_an_unseen_id_or_a_gap_is_refused():
 
 
 @short_is_fine
-@pytest.mark.filterwarnings("ignore:Fewer than 5")
+@ignoring("too-short")
 @each_mode
 @pytest.mark.parametrize("cuts", [[], [23], [24, 25, 40, 60]])
 def test_an_added_id_ends_with_the_orders_and_scale_of_a_fit_on_its_rows(lag_columns, cuts):
@@ -289,7 +290,7 @@ def test_a_grid_search_goes_on_when_a_product_is_launched():
         scoring="neg_mean_absolute_error",
         error_score="raise",
     )
-    with pytest.warns(DataWarning, match="did not include 'new'"):
+    with warns("unknown-id"):
         search.fit(X, y)
     assert -search.best_score_ < 1
 
@@ -368,7 +369,7 @@ def test_id_levels_in_another_order_are_refused():
 def test_lags_that_were_shifted_across_ids_warn():
     y = panel({name: SERIES[name] for name in ("big", "flat", "late")})["y"]
     model = DifferencedRegressor(DummyRegressor(), once(), lag_columns=["lag1"])
-    with pytest.warns(DataWarning, match=r"groupby\(id\).shift"):
+    with warns("lags-across-ids"):
         model.fit(y.shift().to_frame("lag1"), y)
     model.fit(y.groupby("id").shift().to_frame("lag1"), y)
 
@@ -381,9 +382,9 @@ def test_counts_that_equal_those_of_another_id_by_chance_stay_quiet():
 
 def test_wrong_or_forgotten_lag_columns_warn():
     X, y = table(SERIES)
-    with pytest.warns(DataWarning, match="order of lag_columns"):
+    with warns("wrong-lags"):
         DifferencedRegressor(lag_columns=LAGS[::-1]).fit(X, y)
-    with pytest.warns(DataWarning, match="'lag1' of X holds lag 1"):
+    with warns("undeclared-lag"):
         DifferencedRegressor(difference_X=False).fit(X, y)
 
 

@@ -14,9 +14,10 @@ from sklearn.linear_model import QuantileRegressor, Ridge
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import KBinsDiscretizer, StandardScaler
+from warning_codes import warns
 from xgboost import XGBRegressor
 
-from skpp import AnchorWarning, DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 Y = drifting(months(120))
 X = pd.DataFrame({"x": noise(120, 1)}, Y.index)
@@ -49,7 +50,7 @@ def once():
 @pytest.mark.parametrize("make", QUANTILE_MODELS.values(), ids=QUANTILE_MODELS)
 def test_summing_a_quantile_warns_unless_it_is_the_median(make):
     model = DifferencedRegressor(make(0.9), once()).fit(X[:100], Y[:100])
-    with pytest.warns(AnchorWarning, match="quantile.*lag_columns"):
+    with warns("summed-quantiles"):
         model.predict(X[100:102])
     model.predict(X[:101])  # every row builds on an observed level
     DifferencedRegressor(make(0.5), once()).fit(X[:100], Y[:100]).predict(X[100:])
@@ -69,7 +70,7 @@ def test_a_seasonal_difference_accumulates_only_after_one_period():
     transformer = PPStationarityTest(sp=4, max_order=0)
     model = DifferencedRegressor(QuantileRegressor(quantile=0.9), transformer).fit(X[:100], y[:100])
     model.predict(X[100:104])
-    with pytest.warns(AnchorWarning, match="quantile"):
+    with warns("summed-quantiles"):
         model.predict(X[100:105])
 
 
@@ -106,6 +107,6 @@ def test_xgboosts_quantiles_cover_series_of_any_size_and_keep_their_shape_for_a_
     model = DifferencedRegressor(trees, once(), lag_columns=["lag1"]).fit(lags, y)
     low, _, high = model.predict(lags).T
     assert_allclose(y.between(low, high).groupby("id").mean(), 0.8, atol=0.04)
-    with pytest.warns(DataWarning, match="did not include 'new'"):
+    with warns("unknown-id"):
         predicted = model.predict(lags[:2].rename({"small": "new"}))
     assert_allclose(predicted, np.tile(lags[:2], 3))

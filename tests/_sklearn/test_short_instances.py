@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 from series import drifting, months, panel, patterned, ramp
 from sklearn.dummy import DummyRegressor
 from sktime.forecasting.compose import make_reduction
+from warning_codes import ignoring, warns
 
 import skpp.sktime
-from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
-pytestmark = pytest.mark.filterwarnings("ignore:Fewer than:skpp.DataWarning")
+pytestmark = ignoring("short-series", "too-short")
 
 TIME = months(60)
 LINES = {"a": ramp(TIME), "b": ramp(TIME, start=50)}
@@ -33,7 +34,7 @@ def next_row_of_new_id():
 @each_way_to_force
 @pytest.mark.parametrize("lag_columns", [["lag1"], None])
 @pytest.mark.parametrize("comes_by_update", [False, True])
-@pytest.mark.filterwarnings("ignore:The column 'lag1' of X holds lag 1")
+@ignoring("undeclared-lag")
 def test_one_row_takes_the_order_of_the_others(options, lag_columns, comes_by_update):
     model = DifferencedRegressor(
         DummyRegressor(), PPStationarityTest(**options), lag_columns=lag_columns, standardize=False
@@ -57,7 +58,7 @@ def test_a_forecast_from_less_than_a_forced_season_is_refused():
 
 @each_way_to_force
 def test_a_model_of_each_series_leaves_one_row_undifferenced(options):
-    with pytest.warns(DataWarning, match="as far as the rows allow.*leave the series out"):
+    with warns("too-short"):
         fitted = skpp.sktime.PPStationarityTest(**options).fit(panel(LINES | LAUNCHED))
     assert fitted.order_.tolist() == [1, 1, 0]
 
@@ -66,7 +67,7 @@ def test_a_model_of_each_series_leaves_one_row_undifferenced(options):
 def test_a_pooled_forecaster_is_not_told_to_set_what_is_set():
     pooled = make_reduction(DummyRegressor(), window_length=1, pooling="global")
     model = skpp.sktime.DifferencedForecaster(pooled, PPStationarityTest(shared_order=True))
-    with pytest.warns(DataWarning, match="'new' take other differences.*too few rows"):
+    with warns("unequal-orders"):
         model.fit(panel(LINES | LAUNCHED))
 
 

@@ -1,11 +1,11 @@
-"""Exogenous data X beside a differenced y: giving X the same differences, and noticing the need.
+"""Exogenous data X beside a differenced y: giving X the same differences.
 
 If y = 3 x + noise, then the differences of y are 3 times the differences of x. A linear relation
 survives only if X is differenced exactly as y is, also around y's missing values. So there is a
 function here for each way in which y is differenced:
 
-- `difference_training_rows`, where a regressor learns from complete differences only;
-- `difference_aligned_rows`, where a prediction builds on the last observed y;
+- `difference_remembered`, where a regressor learns from complete differences only;
+- `difference_aligned`, where a prediction builds on the last observed y;
 - `difference_with_imputation`, where a forecaster is shown a y without holes.
 
 Unless a function says otherwise, X is an array with a row per column of the user's table and a
@@ -31,21 +31,7 @@ from skpp._differencing.forecasting.imputation import ImputedSeries, complete_di
 from skpp._differencing.instance_groups import InstanceGroup
 from skpp._differencing.orders import Orders
 from skpp._differencing.series_group import SeriesGroup
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
-
-# One regression is clearly better than another if twice their log-likelihood ratio exceeds this.
-_CLEARLY_BETTER = 15
-# A smaller unexplained share is rounding error, so two exact fits count as equally good.
-_SMALLEST_UNEXPLAINED_SHARE = 1e-20
-# With fewer rows per coefficient than this, a regression can fit well by chance.
-_ROWS_PER_COEFFICIENT = 3
-
-ACTS_ON_LEVEL = WarningTemplate(
-    DataWarning,
-    "The differences of X explain those of {series} clearly better than X itself does, but X was "
-    "passed as it is, so it acts on the change: a passing event shifts the level for good. Set "
-    "difference_X=True to let it act on the level, or False to keep this.",
-)
+from skpp._warnings import first_few
 
 
 def read(X: Any) -> Floats:
@@ -139,75 +125,6 @@ def _as_series(X: Floats, y_series: SeriesGroup) -> tuple[Floats, Orders]:
     return X.reshape(-1, n_positions), y_series.orders.take(first_target.repeat(n_columns))
 
 
-def difference_training_rows(X: Floats, y_series: SeriesGroup) -> Floats:
-    """Difference X over y's training period. A difference that lacks a value of X is NaN."""
-    like_y = replace(y_series, orders=_orders_for(X, y_series.orders, y_series.names))
-    return difference_training_like(like_y, X)
-
-
-def difference_training_like(y_series: SeriesGroup, values: Floats) -> Floats:
-    """Difference each row of `values` like the same series of y, over y's training period.
-
-    `values` has the shape (n_series, n_positions), and the result (n_series, n_training).
-    """
-    training = y_series.observations.until(y_series.observations.n_training)
-    return complete_differences(values[:, : len(training)], y_series.orders, training.is_holiday)
-
-
-def difference_aligned_rows(
-    rows: Floats, remembered: Floats, aligned: Alignment, y_series: SeriesGroup, training: Floats
-) -> Floats:
-    """Difference the rows of X that are to be predicted.
-
-    Parameters
-    ----------
-    rows : ndarray of shape (n_columns, n_rows)
-        The rows, in the order of `aligned.positions`.
-    remembered : ndarray of shape (n_columns, n_positions)
-        X at the positions of `aligned.observations`.
-    aligned : Alignment
-        Where the rows stand among the observations of y.
-    y : SeriesGroup
-        The target.
-    training : ndarray of shape (n_columns, n_training)
-        The result of `difference_training_rows`. A row without earlier rows gets its mean.
-
-    Returns
-    -------
-    ndarray of shape (n_columns, n_rows)
-    """
-    like_y = replace(y_series, orders=_orders_for(rows, y_series.orders, y_series.names))
-    is_y_missing = np.asarray(np.isnan(aligned.observations.values).all(axis=0))
-    return difference_like(like_y, rows, remembered, aligned, is_y_missing, training)
-
-
-def difference_like(
-    y_series: SeriesGroup,
-    rows: Floats,
-    remembered: Floats,
-    aligned: Alignment,
-    is_y_missing: Bools,
-    training: Floats,
-) -> Floats:
-    """Give each row of the array `rows` the differences of the matching series of `y`.
-
-    `is_y_missing` broadcasts to `remembered`. See `difference_aligned_rows` for the others.
-    """
-    n_complete = np.count_nonzero(~np.isnan(training), axis=1)
-    drift = np.nansum(training, axis=1) / np.maximum(n_complete, 1)
-    group = replace(y_series, orders=replace(y_series.orders, fill_value=drift), fill=True)
-
-    # Where y is missing, its next difference reaches across the gap. So must that of X.
-    earlier = replace(aligned.observations, values=np.where(is_y_missing, np.nan, remembered))
-
-    # An in-sample prediction builds on the observed y before it. So each row is differenced
-    # against the observed X before it, even if the caller has passed other values for those rows.
-    observed = rows.copy()
-    observed[:, aligned.is_remembered] = remembered[:, aligned.positions[aligned.is_remembered]]
-    observed = np.where(np.isnan(observed), rows, observed)
-    return group.difference(observed, replace(aligned, observations=earlier)) + (rows - observed)
-
-
 def difference_with_imputation(
     X: Floats, y: ImputedSeries, is_holiday: Bools, is_y_missing: Bools
 ) -> Floats:
@@ -232,61 +149,9 @@ def difference_with_imputation(
     return np.where(needs_lacking, np.nan, imputation.fill_with_drift(differenced, drift))
 
 
-def check_undifferenced(y_series: SeriesGroup, X: Floats, report: WarningReport) -> None:
-    """Warn of the series of y on whose level X acts. See `acts_on_level`."""
-    report.add(ACTS_ON_LEVEL, y_series.named(acts_on_level(y_series, X)))
-
-
-def acts_on_level(y_series: SeriesGroup, X: Floats) -> Bools:
-    """Mark the series whose differences those of X explain clearly better than X itself does.
-
-    X has a column for each remembered position of y.
-    """
-    is_mostly_observed = np.isfinite(X).mean(axis=1) > 0.5
-    X = X[is_mostly_observed]
-    is_better = np.zeros(len(y_series.names), dtype=bool)
-    if not len(X):
-        return is_better
-
-    is_holiday = y_series.observations.is_holiday
-    targets = complete_differences(y_series.observations.values, y_series.orders, is_holiday)
-    for series in np.flatnonzero(y_series.orders.is_differenced):
-        orders = y_series.orders.take(np.full(len(X), series))
-        with np.errstate(invalid="ignore"):  # X may hold infinities
-            differenced_X = complete_differences(X, orders, is_holiday)
-        is_complete = ~np.isnan(targets[series]) & np.isfinite(differenced_X).all(axis=0)
-        n_rows = np.count_nonzero(is_complete)
-        if n_rows <= _ROWS_PER_COEFFICIENT * (len(X) + 1):
-            continue
-        target = targets[series, is_complete]
-        left_by_levels = _unexplained_share(target, X[:, is_complete])
-        left_by_differences = _unexplained_share(target, differenced_X[:, is_complete])
-        log_likelihood_ratio = n_rows * np.log(left_by_levels / left_by_differences)
-        is_better[series] = log_likelihood_ratio > _CLEARLY_BETTER
-    return is_better
-
-
 def _orders_for(X: Floats, of_y: Orders, names: Sequence[Hashable]) -> Orders:
     """Return the differences of y once for each column of X, without y's drift."""
     require_equal_differences(of_y, names)
     n_columns = len(X)
     repeated = of_y.take(np.zeros(n_columns, dtype=int))
     return replace(repeated, fill_value=np.zeros(n_columns))
-
-
-def _unexplained_share(target: Floats, regressors: Floats) -> float:
-    """Return the share of the target's sum of squares that a regression with a constant leaves.
-
-    `target` has shape (n_rows,), and `regressors` has shape (n_columns, n_rows).
-    """
-    variables = np.vstack([target, regressors])
-    # Scaling to at most 1 keeps the squares finite, and the columns comparable for `lstsq`.
-    largest = np.abs(variables).max(axis=1, keepdims=True)
-    variables = variables / np.maximum(largest, np.finfo(float).tiny)
-    total = variables[0] @ variables[0]
-
-    centred = (variables - variables.mean(axis=1, keepdims=True)).T
-    response = centred[:, 0]
-    design = centred[:, 1:]
-    residuals = response - design @ np.linalg.lstsq(design, response)[0]
-    return max(float(residuals @ residuals / (total or 1)), _SMALLEST_UNEXPLAINED_SHARE)

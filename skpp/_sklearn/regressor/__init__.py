@@ -1,12 +1,15 @@
-"""How `DifferencedRegressor` turns y into its regressor's target, and predictions into levels.
+"""`DifferencedRegressor`: a user's regressor that learns changes, and whose answers are levels.
 
-`differencer` describes what the three ways of doing so have in common. They are:
+`estimator` has the public methods. `fit` goes through `training`, and `fit_params` lets weights and
+validation sets follow the rows. A *differencer* turns y into the regressor's target, and
+predictions back into levels. `differencer` has what the two kinds share:
 
 - `lag_differencer`, with `lag_columns`: each row of X holds the levels that it builds on.
-- `single_instance_differencer`, without them: predictions build on the remembered rows of y.
-- `panel_differencer`: the same for a long table, in which each series also has a scale.
+- `level_differencer`, without them: predictions build on the levels that the fit remembers.
 
-Here `y` always holds the values of the target. Once it has been read, with its ids and labels, it
-is `y_table`, a `ParsedInput`. Its fitted series, with their orders, are `y_series`, a
-`SeriesGroup`.
+`forecast` takes its rows from `future_rows`, feeds predictions back in `recursion`, and gets its
+intervals from `calibration`.
+
+Once y has been read it is `y_table`, a `ParsedInput`, whose rows are *sorted* by id and time. X
+stays in the user's row order. A table without ids is treated as a panel of one series.
 """

@@ -1,45 +1,44 @@
 """The scikit-learn regressor."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import LinearRegression
 from sklearn.utils import Tags, get_tags, indexable
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp import _format
-from skpp._advice import pooling
+from skpp._advice import pooling, regressors, row_order
+from skpp._advice.alignment import ALIGNMENT_CHECKS
 from skpp._advice.findings import advise
+from skpp._advice.fits import FIT_CHECKS
+from skpp._advice.lags import LAG_CHECKS, TrainingTable
 from skpp._arrays import Floats
 from skpp._data import features, labels, long_tables, parameters
 from skpp._data.columns import check_columns, refuse_reordered
-from skpp._data.features import LabelledTarget, Names
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.features import Names
 from skpp._differencing.fit import Fit
-from skpp._differencing.forecasting import exogenous
+from skpp._differencing.forecasting.intervals import MAX_STEPS_AHEAD
 from skpp._sklearn import base
-from skpp._sklearn.base import note_differences_on_error
-from skpp._sklearn.regressor import (
-    lag_columns,
-    regressor_input,
-    regressor_quantiles,
-    regressor_rows,
-    regressor_settings,
-)
-from skpp._sklearn.regressor.differencer import Differencer, Fitted, RegressorFit
+from skpp._sklearn.regressor import calibration, recursion
+from skpp._sklearn.regressor.differencer import Update
 from skpp._sklearn.regressor.fit_params import FitParams
-from skpp._sklearn.regressor.lag_columns import LagColumns
+from skpp._sklearn.regressor.future_rows import FutureRows
 from skpp._sklearn.regressor.lag_differencer import LagDifferencer
-from skpp._sklearn.regressor.panel_differencer import PanelDifferencer
-from skpp._sklearn.regressor.regressor_rows import TrainingRows
-from skpp._sklearn.regressor.single_instance_differencer import SingleInstanceDifferencer
-from skpp._sklearn.regressor.stored import STORED_KEYS, load_regressor_fit, store_regressor_fit
+from skpp._sklearn.regressor.level_differencer import LevelDifferencer
+from skpp._sklearn.regressor.recursion import Recursion
+from skpp._sklearn.regressor.stored import (
+    STORED_KEYS,
+    RegressorFit,
+    load_regressor_fit,
+    store_regressor_fit,
+)
+from skpp._sklearn.regressor.training import Differencer, Options, Training, paired
 from skpp._sklearn.transformer import PPStationarityTest
-from skpp._warnings import WarningReport
 
 
 class DifferencedRegressor(RegressorMixin, BaseEstimator):
@@ -56,7 +55,11 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     X may be a long table: a frame with a MultiIndex whose last level is time, and whose other
     levels identify the series. Each series then gets its own orders and scale, and one regressor
-    is trained on them all. The rows may come in any order, and y is matched to them by position.
+    is trained on them all. A series that is too young to show a season takes that of the others.
+    The rows may come in any order, and y is matched to them by position.
+
+    `forecast` goes several steps past the last row of every series, with intervals if you set
+    `calibration_horizon`.
 
     Parameters
     ----------
@@ -80,8 +83,13 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         (y - base) / scale, and sees each lag column as (lag - base) / scale. The base is the level
         that a zero difference would give. For a series that takes no difference it is the mean of
         the row's lag columns, or without those the training mean. The scale is the root mean
-        square of y - base in training. A series whose scale is 0, such as a constant, is left out
-        of training and always gets its base. This has no effect on a table without ids.
+        square of y - base over the training rows whose `sample_weight` is not 0. A series whose
+        scale is 0, such as a constant, is left out of training and always gets its base. This has
+        no effect on a table without ids.
+    calibration_horizon : int or None, default=None
+        How many steps ahead `forecast` can give intervals. `fit` then trains the regressor twice:
+        first without the last rows of each series, to measure its errors on those. No prediction
+        depends on this.
 
     Attributes
     ----------
@@ -89,6 +97,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         The fitted clone of `regressor`.
     transformer_ : PPStationarityTest
         The fitted transformer, with the orders and the evidence for them.
+    feature_importances_ : ndarray of shape (n_features,)
+        Those of `regressor_`, if it has any.
     n_features_in_, feature_names_in_
         As in scikit-learn.
 
@@ -101,6 +111,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
     >>> model = DifferencedRegressor(DecisionTreeRegressor(), lag_columns=[0])
     >>> model.fit(y[:-1, None], y[1:]).predict([[1000.0]])
     array([1002.])
+    >>> model.forecast(3)["forecast"].tolist()
+    [100.0, 102.0, 104.0]
     """
 
     __module__ = "skpp"  # the path that pickles record
@@ -115,12 +127,14 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         lag_columns: Any = None,
         difference_X: bool | None = None,
         standardize: bool = True,
+        calibration_horizon: int | None = None,
     ) -> None:
         self.regressor = regressor
         self.transformer = transformer
         self.lag_columns = lag_columns
         self.difference_X = difference_X
         self.standardize = standardize
+        self.calibration_horizon = calibration_horizon
 
     def set_params(self, **params: Any) -> Self:
         """Set parameters, also those of a default part, such as `transformer__lags`."""
@@ -142,59 +156,31 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             is given as levels, and needs `lag_columns`. A starting prediction, such as
             `init_score`, is refused.
         """
-        regressor = self._checked_regressor()
-        difference_X = parameters.difference_X(self.difference_X)
-        standardize = parameters.standardize(self.standardize)
-        params = FitParams.read(self, regressor, fit_params)
-        if self.lag_columns is None:
-            params.refuse_validation_sets()
-        else:
-            regressor_input.refuse_stacked_dates(X)
+        options = self._checked_options(fit_params)
+        training = Training.of(options, X, y)  # this chooses the orders
 
-        given_X = X
-        X, y = _paired(X, y)
-        labelled = features.read_target(X, y)
-        y_table = labelled.y_table
-        standardize = standardize and y_table.index.is_panel
-        transformer = base.fresh_transformer(self.transformer, PPStationarityTest)
-        # Without standardizing, the pooled series must take the same differences, so even a very
-        # short one follows min_order. Standardizing gives it a base at order 0 too.
-        pools_as_given = y_table.index.is_panel and not standardize
-        state = transformer._fit_table(y_table, labelled_by=X, forces_short_series=pools_as_given)
-
-        with WarningReport() as report:
-            differencer, rows = self._fit_differencer(
-                state, X, labelled, difference_X, standardize, report
-            )
-            if not standardize:
-                advise([pooling.unequal_orders], state)
-            training = regressor_rows.usable_rows(
-                rows, regressor_rows.by_time_then_id(y_table.index)
-            )
-            del rows  # it holds a copy of X, whose memory the regressor may need
-            _require_rows(training, is_standardized=standardize)
-            regressor_settings.check(regressor, y_table.values, training, report)
-            make_relative = partial(_validation_rows, differencer, state, X, report)
-            arguments = params.for_regressor(training, make_relative)
-
-            with note_differences_on_error(
-                is_differenced=bool(state.orders.is_differenced.any()), is_standardized=standardize
-            ):
-                regressor = clone(regressor).fit(training.X, training.y, **arguments)
-            if isinstance(differencer, SingleInstanceDifferencer) and not difference_X:
-                _let_regressor_refuse_warmup_rows(regressor, state, X, y_table)
-
-        n_outputs = len(y_table.columns)
-        if y_table.index.is_panel or self.lag_columns is not None:
-            # A call with only new ids, or only missing lags, never reaches the regressor. Its
-            # result still needs the regressor's number of columns.
-            n_outputs = len(_ask(regressor, features.pick_rows(training.X, np.arange(1))))
+        error_ratios = None
+        if options.calibration_horizon is not None:
+            error_ratios = calibration.measure_error_ratios(training, options.calibration_horizon)
+        prepared = training.prepare()
+        trained = training.train(prepared)
+        start = None
+        if training.lag_columns is not None:
+            start = Recursion.at_end_of(training, trained)
+        training.advise(prepared, trained)
 
         # Nothing is set before this line, so that a fit that fails changes nothing.
-        validate_data(self, given_X, skip_check_array=True)
-        self.regressor_ = regressor
-        self.transformer_ = transformer
-        self._fitted = RegressorFit(differencer, Names.of(X), n_outputs, y_ndim=np.asarray(y).ndim)
+        validate_data(self, X, skip_check_array=True)
+        self.regressor_ = trained.regressor
+        self.transformer_ = options.transformer
+        self._fitted = RegressorFit(
+            differencer=prepared.differencer,
+            names=Names.of(X),
+            n_outputs=trained.n_outputs,
+            y_ndim=np.asarray(y).ndim,
+            recursion=start,
+            error_ratios=error_ratios,
+        )
         return self
 
     def predict(self, X: Any, history: Any = None) -> np.ndarray:
@@ -220,34 +206,83 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             In the row order of X. A regressor of several quantiles gives a column for each.
         """
         X = self._checked(X)
-        state = self._state
-        with WarningReport() as report:
-            request = self._fitted.differencer.request(state, X, history, report)
-            if features.count(request.X):
-                predicted = _ask(self.regressor_, request.X)
-            else:
-                predicted = np.empty((self._fitted.n_outputs, 0))
-            regressor_quantiles.check_predictions(
-                self.regressor_, len(predicted), state, request.accumulating
-            )
-            levels = request.to_levels(predicted)
+        request = self._fitted.differencer.request(self._fit, X, history)
+        levels = request.levels(self.regressor_, self._fitted.n_outputs)
+
+        prediction = regressors.Prediction(
+            self.regressor_, request.accumulating, request.unknown_ids
+        )
+        advise(regressors.PREDICTION_CHECKS, prediction)
+        if request.placed is not None:
+            advise(row_order.PLACEMENT_CHECKS, request.placed)
+            advise(ALIGNMENT_CHECKS, request.placed.aligned)
         return levels[0] if self._fitted.y_ndim == 1 and len(levels) == 1 else levels.T
+
+    def forecast(
+        self, horizon: int, X: Any = None, *, coverage: float | None = None
+    ) -> pd.DataFrame:
+        """Forecast the steps after the last row of every series, each on its own calendar.
+
+        Each prediction is fed back into the lag columns. Without `lag_columns`, this is `predict`
+        on the future rows. The regressor must predict one mean or median.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of steps, at most 10,000.
+        X : array-like, default=None
+            The columns that are no lags, for the future rows. It is needed only if the fit had such
+            columns. Rows are found by their labels and columns by their names, and any others are
+            ignored. Without labels it must have one row for each step.
+        coverage : float, default=None
+            The share of the true values that the intervals are to hold, such as 0.8. This needs a
+            `calibration_horizon` of at least `horizon`.
+
+        Returns
+        -------
+        DataFrame
+            With the column "forecast", and with `coverage` also "lower" and "upper". The index is
+            the time, or (id, time) sorted. Rows without labels continue their row numbers.
+        """
+        check_is_fitted(self)
+        horizon = parameters.integer("horizon", horizon, 1, MAX_STEPS_AHEAD)
+        coverage = parameters.coverage(coverage)
+        self._require_forecastable(self._fitted.n_outputs)
+        quantiles = None
+        if coverage is not None:
+            quantiles = calibration.ratio_quantiles(self._fitted.error_ratios, horizon, coverage)
+
+        future = self._future_rows(horizon, X)
+        levels = self._forecast_levels(future, horizon)
+        columns = {"forecast": levels}
+        if quantiles is not None:
+            half_widths = self._half_widths(quantiles)
+            columns |= {"lower": levels - half_widths, "upper": levels + half_widths}
+        values = np.array(list(columns.values()))
+        advise([regressors.missing_forecasts], regressors.Forecast(self._fit.names, values))
+        return pd.DataFrame(values.reshape(len(columns), -1).T, future.index, list(columns))
 
     def update(self, X: Any, y: Any) -> Self:
         """Take in newly observed rows, without refitting the regressor.
 
-        Without `lag_columns`, later predictions start from these rows. In a long table, an id that
-        the fit did not see is added. Its orders and scale are chosen again whenever it gets rows.
+        Later forecasts start from these rows, and so do predictions without `lag_columns`. In a
+        long table, an id that the fit did not see is added. Its orders and scale are chosen again
+        whenever it gets rows.
         """
-        X, y = _paired(self._checked(X), y)
-        old_state = self._state
-        with WarningReport() as report:
-            differencer, state = self._fitted.differencer.updated(old_state, X, y, report)
-            has_new_orders = state.verdicts is not old_state.verdicts
-            if has_new_orders and not differencer.is_standardized:
-                advise([pooling.unequal_orders], state)
-        self.transformer_ = self.transformer_._copy_with_state(state)
-        self._fitted = self._fitted._replace(differencer=differencer)
+        X, y = paired(self._checked(X), y)
+        fitted = self._fitted
+        integers_are_labels = fitted.differencer.integers_are_labels
+        y_table = features.read_target(X, y, integers_are_labels=integers_are_labels).y_table
+        check_columns(y_table.columns, self._fit.columns, "y")
+
+        differencer, update = fitted.differencer.updated(self._fit, X, y_table)
+        start = fitted.recursion
+        if start is not None:
+            start = start.updated(update, X)
+        self._advise_on_update(update, differencer, X)
+
+        self.transformer_ = self.transformer_._copy_with_state(update.fit)
+        self._fitted = fitted._replace(differencer=differencer, recursion=start)
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -259,14 +294,18 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         features.refuse_other_index(X, y)
         if hasattr(y, "columns"):
-            check_columns(list(y.columns), self._state.columns, "y")
+            check_columns(list(y.columns), self._fit.columns, "y")
         score = super().score(X, y, sample_weight)
         differencer = self._fitted.differencer
-        if isinstance(differencer, SingleInstanceDifferencer):
-            X, y = indexable(X, y)
-            with WarningReport() as report:
-                differencer.check_scored_rows(self._state, X, y, report)
+        if isinstance(differencer, LevelDifferencer):
+            scored = differencer.scored_rows(self._fit, *indexable(X, y))
+            advise([row_order.misplaced_score], *scored)
         return float(score)
+
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        """Those of the fitted regressor. If it has none, this estimator has none either."""
+        return self.regressor_.feature_importances_
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Return the routing of metadata: the arguments of `fit` go to the regressor's `fit`."""
@@ -291,20 +330,21 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         stored = _format.remove_version(stored)
-        self.standardize = True  # format 2 lacks it
+        type(self).__init__(self)  # defaults for whatever the storing release did not have
         for key in stored.keys() - STORED_KEYS:
             setattr(self, key, stored[key])
         if "regressor_" in stored:
-            self._fitted = load_regressor_fit(stored, n_targets=len(self._state.columns))
+            self._fitted, fit = load_regressor_fit(stored, self._fit)
+            self.transformer_ = self.transformer_._copy_with_state(fit)
 
     @property
-    def _state(self) -> Fit:
+    def _fit(self) -> Fit:
         return self.transformer_._fitted_state
 
     def _regressor(self) -> Any:
         return LinearRegression() if self.regressor is None else self.regressor
 
-    def _checked_regressor(self) -> Any:
+    def _checked_options(self, fit_params: dict[str, Any]) -> Options:
         regressor = self._regressor()
         is_estimator = hasattr(regressor, "fit") and hasattr(regressor, "get_params")
         is_forecaster = hasattr(regressor, "cutoff")
@@ -312,103 +352,90 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             raise ValueError(
                 f"regressor must be a scikit-learn regressor or None; got {regressor!r}."
             )
-        return regressor
-
-    def _fit_differencer(
-        self,
-        state: Fit,
-        X: Any,
-        labelled: LabelledTarget,
-        difference_X: bool | None,
-        standardize: bool,
-        report: WarningReport,
-    ) -> Fitted:
-        """Fit the way of differencing that suits the parameters and the table."""
-        y_table = labelled.y_table
-        if self.lag_columns is not None:
-            lag_columns.refuse_unsupported(len(y_table.columns), difference_X)
-            lags = LagColumns.find(self.lag_columns, X)
-            return LagDifferencer.fit(state, X, y_table, lags, report, standardize=standardize)
-        if y_table.index.is_panel:
-            return PanelDifferencer.fit(
-                state, X, y_table, report, difference_X=difference_X, standardize=standardize
+        horizon = self.calibration_horizon
+        if horizon is not None:
+            horizon = parameters.integer(
+                "calibration_horizon", horizon, 1, MAX_STEPS_AHEAD, alternatives="None or "
             )
-        return SingleInstanceDifferencer.fit(state, X, labelled, report, difference_X=difference_X)
+        return Options(
+            regressor=regressor,
+            transformer=base.fresh_transformer(self.transformer, PPStationarityTest),
+            lag_columns=self.lag_columns,
+            difference_X=parameters.difference_X(self.difference_X),
+            standardize=parameters.standardize(self.standardize),
+            calibration_horizon=horizon,
+            params=FitParams.read(self, regressor, fit_params),
+        )
 
     def _checked(self, X: Any) -> Any:
         """Check X against that of the fit, and return it in a form whose rows can be picked."""
         check_is_fitted(self)
-        regressor_input.refuse_shapeless(X)
+        features.refuse_shapeless(X)
         validate_data(self, X, reset=False, skip_check_array=True)
         refuse_reordered(Names.of(X).columns, self._fitted.names.columns)
         long_tables.refuse_reordered_levels(X, self._fitted.names.levels, "X")
-        if self._state.has_times_as_text:
+        if self._fit.has_times_as_text:
             labels.refuse_rows_that_are_no_times(X)
         return indexable(X)[0]
 
+    def _require_forecastable(self, n_outputs: int) -> None:
+        start = self._fitted.recursion
+        wrong_lags = [] if start is None else start.wrong_lags
+        if obstacle := calibration.obstacle_to_forecast(self.regressor_, n_outputs, wrong_lags):
+            raise ValueError(obstacle)
 
-def _paired(X: Any, y: Any) -> list[Any]:
-    """Check that X and y are equally long, and return them in a form whose rows can be picked."""
-    regressor_input.refuse_shapeless(X)
-    if y is None:
-        raise ValueError("DifferencedRegressor requires y to be passed, but the target y is None.")
-    return list(indexable(X, y))
-
-
-def _ask(regressor: Any, X: Any) -> Floats:
-    """Return the regressor's predictions, with shape (n_outputs, n_rows)."""
-    predicted = np.asarray(regressor.predict(X), dtype=float)
-    return predicted.reshape(len(predicted), -1).T
-
-
-def _require_rows(training: TrainingRows, *, is_standardized: bool) -> None:
-    if len(training.y):
-        return
-    message = (
-        "No row is left to train on: each has NaN in y, or in an earlier value that its "
-        "difference needs, or that value lies before a long gap in the time labels. Supply more "
-        "data, or lower min_order. If no rows are missing, index them by date."
-    )
-    if is_standardized:
-        message += (
-            " A series whose differences are all 0, such as a constant, is left out too. If all "
-            "series are like that, set standardize=False."
+    def _future_rows(self, horizon: int, X: Any) -> FutureRows:
+        start = self._fitted.recursion
+        return FutureRows.read(
+            self._fit,
+            horizon,
+            X,
+            names=self._fitted.names,
+            n_features=getattr(self, "n_features_in_", None),
+            lag_positions=[] if start is None else start.lag_columns.columns,
+            integers_are_labels=self._fitted.differencer.integers_are_labels,
         )
-    raise ValueError(message)
 
+    def _forecast_levels(self, future: FutureRows, horizon: int) -> Floats:
+        """Return the forecasts, with shape (n_series, horizon)."""
+        differencer = self._fitted.differencer
+        if isinstance(differencer, LevelDifferencer):
+            levels = self.predict(future.others).reshape(len(future.index), -1)
+            self._require_forecastable(n_outputs=levels.shape[1])
+            return levels.reshape(-1, horizon)
 
-def _validation_rows(
-    differencer: Differencer,
-    state: Fit,
-    training_X: Any,
-    report: WarningReport,
-    X: Any,
-    y: Any,
-) -> TrainingRows:
-    """Make a validation set relative, exactly as the training rows were."""
-    assert isinstance(differencer, LagDifferencer)
-    X, y = _paired(X, y)
-    check_columns(features.names(X), features.names(training_X), "The validation set")
-    long_tables.refuse_reordered_levels(X, long_tables.level_names(training_X), "X")
-    rows = regressor_rows.usable_rows(differencer.validation_rows(state, X, y, report))
-    if not len(rows.y):
-        raise ValueError(
-            "No row of the validation set is left: each lacks y or a lag that its difference "
-            "needs, or belongs to an id that is not trained on. Pass later rows of the same series."
-        )
-    return rows
+        start = self._fitted.recursion
+        assert start is not None
+        start.require_starting_levels(self._fit, horizon)
+        rows = np.arange(len(future.index)).reshape(-1, horizon)
+        series = np.arange(len(rows))
+        return start.feed_back(self.regressor_, differencer, self._fit, series, rows, future.make_X)
 
+    def _half_widths(self, quantiles: Floats) -> Floats:
+        fit = self._fit
+        start = self._fitted.recursion
+        if start is not None:
+            return calibration.half_widths(quantiles, start.window, fit.orders, start.lag_columns)
+        window = fit.last_levels(recursion.window_width(fit, lag_columns=None))
+        return calibration.half_widths(quantiles, window, fit.orders, lag_columns=None)
 
-def _let_regressor_refuse_warmup_rows(
-    regressor: Any, state: Fit, X: Any, y_table: ParsedInput
-) -> None:
-    """Let the regressor refuse NaN or infinity in the first rows of X, as it would at order 0.
+    def _advise_on_update(self, update: Update, differencer: Differencer, X: Any) -> None:
+        """Warn of doubts about where the new rows stand, and about the ids that were added."""
+        y_table = update.aligned.table
+        table = TrainingTable(update.fit, X, y_table, lag_columns=None, deviations=None)
+        advise([row_order.unused_labels_of_X], table)
+        advise(ALIGNMENT_CHECKS, update.aligned)
+        if isinstance(differencer, LevelDifferencer):
+            entries = y_table.index.in_table_order(np.arange(features.count(X)))
+            placed = row_order.PlacedRows(self._fit, X, update.aligned, entries)
+            advise([row_order.renumbered_rows], placed)
+        if not len(update.rechosen):
+            return
 
-    Those rows have no difference, so the regressor has not seen them.
-    """
-    warmup = state.orders.warmup.max()
-    rows = np.flatnonzero(~np.isnan(y_table.values[:, :warmup]).any(axis=0))
-    if len(rows):
-        first_X = features.pick_rows(X, y_table.index.to_source_rows(rows))
-        if not np.isfinite(exogenous.numeric(features.to_frame(first_X))).all():
-            regressor.predict(first_X)  # called only for the error that it may raise
+        advise(FIT_CHECKS, update.fit.take(update.rechosen))
+        if not differencer.is_standardized:
+            advise([pooling.unequal_orders], update.fit)
+        if isinstance(differencer, LagDifferencer):
+            deviations = differencer.deviations_of_added_ids(update.fit, X, y_table)
+            table = table._replace(lag_columns=differencer.lag_columns, deviations=deviations)
+            advise(LAG_CHECKS, table)

@@ -15,12 +15,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, TypeAlias
 
+import numpy as np
 from sklearn import get_config
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import MetadataRouter, get_routing_for_object, process_routing
 
+from skpp._arrays import Bools
 from skpp._data.features import pick_rows
-from skpp._sklearn.regressor.regressor_rows import TrainingRows
+from skpp._sklearn.regressor.differencer import TrainingRows
 
 # Turns the X and y of a validation set into what the regressor is to see.
 MakeRelative: TypeAlias = Callable[[Any, Any], TrainingRows]
@@ -114,6 +116,14 @@ class FitParams:
                 "do not hold the earlier levels that its differences need. Add y's lags to X and "
                 "set lag_columns, or let the regressor split off a validation set of its own."
             )
+
+    def has_weight(self, n_rows: int) -> Bools:
+        """Mark the rows of X whose `sample_weight` is not 0."""
+        has_weight = np.ones(n_rows, dtype=bool)
+        for name in self._names_among({"sample_weight"}):
+            if _length(self.values[name]) == n_rows:  # `for_regressor` refuses another length
+                has_weight &= np.asarray(self.values[name]).reshape(n_rows, -1).any(axis=1)
+        return has_weight
 
     def for_regressor(self, training: TrainingRows, make_relative: MakeRelative) -> dict[str, Any]:
         """Return the arguments to pass beside these training rows."""

@@ -1,256 +1,320 @@
 """Differencing a regressor's target against the columns of X that hold its lags.
 
 Each row carries the earlier levels that it needs, so the rows need no aligning in time. The
-regressor learns (y - base) / scale, and sees each lag column as (lag - base) / scale. See
-`lag_columns` for the base, and `scaling` for the scale.
+regressor learns (y - base) / scale, and sees each lag column as (lag - base) / scale.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
-from skpp._data.columns import check_columns
 from skpp._data.instances import SINGLE, Key
+from skpp._data.lag_columns import LagColumns, direct_model_remedy
 from skpp._data.parsed_input import ParsedInput
+from skpp._data.time import time_index
 from skpp._differencing.fit import Fit
-from skpp._sklearn.regressor import added_instances, first_lags, lag_warnings, scaling, seams
-from skpp._sklearn.regressor.differencer import Fitted, PredictionRequest, RelativeRows, Updated
-from skpp._sklearn.regressor.lag_columns import LagColumns
-from skpp._sklearn.regressor.lag_lookup import LagLookup
-from skpp._sklearn.regressor.remembered_columns import RememberedColumns
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
-
-_HAS_NO_USE = "With lag_columns each row of X holds its own past, so {} has no use. Leave it out."
-_UNSEEN_IN_PREDICTION = WarningTemplate(
-    DataWarning,
-    "The fit did not include {series}, so the shortest lag was returned as the prediction there. "
-    "To let the regressor predict a new id, add its first rows with update(X, y).",
+from skpp._differencing.orders import Orders
+from skpp._sklearn.regressor.differencer import (
+    RelativeRows,
+    Request,
+    RowWeights,
+    Update,
+    as_divisors,
+    measure_scales,
+    new_keys,
+    observed_means,
 )
-_UNSEEN_IN_VALIDATION = WarningTemplate(
-    DataWarning,
-    "The training rows do not include {series}, so no order is known there, and those rows were "
-    "left out of the validation set. Drop them from it to avoid this warning.",
-)
+from skpp._statistics.differences import polynomial
+from skpp._warnings import first_few
 
 
 class _Rows(NamedTuple):
     """The lag columns of some rows, and what they are taken relative to.
 
-    `lags` has the shape (n_lags, n_rows), and the others (n_rows,). `series_of_row` is the
-    number of each row's series, or -1 for an id that the state lacks.
+    `lags` has the shape (n_lags, n_rows), and the others (n_rows,). A divisor is NaN if the
+    row's series has the scale 0.
     """
 
     lags: Floats
-    series_of_row: Ints
     base: Floats
+    divisors: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class LagDifferencer:
-    """A `Differencer` whose earlier levels are in X.
+    """A differencer whose earlier levels are in X.
 
     Attributes
     ----------
     lag_columns : LagColumns
+    integers_are_labels : bool
+        False if the fit took its time labels from y. Integers in X's index then are no labels.
     scales : ndarray of shape (n_series,), or None
         None unless the series of a long table are standardized.
-    added : RememberedColumns or None
-        y, and then the lag columns, of the ids that `update` has added. Their scales are measured
-        again on these rows as more arrive.
+    added_keys : list of tuple
+        The ids that `update` has added.
+    added_rows : DataFrame or None
+        y, and then the lag columns, of those ids. Their scales are measured again on these rows as
+        more arrive. The sorted index holds the place of the id in `added_keys`, and the time.
     """
 
     lag_columns: LagColumns
+    integers_are_labels: bool
     scales: Floats | None = None
-    added: RememberedColumns | None = None
+    added_keys: list[Key] = field(default_factory=list)
+    added_rows: pd.DataFrame | None = None
 
-    @classmethod
     def fit(
-        cls,
-        state: Fit,
-        X: Any,
-        y_table: ParsedInput,
-        lag_columns: LagColumns,
-        report: WarningReport,
-        *,
-        standardize: bool,
-    ) -> Fitted:
-        """Check the lag columns against y, and measure the scales."""
-        lag_columns.require_needed(state.orders, state.names)
-
-        series_of_row = y_table.index.instance_of_table_row()
+        self, fit: Fit, X: Any, y_table: ParsedInput, weights: RowWeights, *, standardize: bool
+    ) -> tuple[Self, RelativeRows]:
+        """Measure the scales, and make the training rows relative."""
+        lag_columns = self.lag_columns
+        _require_needed_lags(lag_columns, fit)
+        index = y_table.index
+        series_of_row = index.instance_of_table_row()
         lags = lag_columns.read(X)
-        base = lag_columns.base(lags, state.orders, series_of_row, standardize=standardize)
-        _check_against_y(state, X, y_table, lag_columns, base if standardize else None, report)
+        base = base_of(lag_columns, lags, fit.orders, series_of_row, standardize=standardize)
 
         scales = None
         if standardize:
-            # `y_table` is sorted by id and time, and `base` is in the user's row order.
             sorted_y = y_table.values[0]
-            scales = scaling.measure_scales(
-                deviations=sorted_y - features.pick_rows(base, y_table.source_rows),
-                y=sorted_y,
-                first_rows=y_table.index.boundaries[:-1],
+            first_rows = index.boundaries[:-1]
+            deviations = sorted_y - features.pick_rows(base, index.source_rows)
+            scales = measure_scales(
+                weights.measured(deviations, first_rows),
+                sorted_y,
+                first_rows,
                 is_float32=_has_float32(X, y_table, lag_columns),
             )
-        differencer = cls(lag_columns, scales)
-        levels = y_table.in_table_order(y_table.values)
-        rows = _Rows(lags, series_of_row, base)
-        return Fitted(differencer, differencer._relative_rows(state, X, levels, rows))
+        differencer = replace(self, scales=scales)
+        rows = _Rows(lags, base, differencer._divisors(series_of_row))
+        levels = index.in_table_order(y_table.values)
+        return differencer, differencer._relative(fit, X, levels, rows)
 
     @property
     def is_standardized(self) -> bool:
         """Whether each series is divided by its scale."""
         return self.scales is not None
 
-    def validation_rows(self, state: Fit, X: Any, y: Any, report: WarningReport) -> RelativeRows:
-        """Make a validation set relative, with the orders and the scales of the training rows."""
-        features.refuse_other_index(X, y)
-        levels, columns = tables.read_values(y, allow_1d=True)
-        check_columns(columns, state.columns, "The y of the validation set")
-        rows = self._read(state, X, _UNSEEN_IN_VALIDATION, report)
-        return self._relative_rows(state, X, levels, rows)
+    def relative_rows(self, fit: Fit, X: Any, y: Floats) -> tuple[RelativeRows, list[Hashable]]:
+        """Make later rows relative as the training rows were, and name the ids that are unknown.
 
-    def request(self, state: Fit, X: Any, history: Any, report: WarningReport) -> PredictionRequest:
+        y has the shape (1, n_rows), in the row order of X.
+        """
+        series_of_row, unknown_ids = _read_ids(fit, X)
+        return self._relative(fit, X, y, self._read(fit, X, series_of_row)), unknown_ids
+
+    def request(self, fit: Fit, X: Any, history: Any) -> Request:
         """Prepare predictions that are each one step ahead of their own lag columns."""
         if history is not None:
-            raise ValueError(_HAS_NO_USE.format("history="))
-        rows = self._read(state, X, _UNSEEN_IN_PREDICTION, report)
-        divisors = self._divisors(rows)
-        # Three kinds of rows skip the regressor. An unseen id gets its shortest lag, a series whose
-        # scale is 0 gets its base, and a row that lacks a needed lag gets NaN.
-        asked = np.flatnonzero(~np.isnan(rows.base) & ~np.isnan(divisors))
+            raise ValueError(
+                "With lag_columns each row of X holds its own past, so history= has no use. Leave "
+                "it out."
+            )
+        series_of_row, unknown_ids = _read_ids(fit, X)
+        return self.request_for(fit, X, series_of_row)._replace(unknown_ids=unknown_ids)
+
+    def request_for(self, fit: Fit, X: Any, series_of_row: Ints) -> Request:
+        """Like `request`, given the number of each row's series, or -1 for an unknown id."""
+        rows = self._read(fit, X, series_of_row)
+        # Three kinds of rows skip the regressor. An unknown id gets its shortest lag, a series
+        # whose scale is 0 gets its base, and a row that lacks a needed lag gets NaN.
+        asked = np.flatnonzero(~np.isnan(rows.base) & ~np.isnan(rows.divisors))
         shortest_lag = rows.lags[self.lag_columns.index_of_shortest]
-        base = np.where(rows.series_of_row < 0, shortest_lag, rows.base)
+        base = np.where(series_of_row < 0, shortest_lag, rows.base)
 
         def to_levels(predicted: Floats) -> Floats:
             levels = np.tile(base, (len(predicted), 1))
-            levels[:, asked] += predicted * divisors[asked]
+            levels[:, asked] += predicted * rows.divisors[asked]
             return levels
 
-        relative_X = self._relative_X(state, X, rows, divisors)
-        return PredictionRequest(features.pick_rows(relative_X, asked), to_levels, accumulating=[])
+        relative_X = self._relative_X(fit, X, rows)
+        return Request(features.pick_rows(relative_X, asked), to_levels)
 
-    def updated(self, state: Fit, X: Any, y: Any, report: WarningReport) -> Updated:
-        """Add the new ids of a long table, with orders and scales of their own."""
-        if SINGLE in state:
-            raise ValueError(_HAS_NO_USE.format("update() on a table without ids"))
-        y_table = features.read_target(X, y).y_table
-        earlier_keys = [] if self.added is None else self.added.keys
-        update = added_instances.update(state, y_table, earlier_keys, report)
-        state = update.state
-        self.lag_columns.require_needed(state.orders, state.names)
-        if not len(update.rechosen):
-            return Updated(self, state)
+    def updated(self, fit: Fit, X: Any, y_table: ParsedInput) -> tuple[Self, Update]:
+        """Remember more rows, and give new ids orders and scales of their own."""
+        added_keys = self.added_keys + new_keys(fit, y_table)
+        if set(added_keys).isdisjoint(y_table.index.keys):
+            return self, Update.of(fit, y_table, added_keys)
 
-        numbers = state.numbers(y_table.index.keys)
-        is_added = np.isin(numbers, update.rechosen)
+        added_rows = self._with_rows(added_keys, X, y_table)
+        place_of_row = added_rows.index.get_level_values(0).to_numpy()
+        y = added_rows.to_numpy().T[0]
+        lags = added_rows.to_numpy().T[1:]
+        longest = longest_lags(self.lag_columns.lags, lags, place_of_row)
+        update = Update.of(fit, y_table, added_keys, longest_lags=longest)
+        _require_needed_lags(self.lag_columns, update.fit)
+
+        scales = self.scales
+        if scales is not None:
+            numbers = update.fit.numbers(added_keys)
+            orders = update.fit.orders
+            base = base_of(self.lag_columns, lags, orders, numbers[place_of_row], standardize=True)
+            first_rows = np.searchsorted(place_of_row, np.arange(len(added_keys)))
+            is_float32 = _has_float32(X, y_table, self.lag_columns)
+            measured = np.empty(len(update.fit.keys))
+            measured[numbers] = measure_scales(y - base, y, first_rows, is_float32=is_float32)
+            scales = update.revise(scales, measured[update.rechosen])
+        return replace(self, scales=scales, added_keys=added_keys, added_rows=added_rows), update
+
+    def deviations_of_added_ids(self, fit: Fit, X: Any, y_table: ParsedInput) -> Floats | None:
+        """Return `TrainingTable.deviations` for an update. The ids of the fit keep their scales."""
+        if not self.is_standardized:
+            return None
+        index = y_table.index
+        relative, _ = self.relative_rows(fit, X, index.in_table_order(y_table.values))
+        is_added = np.isin(fit.numbers(index.keys), fit.numbers(self.added_keys))
+        return np.where(is_added[index.instance_of_table_row()], relative.y[0], np.nan)
+
+    def _with_rows(self, added_keys: list[Key], X: Any, y_table: ParsedInput) -> pd.DataFrame:
+        """Add to `added_rows`. A value replaces a remembered one, but NaN does not."""
+        index = y_table.index
+        assert index.times is not None
+        assert index.time_codes is not None
+        places = {key: place for place, key in enumerate(added_keys)}
+        place_of_row = np.repeat([places.get(key, -1) for key in index.keys], index.n_rows)
+        rows = np.flatnonzero(place_of_row >= 0)
+        lags = self.lag_columns.read(features.pick_rows(X, index.to_source_rows(rows)))
+        values = np.vstack([y_table.values[:, rows], lags])
+
+        times = index.times[index.time_codes[rows]]
+        if self.added_rows is not None:
+            known = self.added_rows.index.levels[1]
+            if time_index.kind_of(times) != time_index.kind_of(known):
+                raise ValueError(
+                    f"The new rows are labelled with {time_index.kind_of(times)}, but the "
+                    f"remembered rows with {time_index.kind_of(known)}. Convert the time level."
+                )
+            times = time_index.conform(times, known)
+        new_rows = pd.DataFrame(values.T, index=[place_of_row[rows], times])
+        return pd.concat([self.added_rows, new_rows]).groupby(level=[0, 1]).last()
+
+    def _read(self, fit: Fit, X: Any, series_of_row: Ints) -> _Rows:
         lags = self.lag_columns.read(X)
-        base_for_scales = None
-        if self.is_standardized:
-            instances = y_table.index.instance_of_table_row()
-            base_for_scales = self.lag_columns.base(
-                lags, state.orders, numbers[instances], standardize=True
-            )
-            base_for_scales[~is_added[instances]] = np.nan  # the ids of the fit keep their scales
-        _check_against_y(state, X, y_table, self.lag_columns, base_for_scales, report)
-
-        values = np.vstack([y_table.in_table_order(y_table.values), lags])
-        added = RememberedColumns.from_table(y_table.index, values, is_added)
-        if self.added is not None:
-            added = self.added.merged(added)
-        if self.scales is None:
-            return Updated(replace(self, added=added), state)
-
-        is_float32 = _has_float32(X, y_table, self.lag_columns)
-        measured = self._measure_added(state, added, is_float32=is_float32)
-        scales = update.revise(self.scales, measured[update.rechosen])
-        return Updated(replace(self, scales=scales, added=added), state)
-
-    def _measure_added(self, state: Fit, added: RememberedColumns, *, is_float32: bool) -> Floats:
-        """Return the scales of the added ids among those of all series, and NaN for the others."""
-        numbers = state.numbers(added.keys)
-        instance_of_row = added.instance_of_row
-        y = added.values[0]
-        base = self.lag_columns.base(
-            added.values[1:], state.orders, numbers[instance_of_row], standardize=True
+        base = base_of(
+            self.lag_columns, lags, fit.orders, series_of_row, standardize=self.is_standardized
         )
-        first_rows = np.searchsorted(instance_of_row, np.arange(len(numbers)))
-        scales = np.full(len(state.keys), np.nan)
-        scales[numbers] = scaling.measure_scales(y - base, y, first_rows, is_float32=is_float32)
-        return scales
+        # An unknown id has the number -1, and so has read the orders of the last series.
+        base[series_of_row < 0] = np.nan
+        return _Rows(lags, base, self._divisors(series_of_row))
 
-    def _read(self, state: Fit, X: Any, if_unseen: WarningTemplate, report: WarningReport) -> _Rows:
-        """Read the lag columns and the ids of rows, which may repeat and come in any order."""
-        series_of_row = np.zeros(features.count(X), dtype=np.int64)
-        if SINGLE not in state:
-            keys: list[Key] = [SINGLE]
-            instance_of_row = series_of_row
-            if long_tables.is_long_table(X):
-                keys, instance_of_row = tables.read_long_ids(X.index)
-            numbers = state.numbers(keys)  # this raises if X lacks the id levels of the fit
-            unseen = [keys[instance] for instance in np.flatnonzero(numbers < 0)]
-            report.add(if_unseen, [key[0] if len(key) == 1 else key for key in unseen])
-            series_of_row = numbers[instance_of_row]
-
-        lags = self.lag_columns.read(X)
-        base = self.lag_columns.base(
-            lags, state.orders, series_of_row, standardize=self.is_standardized
-        )
-        return _Rows(lags, series_of_row, np.where(series_of_row < 0, np.nan, base))
-
-    def _divisors(self, rows: _Rows) -> Floats:
-        """Return the scale of each row, and NaN for a row whose series has none."""
+    def _divisors(self, series_of_row: Ints) -> Floats:
         if self.scales is None:
-            return np.ones(len(rows.series_of_row))
-        # An unseen id has the number -1 and so reads the last scale, but its base is NaN anyway.
-        return scaling.as_divisors(self.scales)[rows.series_of_row]
+            return np.ones(len(series_of_row))
+        return as_divisors(self.scales)[series_of_row]
 
-    def _relative_rows(self, state: Fit, X: Any, y: Floats, rows: _Rows) -> RelativeRows:
-        divisors = self._divisors(rows)
-        return RelativeRows(self._relative_X(state, X, rows, divisors), (y - rows.base) / divisors)
+    def _relative(self, fit: Fit, X: Any, y: Floats, rows: _Rows) -> RelativeRows:
+        return RelativeRows(self._relative_X(fit, X, rows), (y - rows.base) / rows.divisors)
 
-    def _relative_X(self, state: Fit, X: Any, rows: _Rows, divisors: Floats) -> Any:
-        if self.scales is None and not state.orders.is_differenced.any():
+    def _relative_X(self, fit: Fit, X: Any, rows: _Rows) -> Any:
+        if self.scales is None and not fit.orders.is_differenced.any():
             return X
         relative_lags = rows.lags - rows.base
-        relative_lags /= divisors
+        relative_lags /= rows.divisors
         return features.with_columns(X, self.lag_columns.columns, relative_lags)
+
+
+def base_of(
+    lag_columns: LagColumns, lags: Floats, orders: Orders, series_of_row: Ints, *, standardize: bool
+) -> Floats:
+    """Return the base of each row.
+
+    Parameters
+    ----------
+    lag_columns : LagColumns
+    lags : ndarray of shape (n_lags, n_rows)
+        Their values.
+    orders : Orders
+        Those of every series.
+    series_of_row : ndarray of shape (n_rows,)
+        The number of each row's series.
+    standardize : bool
+        Whether a series that takes no difference has the mean of the row's lag columns as its
+        base, instead of 0. The training mean would be worse, because a series that is wrongly
+        called stationary drifts away from it.
+    """
+    base = np.zeros(lags.shape[1])
+    if standardize and not orders.is_differenced.all():
+        base = lags.mean(axis=0)
+        incomplete = np.flatnonzero(np.isnan(base))
+        base[incomplete] = observed_means(lags[:, incomplete], axis=0)
+    for series, weights in _weights_by_kind(orders):
+        is_of_kind = np.zeros(len(orders.order), dtype=bool)
+        is_of_kind[series] = True
+        rows = is_of_kind[series_of_row]
+        terms = [
+            weight * lags[lag_columns.lags.index(lag)][rows] for lag, weight in weights.items()
+        ]
+        base[rows] = reduce(np.add, terms)
+    return base
+
+
+def longest_lags(declared: list[int], lags: Floats, series_of_row: Ints) -> Ints:
+    """Return the longest lag of which each series has any value, or 0 if it has none.
+
+    `lags` has the shape (n_lags, n_rows), and holds the columns of the `declared` lags.
+    """
+    longest = np.zeros(series_of_row.max() + 1, dtype=np.int64)
+    for column in np.argsort(declared)[::-1]:
+        has_value = np.bincount(series_of_row, weights=~np.isnan(lags[column])) > 0
+        longest[has_value & (longest == 0)] = declared[column]
+        if longest.all():
+            break
+    return longest
+
+
+def _read_ids(fit: Fit, X: Any) -> tuple[Ints, list[Hashable]]:
+    """Return the number of each row's series, or -1, and the names of the ids that have none.
+
+    The rows may repeat, and come in any order.
+    """
+    keys: list[Key] = [SINGLE]
+    instance_of_row = np.zeros(features.count(X), dtype=np.int64)
+    if SINGLE not in fit and long_tables.is_long_table(X):
+        keys, instance_of_row = tables.read_long_ids(X.index)
+    numbers = fit.numbers(keys)  # this raises if X lacks the id levels of the fit
+    unknown = [keys[instance] for instance in np.flatnonzero(numbers < 0)]
+    return numbers[instance_of_row], [key[0] if len(key) == 1 else key for key in unknown]
+
+
+def _require_needed_lags(lag_columns: LagColumns, fit: Fit) -> None:
+    """Raise unless there is a column for every lag that the series' differences need."""
+    for series, weights in _weights_by_kind(fit.orders):
+        absent = [lag for lag in weights if lag not in lag_columns.lags]
+        if not absent:
+            continue
+        remedy = (
+            "Add the column, or limit the differences in the transformer: max_order limits the "
+            "ordinary ones, and sp=1 rules out the seasonal one."
+        )
+        if min(lag_columns.lags) > 1:
+            remedy += " " + direct_model_remedy(min(lag_columns.lags))
+        raise ValueError(
+            f"The differences chosen for {first_few([fit.names[each] for each in series])} need "
+            f"lag {first_few(absent)}, which lag_columns lacks. {remedy}"
+        )
+
+
+def _weights_by_kind(orders: Orders) -> list[tuple[Ints, dict[int, float]]]:
+    """List the sets of series that take the same differences, with each lag's weight in the base.
+
+    At order 2 the weights are {1: 2.0, 2: -1.0}. Series that take no difference are left out.
+    """
+    kinds = []
+    # The width only limits the size of a batch's arrays, and there are none here.
+    for series, difference_lags in orders.batches(width=1):
+        if difference_lags:
+            weights = -polynomial(difference_lags)
+            needed_lags = np.flatnonzero(weights)[1:].tolist()
+            kinds.append((series, {lag: weights[lag] for lag in needed_lags}))
+    return kinds
 
 
 def _has_float32(X: Any, y_table: ParsedInput, lag_columns: LagColumns) -> bool:
     return features.has_float32(X, lag_columns.columns) or features.has_float32(y_table.source)
-
-
-def _check_against_y(
-    state: Fit,
-    X: Any,
-    y_table: ParsedInput,
-    lag_columns: LagColumns,
-    base_for_scales: Floats | None,
-    report: WarningReport,
-) -> None:
-    """Warn if the lag columns are not what they claim, or show that y holds several series.
-
-    For `base_for_scales`, see `first_lags.check`.
-    """
-    if y_table.index.is_panel:
-        lookup = LagLookup.of_long_table(y_table)
-        lag_warnings.check_declared_lags(X, lag_columns, lookup, y_table.columns, report)
-        first_lags.check(X, lag_columns, y_table, base_for_scales, report)
-        return
-
-    y_series = state.instance(SINGLE)
-    lookup = LagLookup.of_series(y_series.observations, y_table.source_rows)
-    are_true_lags = lag_warnings.check_declared_lags(
-        X, lag_columns, lookup, y_table.columns, report
-    )
-    if are_true_lags:
-        shortest = lag_columns.index_of_shortest
-        (column,) = features.columns(X, [lag_columns.columns[shortest]])
-        previous = seams.previous_by_lag(
-            lookup.y, features.pick_rows(column, y_table.source_rows), lag_columns.lags[shortest]
-        )
-        seams.check_seams(y_series, previous, state.settings, report)

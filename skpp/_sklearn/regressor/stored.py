@@ -1,100 +1,191 @@
-"""The stored form of what a `DifferencedRegressor` remembers besides its two fitted parts.
+"""What a fitted `DifferencedRegressor` holds besides its two fitted parts, and its stored form.
 
-Format 2 has only the keys "_lags", "_X", "_labelled_by_X" and "_y_ndim".
+Format 2 has only the keys "_lags", "_X", "_labelled_by_X" and "_y_ndim". Formats 2 and 3 lack the
+keys for `forecast`. They also hold the remembered rows of X, which are part of the transformer's
+fit from format 4 on: under "_X" for a table without ids, and in "_long_table" for one with ids.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from skpp._data.features import Names
+import numpy as np
+import pandas as pd
+
+from skpp._arrays import Floats
+from skpp._data.features import ROW_HASHES, Names
+from skpp._data.instances import SINGLE, Key
+from skpp._data.lag_columns import LagColumns
+from skpp._data.time import time_index
+from skpp._data.time.observations import from_grid
 from skpp._data.time.stored import load_labels, store_labels
-from skpp._sklearn.regressor.differencer import Differencer, RegressorFit
-from skpp._sklearn.regressor.lag_columns import LagColumns
+from skpp._differencing.fit import Fit
 from skpp._sklearn.regressor.lag_differencer import LagDifferencer
-from skpp._sklearn.regressor.panel_differencer import PanelDifferencer, Standardization
-from skpp._sklearn.regressor.remembered_columns import RememberedColumns
-from skpp._sklearn.regressor.single_instance_differencer import SingleInstanceDifferencer
+from skpp._sklearn.regressor.level_differencer import X_VALUES, LevelDifferencer, Standardization
+from skpp._sklearn.regressor.recursion import Recursion, window_width
+from skpp._sklearn.regressor.training import Differencer
 
-_DIFFERENCER_KEYS = ("_lags", "_X", "_labelled_by_X", "_long_table")
-STORED_KEYS = {*_DIFFERENCER_KEYS, "_column_names", "_level_names", "_n_outputs", "_y_ndim"}
+STORED_KEYS = {
+    "_column_names",
+    "_differences_X",
+    "_error_ratios",
+    "_labelled_by_X",
+    "_lags",
+    "_level_names",
+    "_long_table",
+    "_n_outputs",
+    "_recursion",
+    "_X",
+    "_y_ndim",
+}
 
 
-def store_regressor_fit(fit: RegressorFit) -> dict[str, Any]:
+class RegressorFit(NamedTuple):
+    """All that a fitted `DifferencedRegressor` holds besides `regressor_` and `transformer_`.
+
+    It is immutable, like all its parts, so a call that fails changes nothing.
+
+    Attributes
+    ----------
+    differencer : LagDifferencer or LevelDifferencer
+    names : Names
+        Those of the training X.
+    n_outputs : int
+        How many columns to return from a call in which no row needs the regressor.
+    y_ndim : int
+        The dimensions of the training y, which the predictions have too.
+    recursion : Recursion or None
+        None without `lag_columns`.
+    error_ratios : ndarray of shape (n_origins, calibration_horizon), or None
+    """
+
+    differencer: Differencer
+    names: Names
+    n_outputs: int
+    y_ndim: int
+    recursion: Recursion | None
+    error_ratios: Floats | None
+
+
+def store_regressor_fit(fitted: RegressorFit) -> dict[str, Any]:
     """Return a fit as built-in types and NumPy arrays, under the `STORED_KEYS`."""
     return {
-        **_store_differencer(fit.differencer),
-        "_column_names": fit.names.columns,
-        "_level_names": fit.names.levels,
-        "_n_outputs": fit.n_outputs,
-        "_y_ndim": fit.y_ndim,
+        **_store_differencer(fitted.differencer),
+        "_labelled_by_X": fitted.differencer.integers_are_labels,
+        "_column_names": fitted.names.columns,
+        "_level_names": fitted.names.levels,
+        "_n_outputs": fitted.n_outputs,
+        "_y_ndim": fitted.y_ndim,
+        "_recursion": _store_recursion(fitted.recursion),
+        "_error_ratios": fitted.error_ratios,
     }
 
 
-def load_regressor_fit(stored: dict[str, Any], n_targets: int) -> RegressorFit:
-    """Undo `store_regressor_fit`, also for format 2."""
-    return RegressorFit(
-        differencer=_load_differencer(stored),
-        names=Names(stored.get("_column_names", []), stored.get("_level_names", [])),
-        n_outputs=stored.get("_n_outputs", n_targets),
+def load_regressor_fit(stored: dict[str, Any], fit: Fit) -> tuple[RegressorFit, Fit]:
+    """Undo `store_regressor_fit`, for any format. The transformer's fit may gain rows of X."""
+    remembered_X = _load_X_of_early_formats(stored, fit)
+    differencer = _load_differencer(stored, X_VALUES in remembered_X)
+
+    recursion = None
+    if isinstance(differencer, LagDifferencer):
+        recursion = _load_recursion(stored.get("_recursion"), differencer.lag_columns, fit)
+
+    column_names = stored.get("_column_names", list(stored.get("feature_names_in_", [])))
+    fitted = RegressorFit(
+        differencer=differencer,
+        names=Names(column_names, stored.get("_level_names", [])),
+        n_outputs=stored.get("_n_outputs", len(fit.columns)),
         y_ndim=stored["_y_ndim"],
+        recursion=recursion,
+        error_ratios=stored.get("_error_ratios"),
     )
+    return fitted, fit.remembering(remembered_X) if remembered_X else fit
 
 
 def _store_differencer(differencer: Differencer) -> dict[str, Any]:
-    stored: dict[str, Any] = dict.fromkeys(_DIFFERENCER_KEYS)
-    if isinstance(differencer, SingleInstanceDifferencer):
-        stored["_X"] = differencer.hashes_and_values
-        stored["_labelled_by_X"] = differencer.has_labels_of_X
-    elif isinstance(differencer, LagDifferencer):
+    if isinstance(differencer, LagDifferencer):
         lag_columns = differencer.lag_columns
-        stored["_lags"] = dict(zip(lag_columns.lags, lag_columns.columns, strict=True))
-        stored["_long_table"] = {
-            "scales": differencer.scales,
-            "added": _store_columns(differencer.added),
+        added = _store_rows(differencer.added_keys, differencer.added_rows)
+        return {
+            "_lags": dict(zip(lag_columns.lags, lag_columns.columns, strict=True)),
+            "_long_table": {"scales": differencer.scales, "added": added},
         }
-    else:
-        assert isinstance(differencer, PanelDifferencer)
-        standardization = differencer.standardization
-        stored["_long_table"] = {
-            "means": None if standardization is None else standardization.means,
-            "scales": None if standardization is None else standardization.scales,
-            "X": _store_columns(differencer.X_values),
-            "added_keys": differencer.added_keys,
-        }
-    return stored
-
-
-def _load_differencer(stored: dict[str, Any]) -> Differencer:
-    long_table = stored.get("_long_table") or {}
-    if stored["_lags"] is not None:
-        lag_columns = LagColumns(list(stored["_lags"].keys()), list(stored["_lags"].values()))
-        added = _load_columns(long_table.get("added"))
-        return LagDifferencer(lag_columns, long_table.get("scales"), added)
-    if stored["_X"] is not None:
-        return SingleInstanceDifferencer.from_hashes_and_values(
-            stored["_X"], has_labels_of_X=stored["_labelled_by_X"]
-        )
-
-    standardization = None
-    if long_table["scales"] is not None:
-        standardization = Standardization(long_table["means"], long_table["scales"])
-    return PanelDifferencer(
-        standardization, _load_columns(long_table["X"]), long_table["added_keys"]
-    )
-
-
-def _store_columns(columns: RememberedColumns | None) -> dict[str, Any] | None:
-    if columns is None:
-        return None
+    means, scales = differencer.standardization or (None, None)
     return {
-        "keys": columns.keys,
-        "times": store_labels(columns.times),
-        "cells": columns.cells,
-        "values": columns.values,
+        "_lags": None,
+        "_differences_X": differencer.differences_X,
+        "_long_table": {"means": means, "scales": scales, "added_keys": differencer.added_keys},
     }
 
 
-def _load_columns(stored: dict[str, Any] | None) -> RememberedColumns | None:
-    if stored is None:
+def _load_differencer(stored: dict[str, Any], has_early_X: bool) -> Differencer:
+    long_table = stored.get("_long_table") or {}
+    scales = long_table.get("scales")
+    # Formats 2 and 3 have None here, unless the fit had neither ids nor lag columns.
+    integers_are_labels = stored["_labelled_by_X"] in (True, None)
+    if stored["_lags"] is not None:
+        lag_columns = LagColumns(list(stored["_lags"].keys()), list(stored["_lags"].values()))
+        added = long_table.get("added")
+        if added is None:
+            return LagDifferencer(lag_columns, integers_are_labels, scales)
+        rows = _load_rows(added)
+        return LagDifferencer(lag_columns, integers_are_labels, scales, added["keys"], rows)
+    return LevelDifferencer(
+        differences_X=stored.get("_differences_X", has_early_X),
+        integers_are_labels=integers_are_labels,
+        standardization=None if scales is None else Standardization(long_table["means"], scales),
+        added_keys=long_table.get("added_keys", []),
+    )
+
+
+def _store_recursion(recursion: Recursion | None) -> dict[str, Any] | None:
+    if recursion is None:
         return None
+    return {
+        "window": recursion.window,
+        "accepts_nan": recursion.accepts_nan,
+        "wrong_lags": recursion.wrong_lags,
+        "has_levels_of_lags": recursion.has_levels_of_lags,
+    }
+
+
+def _load_recursion(stored: dict[str, Any] | None, lag_columns: LagColumns, fit: Fit) -> Recursion:
+    if stored is not None:
+        return Recursion(lag_columns, **stored)
+    window = fit.last_levels(window_width(fit, lag_columns))
+    return Recursion(lag_columns, window, False, wrong_lags=[], has_levels_of_lags=False)
+
+
+def _store_rows(keys: list[Key], rows: pd.DataFrame | None) -> dict[str, Any] | None:
+    """Store rows that are indexed by the place of their id in `keys`, and by time.
+
+    The row of `keys[i]` at `times[j]` has the cell `i * len(times) + j`.
+    """
+    if rows is None:
+        return None
+    time_codes, times = pd.factorize(rows.index.get_level_values(1), sort=True)
+    cells = rows.index.get_level_values(0).to_numpy() * len(times) + time_codes
+    return {"keys": keys, "times": store_labels(times), "cells": cells, "values": rows.to_numpy().T}
+
+
+def _load_rows(stored: dict[str, Any]) -> pd.DataFrame:
     times = load_labels(stored["times"])
-    return RememberedColumns(stored["keys"], times, stored["cells"], stored["values"])
+    places, time_codes = np.divmod(stored["cells"], len(times))
+    return pd.DataFrame(stored["values"].T, index=[places, times[time_codes]])
+
+
+def _load_X_of_early_formats(stored: dict[str, Any], fit: Fit) -> dict[str, Floats]:
+    """Return what format 2 or 3 holds of X, as `Fit.remembering` takes it."""
+    if stored.get("_X") is not None:
+        # The hashes and then any values, at every position of y.
+        rows = from_grid(stored["_X"], fit.instance(SINGLE).observations.positions)
+        return {ROW_HASHES: rows[:1]} | ({X_VALUES: rows[1:]} if len(rows) > 1 else {})
+
+    of_long_table = (stored.get("_long_table") or {}).get("X")
+    if of_long_table is None:
+        return {}
+    frame = _load_rows(of_long_table)
+    places = {key: place for place, key in enumerate(of_long_table["keys"])}
+    first, *others = (fit.instance(key).observations.rows.labels for key in fit.keys)
+    assert first is not None
+    times = time_index.conform(first.append(others), frame.index.levels[1])
+    place_of_row = np.repeat([places[key] for key in fit.keys], fit.n_rows)
+    return {X_VALUES: frame.reindex(pd.MultiIndex.from_arrays([place_of_row, times])).to_numpy().T}

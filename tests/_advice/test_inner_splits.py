@@ -1,26 +1,18 @@
-"""Parameters of the inner regressor that are levels, or numbers of rows."""
+"""A split inside the regressor that lists rows by their numbers."""
 
 import numpy as np
 import pytest
 from series import drifting, months, panel
 from sklearn.dummy import DummyRegressor
 from sklearn.model_selection import GridSearchCV, PredefinedSplit, TimeSeriesSplit
-from sklearn.pipeline import make_pipeline
+from warning_codes import warns
 
-from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
+from skpp import DifferencedRegressor, PPStationarityTest
 
 TIME = months(60)
 ALL_Y = panel({name: drifting(TIME, seed) for seed, name in enumerate("abc")})["y"]
 ALL_X = ALL_Y.groupby("id").shift().to_frame("lag1")
 X = ALL_X.dropna()
-
-
-class Boosted(DummyRegressor):
-    """Takes a starting prediction under the name that XGBoost gives it."""
-
-    def __init__(self, base_score=None):
-        super().__init__()
-        self.base_score = base_score
 
 
 def fit(regressor, X=X):
@@ -36,20 +28,9 @@ def search(cv):
     return GridSearchCV(DummyRegressor(), {}, cv=cv)
 
 
-@pytest.mark.parametrize("wrap", [lambda regressor: regressor, make_pipeline])
-def test_a_starting_prediction_among_the_levels_warns(wrap):
-    with pytest.warns(DataWarning, match="base_score' looks like a level"):
-        fit(wrap(Boosted(ALL_Y.mean())))
-
-
-@pytest.mark.parametrize("base_score", [None, 0, 0.5])
-def test_a_relative_starting_prediction_stays_quiet(base_score):
-    fit(Boosted(base_score))
-
-
 @pytest.mark.parametrize("cv", [last_year(X), list(last_year(X).split())])
 def test_row_numbers_warn_if_sorting_changes_their_rows(cv):
-    with pytest.warns(DataWarning, match=r"'cv' lists rows.*search outside"):
+    with warns("inner-split"):
         fit(search(cv))
 
 

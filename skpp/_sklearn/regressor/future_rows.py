@@ -1,0 +1,191 @@
+"""The rows that `forecast` predicts: their labels, and what the user's X holds for them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+from sklearn.utils import indexable
+
+from skpp._arrays import Floats, Ints
+from skpp._data import features, long_tables, tables
+from skpp._data.features import Names
+from skpp._data.instances import SINGLE, InstanceIndex
+from skpp._data.parsed_input import ParsedInput
+from skpp._data.time.time_index import kind_of
+from skpp._differencing.fit import Fit
+from skpp._warnings import first_few
+
+
+@dataclass(frozen=True, eq=False)
+class FutureRows:
+    """The next steps of every series, series by series.
+
+    Attributes
+    ----------
+    index : Index of shape (n_series * horizon,)
+        The time, or (id, time).
+    others : array-like of shape (n_series * horizon, n_other_columns)
+        The columns that are no lags.
+    column_names : list
+        Those of the fit. It is empty if the fit was on an array.
+    lag_positions : list of int
+        Which columns of the fit are lags.
+    """
+
+    index: pd.Index
+    others: Any
+    column_names: list[Hashable]
+    lag_positions: list[int]
+
+    @classmethod
+    def read(
+        cls,
+        fit: Fit,
+        horizon: int,
+        X: Any,
+        *,
+        names: Names,
+        n_features: int | None,
+        lag_positions: list[int],
+        integers_are_labels: bool,
+    ) -> Self:
+        """Find the future rows in X, which may be None if the fit had only lag columns.
+
+        `names` and `n_features` are those of the fit. The latter is None for a list of texts.
+        """
+        fitted = names.columns or list(range(n_features or 1))
+        needed = [name for position, name in enumerate(fitted) if position not in lag_positions]
+        if X is None and needed:
+            raise ValueError(
+                f"The fit had the columns {first_few(needed)}, whose future values only you know. "
+                "Pass them as X, with a row for each series and step."
+            )
+        if X is None:
+            index = _with_ids(fit, fit.next_labels(horizon), names.levels)
+            no_columns = np.empty((len(index), 0))
+            others = pd.DataFrame(no_columns, index) if names.columns else no_columns
+            return cls(index, others, names.columns, lag_positions)
+
+        features.refuse_shapeless(X)
+        long_tables.refuse_reordered_levels(X, names.levels, "X")
+        (X,) = indexable(X)
+        X_index = features.read_index(X, integers_are_labels=integers_are_labels)
+        rows, times = _find_rows(fit, horizon, X_index)
+        index = _with_ids(fit, times, names.levels)
+        others = features.pick_rows(X, rows)
+        if names.columns:
+            others = _columns_by_name(others, fitted, needed)
+        elif lag_positions:
+            others = _columns_by_position(others, fitted, needed)
+        if isinstance(others, pd.DataFrame | pd.Series):
+            others = others.set_axis(index)
+        return cls(index, others, names.columns, lag_positions)
+
+    def make_X(self, rows: Ints, lags: Floats) -> Any:
+        """Return some rows with all columns of the fit, given lags of shape (n_lags, n_rows)."""
+        others = features.pick_rows(self.others, rows)
+        if not self.column_names:
+            is_numeric = others.dtype.kind in "biuf"
+            X = np.empty((len(rows), len(lags) + others.shape[1]), float if is_numeric else object)
+            X[:, self.lag_positions] = lags.T
+            X[:, np.delete(np.arange(X.shape[1]), self.lag_positions)] = others
+            return X
+
+        lag_names = [self.column_names[position] for position in self.lag_positions]
+        if tables.is_polars(others):
+            X = others.with_columns(**dict(zip(map(str, lag_names), lags, strict=True)))
+        else:
+            X = pd.DataFrame(lags.T, others.index, lag_names, copy=False)
+            X = pd.concat([X, others], axis=1) if others.shape[1] else X
+        return X if list(X.columns) == self.column_names else X[self.column_names]
+
+
+def _with_ids(fit: Fit, times: pd.Index, level_names: list[Hashable]) -> pd.Index:
+    """Make the index of the result, given the times of one series after the other."""
+    if SINGLE in fit:
+        labels = fit.instance(SINGLE).observations.rows.labels
+        return times if labels is None else times.rename(labels.name)
+    ids = pd.MultiIndex.from_tuples(fit.keys)
+    time_codes, distinct_times = pd.factorize(times, sort=True)
+    id_codes = [np.repeat(codes, len(times) // len(ids)) for codes in ids.codes]
+    return pd.MultiIndex(
+        [*ids.levels, distinct_times], [*id_codes, time_codes], names=level_names or None
+    )
+
+
+def _find_rows(fit: Fit, horizon: int, index: InstanceIndex) -> tuple[Ints, pd.Index]:
+    """Return where each future row is in X, and its time. Other rows of X are ignored.
+
+    The rows are placed as `update` would place them. So X may skip a holiday of trading days,
+    which no calendar can foresee.
+    """
+    series = fit.numbers(index.keys)  # this raises if X lacks the id levels of the fit
+    n_rows = int(index.boundaries[-1])
+    if index.times is None:
+        return _rows_in_order(fit, horizon, n_rows)
+    table = ParsedInput(np.full((1, n_rows), np.nan), index, fit.columns, source=None)
+    aligned = fit.align(table, holds="update")
+    if not all(block.series.is_labelled(block.rows) for block in aligned.blocks):
+        if index.is_panel:
+            raise ValueError(
+                f"X is labelled with {kind_of(index.times)}, but the fit with integers. Convert "
+                "the time level."
+            )
+        rows, times = _rows_in_order(fit, horizon, n_rows)
+        return index.to_source_rows(rows), times
+
+    steps = aligned.steps_after_last_row()
+    future = np.flatnonzero((steps >= 1) & (steps <= horizon))
+    rows = np.full((len(fit.keys), horizon), -1)
+    rows[np.repeat(series, index.n_rows)[future], steps[future].astype(np.int64) - 1] = future
+    rows = rows.ravel()
+    if (rows < 0).any():
+        raise _missing_rows_error(fit, horizon, np.flatnonzero(rows < 0))
+    times = index.times[rows if index.time_codes is None else index.time_codes[rows]]
+    return index.to_source_rows(rows), times
+
+
+def _rows_in_order(fit: Fit, horizon: int, n_rows: int) -> tuple[Ints, pd.Index]:
+    if n_rows != horizon:
+        raise ValueError(
+            f"X has {n_rows} row(s), and no time labels that continue those of the fit. Pass one "
+            f"row for each of the {horizon} step(s), in their order."
+        )
+    return np.arange(horizon), fit.next_labels(horizon)
+
+
+def _missing_rows_error(fit: Fit, horizon: int, missing: Ints) -> ValueError:
+    where = str(fit.next_labels(horizon)[missing[0]])
+    if SINGLE not in fit:
+        where = f"{fit.names[missing[0] // horizon]!r} at {where}"
+    return ValueError(
+        f"X lacks {len(missing)} future row(s), first that of {where}. Pass a row for each of the "
+        f"{horizon} step(s) after the last remembered row of every series."
+    )
+
+
+def _columns_by_name(X: Any, fitted: list[Hashable], needed: list[Hashable]) -> Any:
+    """Return the needed columns as a frame, for a fit on a frame."""
+    if tables.is_series(X):
+        X = X.to_frame()
+    if not hasattr(X, "columns"):
+        return pd.DataFrame(_columns_by_position(X, fitted, needed), columns=needed).infer_objects()
+    if absent := [name for name in needed if name not in X.columns]:
+        raise ValueError(f"X lacks the column(s) {first_few(absent)}, which the fit had. Add them.")
+    return X[needed]
+
+
+def _columns_by_position(X: Any, fitted: list[Hashable], needed: list[Hashable]) -> np.ndarray:
+    """Return the needed columns of a table that has either just those, or all of the fit."""
+    array = (X.toarray() if issparse(X) else tables.as_array(X)).reshape(features.count(X), -1)
+    if array.shape[1] == len(fitted):
+        return array[:, [fitted.index(name) for name in needed]]
+    if array.shape[1] != len(needed):
+        raise ValueError(
+            f"X has {array.shape[1]} column(s), but the fit had {len(needed)} besides its lags: "
+            f"{first_few(needed)}. Pass those, in that order."
+        )
+    return array
