@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion
+from skpp._statistics.adf import Criterion, LagsOrCriterion
 from skpp._statistics.lag_rules import Lags
 
 MAX_ORDER = 5

@@ -6,10 +6,8 @@ import numpy as np
 
 from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.adf import adf
-from skpp._statistics.adf_factor import MAX_LAGS
+from skpp._statistics.adf import MAX_LAGS, Criterion, adf, best_lags
 from skpp._statistics.block import Block
-from skpp._statistics.lag_criteria import Criterion, best_lags
 from skpp._statistics.regression import TREND_TERMS, detrended, first_problem, shape_problems
 
 STATISTICS = ("dfgls", "mza", "mzt", "msb", "mpt")

@@ -1,7 +1,7 @@
 """The rules for a number of lags. Each takes and returns arrays of shape (n_series,).
 
 `lengths` counts a series' observations, and `nobs` counts the rows of its regression. The choice
-of lags by an information criterion needs the regression itself, so it is in `lag_criteria.py`.
+of lags by an information criterion needs the regression itself, so it is in `adf.py`.
 """
 
 from collections.abc import Callable

@@ -10,10 +10,10 @@ from scipy.special import ndtr, stdtr, stdtrit
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import adf as formulas
+from skpp._statistics.adf import LagsOrCriterion
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import finite_sample
-from skpp._statistics.distributions.published import FULLER_PROBABILITIES
-from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._statistics.distributions import simulated
+from skpp._statistics.distributions.dickey_fuller import FULLER_PROBABILITIES
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
@@ -113,7 +113,7 @@ class _Adf(Definition):
         if options.trend in _F_NAMES:
             # No formula for the p-value of F is published, so it is always the simulated one.
             f = statistics.values["f_statistic"]
-            score = finite_sample.normal_score("phi", f, options.trend, statistics.nobs)
+            score = simulated.finite_sample_score("phi", f, options.trend, statistics.nobs)
             pvalues["f_statistic"] = ndtr(-score)
         return pvalues
 

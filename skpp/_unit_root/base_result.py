@@ -11,7 +11,7 @@ import numpy as np
 
 from skpp._differencing.display import summary as layout
 from skpp._differencing.display.summary import Grid, Summary, hypotheses
-from skpp._statistics.distributions.quantile_curve import QuantileCurve
+from skpp._statistics.distributions.simulated import QuantileCurve
 from skpp._unit_root import stored as storage
 from skpp._unit_root.options import Options
 from skpp._unit_root.running import Outcome

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skpp._arrays import Floats
-from skpp._statistics import sieve
+from skpp._statistics import bootstrap
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import resampled
-from skpp._statistics.distributions.published import FULLER_PROBABILITIES
+from skpp._statistics.distributions.dickey_fuller import FULLER_PROBABILITIES
 from skpp._statistics.regression import Problem
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options
@@ -35,8 +34,8 @@ class NullDistribution(NamedTuple):
     def pvalue(self, name: str, observed: float) -> float:
         """Return the p-value of the series' value of the named statistic."""
         if name in _REJECTS_WHEN_LARGE:
-            return resampled.pvalue(-observed, -self.draws[name])
-        return resampled.pvalue(observed, self.draws[name])
+            return bootstrap.pvalue(-observed, -self.draws[name])
+        return bootstrap.pvalue(observed, self.draws[name])
 
     def quantiles(self) -> dict[str, dict[str, float]]:
         """Return the quantiles of each statistic that rejects when small, keyed "1%" to "99%"."""
@@ -44,7 +43,7 @@ class NullDistribution(NamedTuple):
         quantiles = {}
         for name, draws in self.draws.items():
             if name not in _REJECTS_WHEN_LARGE:
-                values = resampled.quantiles(FULLER_PROBABILITIES, draws)
+                values = bootstrap.quantiles(FULLER_PROBABILITIES, draws)
                 quantiles[name] = dict(zip(levels, values.tolist(), strict=True))
         return quantiles
 
@@ -52,14 +51,14 @@ class NullDistribution(NamedTuple):
 def resample(test: Definition, series: Block, options: Options) -> NullDistribution:
     """Run the test on walks whose differences are like those of a block of one series."""
     assert options.resampling is not None
-    fitted = sieve.fit_sieve(series, test.sieve_trend(options.trend))
+    fitted = bootstrap.fit_sieve(series, test.sieve_trend(options.trend))
     if fitted.problem != Problem.NONE:
         return NullDistribution({}, Problem.NOTHING_TO_RESAMPLE)
 
     length = int(series.lengths[0])
     generator = np.random.default_rng(options.resampling.seed)
     parts = defaultdict(list)
-    for walks in sieve.draw_walks(fitted, length, options.resampling.n_resamples, generator):
+    for walks in bootstrap.draw_walks(fitted, length, options.resampling.n_resamples, generator):
         # A criterion chooses the lags of each walk anew. That choice is what distorts the test on
         # a short series, so the walks must go through it too.
         statistics = test.compute(Block.pack(walks), options)

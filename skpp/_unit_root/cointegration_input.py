@@ -11,12 +11,12 @@ from skpp._data import labels, tables
 from skpp._data.values import relative_rounding
 from skpp._differencing.display.summary import PROBLEMS
 from skpp._statistics.block import MIN_LENGTH, Block
-from skpp._statistics.cointegrating_regression import (
+from skpp._statistics.cointegration import (
     CointegratingRegression,
     CollinearError,
     regress_last_on_others,
 )
-from skpp._statistics.distributions.simulated_limits import MAX_REGRESSORS
+from skpp._statistics.distributions.simulated import MAX_REGRESSORS
 from skpp._statistics.regression import Problem, shape_problems
 from skpp._unit_root.sample import name_of_only_series
 

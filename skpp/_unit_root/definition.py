@@ -9,9 +9,9 @@ import numpy as np
 from skpp._advice import fits
 from skpp._arrays import Floats, Ints
 from skpp._data import parameters
-from skpp._statistics import adf_factor, lag_rules
+from skpp._statistics import adf, lag_rules
+from skpp._statistics.adf import Criterion, LagsOrCriterion, is_criterion
 from skpp._statistics.block import MIN_LENGTH, Block
-from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion, is_criterion
 from skpp._unit_root.options import Options, check_resampling
 
 
@@ -120,7 +120,7 @@ class Definition(ABC):
 
 def max_regression_lags(length: int, trend: str, n_dummies: int = 0) -> int:
     """Return the most lags that an augmented Dickey-Fuller regression can take."""
-    return int(adf_factor.max_lags(np.array([length]), trend, n_dummies)[0])
+    return int(adf.most_lags(np.array([length]), trend, n_dummies)[0])
 
 
 def variance_lags(options: Options) -> lag_rules.Lags:

@@ -9,9 +9,9 @@ import numpy as np
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import gls
+from skpp._statistics.adf import LagsOrCriterion
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import simulated_limits
-from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._statistics.distributions import simulated
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
@@ -86,7 +86,7 @@ class _Dfgls(Definition):
         return Statistics({"statistic": test.dfgls}, test.lags, test.nobs, test.problems)
 
     def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
-        curve = simulated_limits.gls("dfgls", options.trend)
+        curve = simulated.gls("dfgls", options.trend)
         return {"statistic": curve.pvalue(statistics.values["statistic"])}
 
 
@@ -104,7 +104,7 @@ class DfglsResult(UnitRootResult):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values below which the unit root is rejected, keyed by significance level."""
-        return self._critical_values("statistic", simulated_limits.gls("dfgls", self.trend))
+        return self._critical_values("statistic", simulated.gls("dfgls", self.trend))
 
     def _summary_parts(self) -> list[str | Grid]:
         row = summary_row("DF-GLS", self.statistic, self.pvalue, self.critical_values)

@@ -17,10 +17,9 @@ from skpp._data.parsed_input import ParsedInput
 from skpp._data.values import relative_rounding
 from skpp._differencing.display import summary as layout
 from skpp._differencing.display.summary import Grid, hypotheses, stationary_around
-from skpp._statistics.fisher import combine_pvalues
 from skpp._statistics.lag_rules import Lags
+from skpp._statistics.panel import combine_pvalues, subtract_chained_means, subtract_time_means
 from skpp._statistics.regression import Problem
-from skpp._statistics.time_means import subtract_chained_means, subtract_time_means
 from skpp._unit_root import messages
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import LEVELS, Result, verdict

@@ -7,7 +7,7 @@ from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import kpss as formulas
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import kpss_limit
+from skpp._statistics.kpss import critical_value, kpss_pvalue
 from skpp._statistics.lag_rules import Lags
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import LEVELS, SeriesResult, common_fields, summary_row
@@ -64,7 +64,7 @@ class _Kpss(Definition):
         return Statistics({"statistic": test.statistic}, test.lags, block.lengths, test.problems)
 
     def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
-        return {"statistic": kpss_limit.pvalue(statistics.values["statistic"], options.trend)}
+        return {"statistic": kpss_pvalue(statistics.values["statistic"], options.trend)}
 
 
 KPSS = _Kpss()
@@ -86,7 +86,7 @@ class KpssResult(SeriesResult):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values above which stationarity is rejected, keyed by significance level."""
-        return {level: kpss_limit.critical_value(p, self.trend) for level, p in LEVELS.items()}
+        return {level: critical_value(p, self.trend) for level, p in LEVELS.items()}
 
     def _summary_parts(self) -> list[str | Grid]:
         row = summary_row("KPSS", self.statistic, self.pvalue, self.critical_values)

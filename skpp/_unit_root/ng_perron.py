@@ -9,9 +9,9 @@ import numpy as np
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import gls
+from skpp._statistics.adf import LagsOrCriterion
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import simulated_limits
-from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._statistics.distributions import simulated
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
@@ -92,7 +92,7 @@ class _NgPerron(Definition):
 
     def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
         return {
-            name: simulated_limits.gls(_NAME_IN_PAPER[name], options.trend).pvalue(values)
+            name: simulated.gls(_NAME_IN_PAPER[name], options.trend).pvalue(values)
             for name, values in statistics.values.items()
         }
 
@@ -137,7 +137,7 @@ class NgPerronResult(UnitRootResult):
         return self._critical_values_of("mpt_statistic")
 
     def _critical_values_of(self, name: str) -> dict[str, float]:
-        return self._critical_values(name, simulated_limits.gls(_NAME_IN_PAPER[name], self.trend))
+        return self._critical_values(name, simulated.gls(_NAME_IN_PAPER[name], self.trend))
 
     def _summary_parts(self) -> list[str | Grid]:
         rows = [

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skpp._data import parameters
-from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._statistics.adf import LagsOrCriterion
 
 DEFAULT_TRIM = 0.15
 

@@ -10,10 +10,10 @@ from skpp._advice import fits
 from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import Grid
-from skpp._statistics import phillips_ouliaris as formulas
+from skpp._statistics import cointegration as formulas
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import simulated_limits
-from skpp._statistics.distributions.quantile_curve import QuantileCurve
+from skpp._statistics.distributions import simulated
+from skpp._statistics.distributions.simulated import QuantileCurve
 from skpp._statistics.lag_rules import Lags
 from skpp._unit_root import cointegration_input
 from skpp._unit_root import stored as storage
@@ -127,7 +127,7 @@ class _PhillipsOuliaris(Definition):
 
 
 def _null_distribution(name: str, trend: str, n_regressors: int) -> QuantileCurve:
-    return simulated_limits.phillips_ouliaris(_NAME_IN_TABLE[name], trend, n_regressors)
+    return simulated.phillips_ouliaris(_NAME_IN_TABLE[name], trend, n_regressors)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from skpp._advice.findings import advise
 from skpp._advice.tables import TABLE_CHECKS
 from skpp._data import tables
-from skpp._statistics.lag_criteria import LagsOrCriterion
+from skpp._statistics.adf import LagsOrCriterion
 from skpp._statistics.regression import Problem
 from skpp._unit_root import messages
 from skpp._unit_root.base_result import pvalue_name

@@ -5,7 +5,7 @@ from itertools import islice, product
 from typing import Any, NamedTuple
 
 from skpp._data import parameters
-from skpp._statistics.lag_criteria import CRITERIA, is_criterion
+from skpp._statistics.adf import CRITERIA, is_criterion
 from skpp._unit_root.definition import Definition
 from skpp._unit_root.options import Options, check_resampling
 from skpp._unit_root.registry import TESTS

@@ -11,10 +11,10 @@ from skpp._data import parameters
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import adf
 from skpp._statistics import zivot_andrews as formulas
+from skpp._statistics.adf import Criterion, LagsOrCriterion
 from skpp._statistics.block import MIN_LENGTH, Block
-from skpp._statistics.break_search import DUMMIES
-from skpp._statistics.distributions import simulated_limits
-from skpp._statistics.lag_criteria import Criterion, LagsOrCriterion
+from skpp._statistics.distributions import simulated
+from skpp._statistics.zivot_andrews import DUMMIES
 from skpp._unit_root import stored as storage
 from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
@@ -119,7 +119,7 @@ class _ZivotAndrews(Definition):
         )
 
     def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
-        curve = simulated_limits.zivot_andrews(options.trend, options.trim)
+        curve = simulated.zivot_andrews(options.trend, options.trim)
         return {"statistic": curve.pvalue(statistics.values["statistic"])}
 
 
@@ -141,7 +141,7 @@ class ZivotAndrewsResult(UnitRootResult):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values below which the unit root is rejected, keyed by significance level."""
-        curve = simulated_limits.zivot_andrews(self.trend, self.trim)
+        curve = simulated.zivot_andrews(self.trend, self.trim)
         return self._critical_values("statistic", curve)
 
     def _summary_parts(self) -> list[str | Grid]:

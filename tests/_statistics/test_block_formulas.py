@@ -7,7 +7,7 @@ from least_squares import SERIES, first_t, regression
 from numpy.testing import assert_allclose, assert_array_equal
 from series import noise, walk
 
-from skpp._statistics import adf, break_search, differences, zivot_andrews
+from skpp._statistics import adf, differences, zivot_andrews
 from skpp._statistics.block import Block, batches, copy_by_series, slices
 from skpp._statistics.kpss import kpss
 from skpp._statistics.long_run_variance import lagged_products
@@ -81,7 +81,7 @@ def test_zivot_andrews_gives_each_series_its_own_lags_break_and_problem():
     ],
 )
 def test_the_first_and_last_break_in_100_observations(trend, lags, trim, first, last):
-    breaks = break_search.allowed_breaks(100, trend, lags, trim)
+    breaks = zivot_andrews.allowed_breaks(100, trend, lags, trim)
     assert breaks.tolist() == list(range(first, last + 1))
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from skpp._statistics.fisher import combine_pvalues
+from skpp._statistics.panel import combine_pvalues
 
 PVALUES = np.array([0.01, 0.2, 0.35, 0.8, 0.6])
 

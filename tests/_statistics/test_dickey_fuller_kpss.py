@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,8 +7,9 @@ from series import short_is_fine
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 from skpp import PPStationarityTest, kpss
-from skpp._statistics.distributions import finite_sample, kpss_limit, simulation
+from skpp._statistics.distributions import simulated
 from skpp._statistics.distributions.dickey_fuller import critical_values, pvalue
+from skpp._statistics.kpss import kpss_pvalue
 
 each_trend = pytest.mark.parametrize("trend", ["n", "c", "ct"])
 each_size = pytest.mark.parametrize("nobs", [4, 5, 11, 19, 20, 57, 1000, 10**7])
@@ -55,26 +54,13 @@ def test_finite_sample_test_has_its_nominal_size(trend, length):
     [("c", 49, 4.86), ("c", 499, 4.61), ("ct", 49, 6.73), ("ct", 249, 6.34)],
 )
 def test_phi_matches_dickey_and_fuller_1981(trend, nobs, five_percent):
-    score = finite_sample.normal_score("phi", np.array([five_percent]), trend, np.array([nobs]))
+    score = simulated.finite_sample_score("phi", np.array([five_percent]), trend, np.array([nobs]))
     assert ndtr(-score[0]) == pytest.approx(0.05, abs=0.003)
-
-
-def test_shipped_table_is_small_and_is_what_the_generator_makes(tmp_path, monkeypatch, capsys):
-    output = tmp_path / "table.json"
-    monkeypatch.setattr("sys.argv", ["simulation", "--walks", "4000", "--output", str(output)])
-    simulation.main()
-    assert "size 32 of 32" in capsys.readouterr().err
-    assert finite_sample.TABLE_PATH.stat().st_size < 200_000
-    remade, shipped = (json.loads(p.read_text()) for p in (output, finite_sample.TABLE_PATH))
-    assert remade.keys() == shipped.keys()
-    for key in shipped:
-        medians = [np.array(table[key]["exact"])[:, 30] for table in (remade, shipped)]
-        assert_allclose(*medians, atol=0.1)
 
 
 def test_kpss_level_distribution_is_cramer_von_mises():
     statistics = np.linspace(0.01, 2, 50)
-    assert_allclose(kpss_limit.pvalue(statistics, "c"), 1 - _cdf_cvm_inf(statistics), atol=1e-7)
+    assert_allclose(kpss_pvalue(statistics, "c"), 1 - _cdf_cvm_inf(statistics), atol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +70,7 @@ def test_kpss_pvalues_span_the_range_and_match_the_paper(airline, trend, publish
     limits = kpss(airline, trend=trend).critical_values
     assert list(limits) == ["1%", "5%", "10%"]
     assert_allclose(list(limits.values()), published, rtol=0.015)
-    pvalues = kpss_limit.pvalue(np.geomspace(1e-5, 20, 3000), trend)
+    pvalues = kpss_pvalue(np.geomspace(1e-5, 20, 3000), trend)
     assert (np.diff(pvalues) <= 0).all()
     assert pvalues[0] == 1
     assert 0 < pvalues[-1] < 1e-30

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from skpp._statistics import adf_factor, gls, lag_rules, sieve
+from skpp._statistics import adf, bootstrap, gls, lag_rules
 
 
 def at(rule, lengths, *arguments):
@@ -32,8 +32,8 @@ def test_the_largest_lag_of_the_gls_tests():
 
 
 def test_the_largest_lag_of_the_sieve():
-    assert at(sieve.largest_lags, [20, 21, 99, 100, 101], "c") == [4, 5, 11, 12, 12]
-    assert at(sieve.largest_lags, [5, 6, 7], "ct") == [0, 0, 1]
+    assert at(bootstrap.largest_lags, [20, 21, 99, 100, 101], "c") == [4, 5, 11, 12, 12]
+    assert at(bootstrap.largest_lags, [5, 6, 7], "ct") == [0, 0, 1]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_the_largest_lag_of_the_sieve():
     [("n", [0, 1, 8, 9, 250]), ("c", [0, 1, 8, 8, 250]), ("ct", [0, 0, 7, 8, 250])],
 )
 def test_the_most_lags_of_the_regression(trend, expected):
-    assert at(adf_factor.max_lags, [5, 6, 20, 21, 1000], trend) == expected
+    assert at(adf.most_lags, [5, 6, 20, 21, 1000], trend) == expected
 
 
 def test_a_series_that_is_too_short_for_the_lags_gets_the_default():

@@ -1,22 +1,22 @@
 import numpy as np
 import pytest
 
-from skpp._statistics.distributions import resampled
+from skpp._statistics import bootstrap
 
 
 def test_a_tie_counts_as_extreme():
     draws = np.array([3.0, 1.0, 2.0])
-    assert [resampled.pvalue(x, draws) for x in (0.9, 1.0, 2.9, 3.0)] == [0.25, 0.5, 0.75, 1.0]
+    assert [bootstrap.pvalue(x, draws) for x in (0.9, 1.0, 2.9, 3.0)] == [0.25, 0.5, 0.75, 1.0]
 
 
 @pytest.mark.parametrize("n_walks", [100, 101, 199, 999, 1000])
 @pytest.mark.parametrize("alpha", [0.01, 0.05, 0.1, 0.99])
 def test_a_statistic_rejects_just_below_the_critical_value_and_not_at_it(n_walks, alpha):
     draws = np.random.default_rng(0).normal(size=n_walks)
-    (limit,) = resampled.quantiles([alpha], draws)
-    assert resampled.pvalue(np.nextafter(limit, -np.inf), draws) < alpha
-    assert resampled.pvalue(limit, draws) >= alpha
+    (limit,) = bootstrap.quantiles([alpha], draws)
+    assert bootstrap.pvalue(np.nextafter(limit, -np.inf), draws) < alpha
+    assert bootstrap.pvalue(limit, draws) >= alpha
 
 
 def test_no_statistic_rejects_at_a_level_that_the_walks_cannot_reach():
-    assert resampled.quantiles([0.01], np.arange(99.0)) == -np.inf
+    assert bootstrap.quantiles([0.01], np.arange(99.0)) == -np.inf

@@ -4,7 +4,7 @@ from least_squares import each_series, regression
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
-from skpp._statistics import sieve
+from skpp._statistics import bootstrap
 from skpp._statistics.block import Block
 from skpp._statistics.regression import Problem
 
@@ -17,8 +17,8 @@ def test_the_sieve_is_the_adf_regression_that_aic_chooses(y, trend, n_terms):
     lags = np.argmin([regression(y, k, largest, *terms).fit().aic for k in range(largest + 1)])
     expected = regression(y, lags, lags, *terms).fit()
 
-    fitted = sieve.fit_sieve(Block.pack(y[None]), trend)
-    assert_allclose(fitted.coefficients, sieve.limit_roots(expected.params[1 : 1 + lags]))
+    fitted = bootstrap.fit_sieve(Block.pack(y[None]), trend)
+    assert_allclose(fitted.coefficients, bootstrap.limit_roots(expected.params[1 : 1 + lags]))
     assert_allclose(fitted.residuals, expected.resid - expected.resid.mean(), atol=1e-8)
 
 
@@ -27,13 +27,13 @@ def test_the_sieve_is_the_adf_regression_that_aic_chooses(y, trend, n_terms):
     [([0.989, -0.5], [0.989, -0.5]), ([0.991], [0.99]), ([-1.98, 0.5], [-0.99, 0.25])],
 )
 def test_roots_above_the_limit_shrink_in_proportion(roots, expected):
-    assert_allclose(sieve.limit_roots(-np.poly(roots)[1:]), -np.poly(expected)[1:])
+    assert_allclose(bootstrap.limit_roots(-np.poly(roots)[1:]), -np.poly(expected)[1:])
 
 
 @pytest.mark.parametrize("n_walks", [1, 100, 101])
 def test_walks_are_summed_autoregressions_of_the_residuals(n_walks):
-    fitted = sieve.Sieve(np.array([0.5]), np.array([-1.0, 1.0]), Problem.NONE)
-    batches = list(sieve.draw_walks(fitted, 950, n_walks, np.random.default_rng(0)))
+    fitted = bootstrap.Sieve(np.array([0.5]), np.array([-1.0, 1.0]), Problem.NONE)
+    batches = list(bootstrap.draw_walks(fitted, 950, n_walks, np.random.default_rng(0)))
     assert len(batches) == (2 if n_walks > 100 else 1)
 
     shocks = np.random.default_rng(0).choice([-1.0, 1.0], size=(n_walks, 50 + 950))

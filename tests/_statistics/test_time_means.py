@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from skpp._statistics.time_means import subtract_chained_means, subtract_time_means
+from skpp._statistics.panel import subtract_chained_means, subtract_time_means
 
 # Three instances: one at the times 0 and 1, one at 2 and 3, and one at 0, 1 and 3.
 VALUES = np.array([[1.0, 3, 100, 104, 5, 9, 20]])

@@ -8,8 +8,8 @@ from series import noise, walk
 
 import skpp
 from skpp import DataWarning, adf, dfgls, ng_perron, phillips_perron, zivot_andrews
-from skpp._statistics import sieve
 from skpp._statistics.block import Block
+from skpp._statistics.bootstrap import draw_walks, fit_sieve
 
 each_test = pytest.mark.parametrize("test", [phillips_perron, adf, dfgls, ng_perron, zivot_andrews])
 MA_WALK = lfilter([1, -0.5], [1, -1], noise(80))
@@ -20,8 +20,8 @@ def bootstrap(test, y, **options):
 
 
 def walks_behind(y, trend, n_walks):
-    fitted = sieve.fit_sieve(Block.pack(np.array([y], dtype=float)), trend)
-    return np.vstack(list(sieve.draw_walks(fitted, len(y), n_walks, np.random.default_rng(0))))
+    fitted = fit_sieve(Block.pack(np.array([y], dtype=float)), trend)
+    return np.vstack(list(draw_walks(fitted, len(y), n_walks, np.random.default_rng(0))))
 
 
 @each_test

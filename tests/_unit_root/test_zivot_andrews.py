@@ -6,7 +6,7 @@ from least_squares import SERIES, each_series, first_t, regression
 from series import months, noise, walk
 
 from skpp import adf, zivot_andrews
-from skpp._statistics.distributions import simulated_limits
+from skpp._statistics.distributions import simulated
 
 TIME = np.arange(100.0)
 
@@ -59,7 +59,7 @@ def test_the_null_of_zivot_andrews_moves_with_the_trim():
     trims = (0.01, 0.12, 0.15, 1 / 3)
     limits = [zivot_andrews(walk(), trim=trim).critical_values["5%"] for trim in trims]
     assert (np.diff(limits) > 0).all()
-    assert simulated_limits.zivot_andrews("c", 0.12).pvalue(limits[1]) == pytest.approx(0.05)
+    assert simulated.zivot_andrews("c", 0.12).pvalue(limits[1]) == pytest.approx(0.05)
 
 
 def test_bic_chooses_as_in_adf():

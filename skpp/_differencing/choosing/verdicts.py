@@ -22,8 +22,8 @@ from skpp._arrays import Bools, Ints
 from skpp._differencing.choosing.settings import Settings
 from skpp._statistics.adf import adf
 from skpp._statistics.block import MIN_LENGTH, Block
-from skpp._statistics.distributions import dickey_fuller, kpss_limit
-from skpp._statistics.kpss import kpss
+from skpp._statistics.distributions import dickey_fuller
+from skpp._statistics.kpss import kpss, kpss_pvalue
 from skpp._statistics.phillips_perron import phillips_perron
 from skpp._statistics.regression import Problem
 
@@ -183,8 +183,8 @@ def _confirm(block: Block, is_stationary: Bools, trend: str, settings: Settings)
     KPSS gives a second opinion. Where it disagrees, ADF decides.
     """
     kpss_trend = "c" if trend == "n" else trend  # KPSS always has a constant
-    kpss_pvalue = kpss_limit.pvalue(kpss(block, kpss_trend, None).statistic, kpss_trend)
-    is_stationary_by_kpss = kpss_pvalue >= settings.alpha  # its null hypothesis is stationarity
+    pvalue_of_kpss = kpss_pvalue(kpss(block, kpss_trend, None).statistic, kpss_trend)
+    is_stationary_by_kpss = pvalue_of_kpss >= settings.alpha  # its null hypothesis is stationarity
     is_contested = is_stationary_by_kpss != is_stationary
 
     confirmations = np.full(len(is_contested), Confirmation.UNCONTESTED.value)

@@ -1,4 +1,4 @@
-"""Removing the shocks that all series of a panel share.
+"""The formulas of the panel test: combining p-values, and removing the shocks that series share.
 
 `values` has shape (n_columns, n_rows), and its rows are sorted by instance and then by time.
 `times`, of shape (n_rows,), numbers each row's time from 0. In a long table many rows have the
@@ -8,9 +8,41 @@ same time.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc, logit, ndtr, ndtri, stdtr
 
 from skpp._arrays import Floats, Ints
 from skpp._statistics.block import RELATIVE_ROUNDING
+
+# MacKinnon's formula gives exactly 0 or 1 far out in the tails, which would make a sum infinite.
+_SMALLEST_PVALUE = 1e-300
+_LARGEST_PVALUE = 1 - 1e-16
+
+
+class Combination(NamedTuple):
+    """A combined statistic, and its p-value under the null hypothesis of every single test."""
+
+    statistic: float
+    pvalue: float
+
+
+def combine_pvalues(pvalues: Floats) -> dict[str, Combination]:
+    """Combine p-values of shape (n_series,). Large P and Pm reject, and so do small Z and L*."""
+    n = len(pvalues)
+    pvalues = np.clip(pvalues, _SMALLEST_PVALUE, _LARGEST_PVALUE)
+
+    inverse_chi2 = float(-2 * np.log(pvalues).sum())
+    inverse_normal = float(ndtri(pvalues).sum() / np.sqrt(n))
+    logit_dof = 5 * n + 4
+    logit_scale = np.sqrt(3 * logit_dof / (np.pi**2 * n * (5 * n + 2)))
+    inverse_logit = float(logit_scale * logit(pvalues).sum())
+    # P less its mean and over its standard deviation, which is normal when there are many series.
+    modified_chi2 = float((inverse_chi2 - 2 * n) / (2 * np.sqrt(n)))
+    return {
+        "P": Combination(inverse_chi2, float(chdtrc(2 * n, inverse_chi2))),
+        "Z": Combination(inverse_normal, float(ndtr(inverse_normal))),
+        "L*": Combination(inverse_logit, float(stdtr(logit_dof, inverse_logit))),
+        "Pm": Combination(modified_chi2, float(ndtr(-modified_chi2))),
+    }
 
 
 class Demeaned(NamedTuple):

@@ -5,7 +5,7 @@ replacement, passed through it and summed. The walks have a unit root whether or
 one, so a test statistic computed on them shows its distribution under the null hypothesis.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.adf import adf
-from skpp._statistics.adf_factor import factorise, max_lags
+from skpp._statistics.adf import adf, best_lags, factorise, most_lags
 from skpp._statistics.block import CACHE_VALUES, Block
-from skpp._statistics.lag_criteria import best_lags
 from skpp._statistics.regression import TREND_TERMS, Problem, detrended
 
 # A root at or above 1 would give the walks a second unit root, or make them explode.
@@ -36,7 +34,7 @@ class Sieve(NamedTuple):
 def largest_lags(lengths: Ints, trend: str) -> Ints:
     """Return the most lags that the sieve may have."""
     largest = np.minimum(lag_rules.schwert(lengths, np.floor), (lengths - 1) // 4)
-    return np.minimum(largest, max_lags(lengths, trend))
+    return np.minimum(largest, most_lags(lengths, trend))
 
 
 def fit_sieve(block: Block, trend: str) -> Sieve:
@@ -93,3 +91,25 @@ def draw_walks(
         shocks = generator.choice(sieve.residuals, size=(n_in_batch, n_shocks))
         differences = lfilter([1.0], [1.0, *-sieve.coefficients], shocks, axis=1)
         yield differences[:, _BURN_IN:].cumsum(axis=1)
+
+
+# `draws` holds the statistic of each walk, and small statistics reject. For one that rejects when
+# it is large, negate both the draws and the observed value.
+
+
+def pvalue(statistic: float, draws: Floats) -> float:
+    """Return the share of statistics at least as extreme, counting the observed one among them."""
+    n_as_extreme = int(np.count_nonzero(draws <= statistic))
+    return (1 + n_as_extreme) / (1 + len(draws))
+
+
+def quantiles(probabilities: Sequence[float], draws: Floats) -> Floats:
+    """Return the values below which a statistic's p-value is below each probability.
+
+    With 999 draws, the p-value is below 0.05 if at most 48 of them are as extreme. So the 5% value
+    is the 49th smallest draw. With 99 draws no p-value is below 0.01, so the 1% value is -inf.
+    """
+    n_walks = len(draws)
+    possible_pvalues = np.arange(1, n_walks + 2) / (1 + n_walks)
+    n_rejecting = np.searchsorted(possible_pvalues, probabilities, side="left")
+    return np.append(-np.inf, np.sort(draws))[n_rejecting]
