@@ -6,7 +6,7 @@ Every later release must open what an earlier one stored. To change what is stor
 
 from typing import Any
 
-FORMAT = 3
+FORMAT = 4
 
 _VERSION_KEY = "skpp_format"
 

@@ -102,7 +102,8 @@ _KIND_OF_DOUBT = {
 def doubtful_index(aligned: Aligned) -> list[Finding]:
     """Find an index, of the rows or of their history, that looks like time but gave no labels."""
     tables = [aligned.table] if aligned.history is None else [aligned.table, aligned.history]
-    return [finding for table in tables for finding in unused_labels(table.source)]
+    unlabelled = [table for table in tables if table.index.times is None]
+    return [finding for table in unlabelled for finding in unused_labels(table.source)]
 
 
 def doubtful_guesses(aligned: Aligned) -> list[Finding]:
@@ -213,16 +214,16 @@ def _builds_on_missing_level(block: AlignedBlock, alignment: Alignment) -> Bools
 
     If June is NaN, the difference for July is added to May, and a month of growth is lost.
     """
-    values = block.rows.values
     orders = block.series.orders
     observed = alignment.observed_before_new_rows
     n_series, n_observed = observed.shape
     positions = alignment.positions
-    new_positions = positions[positions >= n_observed]
+    is_new = positions >= n_observed
     n_positions = max(n_observed, positions[-1] + 1)
     result = np.zeros(n_series, dtype=bool)
 
-    skips_positions = n_observed + len(new_positions) < n_positions
+    has_new_row = block.has_row[:, is_new].repeat(block.remembered.n_columns, axis=0)
+    skips_positions = n_observed + np.count_nonzero(is_new) < n_positions or not has_new_row.all()
     recent = observed[:, max(n_observed - orders.warmup.max(), 0) :]
     if not skips_positions and not np.isnan(recent).any():
         return result
@@ -230,11 +231,12 @@ def _builds_on_missing_level(block: AlignedBlock, alignment: Alignment) -> Bools
     # The arrays from here on have the shape (n_series, n_positions).
     levels = np.pad(observed, ((0, 0), (0, n_positions - n_observed)), constant_values=np.nan)
     is_forecast = np.zeros(levels.shape, dtype=bool)
-    is_forecast[:, positions] = after_last_observation(levels)[:, positions] & ~np.isnan(values)
+    has_difference = ~np.isnan(block.rows.values)
+    is_forecast[:, positions] = after_last_observation(levels)[:, positions] & has_difference
     is_missing = np.isnan(levels) & ~is_forecast
     # A NaN that the caller passed stays NaN in the result, and a holiday has no growth to lose.
     is_holiday = np.isin(np.arange(n_positions), alignment.holidays)
-    is_missing[:, new_positions] = False
+    is_missing[:, positions[is_new]] = ~has_new_row
     is_missing[:, is_holiday] = False
 
     for series, lags in orders.batches(n_positions):

@@ -7,6 +7,8 @@ import numpy as np
 from skpp._advice.findings import Finding, Kind
 from skpp._advice.hidden_season import season_hides_unit_root
 from skpp._arrays import Bools, Floats
+from skpp._data.time import gaps, panels
+from skpp._data.time.observations import from_grid
 from skpp._data.time.seasons import seasons
 from skpp._differencing.choosing.seasonality import MIN_FULL_PERIODS
 from skpp._differencing.choosing.verdicts import (
@@ -19,10 +21,14 @@ from skpp._differencing.choosing.verdicts import (
 )
 from skpp._differencing.fit import Fit
 from skpp._statistics.block import MIN_LENGTH
+from skpp._statistics.differences import after_last_observation
 from skpp._warnings import DataWarning, NonStationaryWarning
 
 # On fewer observations than this, the test has little power.
 RELIABLE_LENGTH = 20
+# `KFold` cuts one fold out of the rows, or two if it is nested, and a shuffled split leaves gaps
+# among row numbers. Where labels count rows, the user is not told of gaps such as those.
+_MOST_FOLDS_CUT_OUT = 2
 
 TOO_SHORT = Kind(
     "too-short",
@@ -67,6 +73,13 @@ NO_CALENDAR = Kind(
     DataWarning,
     "The dates of {series} do not keep to one calendar, so a seasonal difference may compare "
     "different seasons. Put them on one, for instance with asfreq() or resample().",
+)
+SPARSE_LABELS = Kind(
+    "sparse-labels",
+    DataWarning,
+    "No season was found in {series}, but the time labels fill less than half of any calendar, so "
+    "it could only be looked for on row numbers. Add the absent rows with asfreq(), or sum the "
+    "rows up over longer steps with resample().",
 )
 UNEQUAL_CALENDARS = Kind(
     "unequal-calendars",
@@ -148,35 +161,66 @@ def too_short_for_fixed_orders(fit: Fit) -> list[Finding]:
     return NO_DIFFERENCE_LEFT.found_in(_names(fit, is_fixed & (n_differences == 0)))
 
 
-def doubtful_time_labels(fit: Fit) -> list[Finding]:
-    """Find missing values, and labels that cannot support a season."""
-    settings = fit.settings
-    n_series = len(fit.names)
-    has_missing_values = np.zeros(n_series, dtype=bool)
-    lacks_periods = np.zeros(n_series, dtype=bool)
-    has_missing_rows = np.zeros(n_series, dtype=bool)
-    lacks_calendar = np.zeros(n_series, dtype=bool)
-    is_seasonal = fit.orders.period > 1
-
+def missing_values(fit: Fit) -> list[Finding]:
+    """Find the series that have NaN inside, or lack rows, which means the same."""
+    has_nan = np.zeros(len(fit.names), dtype=bool)
+    lacks_rows = np.zeros(len(fit.names), dtype=bool)
     for group in fit.groups:
         series = group.series
         observations = group.observations
         timeline = observations.timeline
-        if fit.n_observations[series].min() < len(observations.positions):
-            has_missing_values[series] = has_gaps(observations.rows.values)
-        if settings.difference and settings.sp == "auto":
-            lacks_periods[series] = seasons(timeline) is None
-        if timeline is not None and is_seasonal[series].any():
-            n_rows_and_holidays = len(timeline.positions) + len(timeline.holidays())
-            has_missing_rows[series] = len(observations) > n_rows_and_holidays
-            lacks_calendar[series] = not timeline.is_regular and timeline.labels.dtype.kind != "i"
+        has_row = from_grid(group.has_row, observations.positions)
+        n_rows = fit.n_rows[group.instances].repeat(group.n_columns)
+        with_nan = np.flatnonzero(fit.n_observations[series] < n_rows)
+        if len(with_nan):
+            # Only the time from the first observation to the last counts, and only its own rows.
+            is_observed = ~np.isnan(observations.values[with_nan])
+            is_inside = np.logical_or.accumulate(is_observed, axis=1)
+            is_inside &= ~after_last_observation(observations.values[with_nan])
+            is_nan_row = group.has_row[with_nan // group.n_columns] & ~is_observed
+            has_nan[series[with_nan]] = (is_nan_row & is_inside).any(axis=1)
+
+        is_cut_for_folds = (
+            timeline is not None
+            and not timeline.is_regular
+            and (
+                timeline.labels.dtype.kind == "i"
+                or gaps.count_gaps(timeline) <= _MOST_FOLDS_CUT_OUT
+            )
+        )
+        if not is_cut_for_folds:
+            lacks_rows[series] = panels.lack_rows(timeline, has_row).repeat(group.n_columns)
 
     is_tested = fit.n_observations >= MIN_LENGTH
+    is_seasonal = fit.orders.period > 1
     return [
-        *GAPS.found_in(_names(fit, has_missing_values & is_tested)),
+        *GAPS.found_in(_names(fit, (has_nan | (lacks_rows & ~is_seasonal)) & is_tested)),
+        *MISSING_STEPS.found_in(_names(fit, lacks_rows & is_seasonal)),
+    ]
+
+
+def labels_without_seasons(fit: Fit) -> list[Finding]:
+    """Find labels that cannot support the season that `sp` asks for."""
+    settings = fit.settings
+    if not settings.difference:
+        return []
+    lacks_periods = np.zeros(len(fit.names), dtype=bool)
+    lacks_calendar = np.zeros(len(fit.names), dtype=bool)
+    shifts_seasons = np.zeros(len(fit.names), dtype=bool)
+    for group in fit.groups:
+        timeline = group.observations.timeline
+        lacks_periods[group.series] = settings.sp == "auto" and seasons(timeline) is None
+        if timeline is not None and not timeline.is_regular:
+            lacks_calendar[group.series] = timeline.labels.dtype.kind != "i"
+            shifts_seasons[group.series] = settings.sp is not None and gaps.shifts_seasons(timeline)
+
+    is_seasonal = fit.orders.period > 1
+    was_measured = ~np.isnan(fit.verdicts["seasonal_strength"][is_first(fit.verdicts)])
+    may_have_lost_season = shifts_seasons & was_measured & ~is_seasonal & _test_decides(fit)
+    return [
         *NO_SEASONS.found_in(_names(fit, lacks_periods & _test_decides(fit))),
-        *MISSING_STEPS.found_in(_names(fit, has_missing_rows & is_seasonal)),
         *NO_CALENDAR.found_in(_names(fit, lacks_calendar & is_seasonal)),
+        *SPARSE_LABELS.found_in(_names(fit, may_have_lost_season)),
     ]
 
 
@@ -268,7 +312,8 @@ def hidden_unit_roots(fit: Fit) -> list[Finding]:
 FIT_CHECKS = [
     short_series,
     too_short_for_fixed_orders,
-    doubtful_time_labels,
+    missing_values,
+    labels_without_seasons,
     unequal_calendars,
     too_many_lags,
     still_non_stationary,

@@ -13,7 +13,7 @@ from skpp._data import features
 from skpp._data.time.observations import to_grid
 from skpp._differencing.forecasting import exogenous
 from skpp._differencing.forecasting.imputation import complete_differences
-from skpp._differencing.series_group import SeriesGroup
+from skpp._differencing.instance_groups import SeriesGroup
 from skpp._warnings import AnchorWarning, DataWarning
 
 HOW_TO_FORECAST_QUANTILES = (

@@ -71,6 +71,13 @@ _YEARS_AS_COLUMNS = Kind(
     "The columns {series} look like years, and the rows have names such as {detail}. But each "
     "column was taken as one series, with the rows as its times. Transpose the table with X.T.",
 )
+_DAY_AND_MONTH_SWAPPED = Kind(
+    "day-first",
+    DataWarning,
+    "The dates span several years, but all fall on the first twelve days of {detail}. That is how "
+    "pandas reads monthly dates such as 01/02/2015 and 01/03/2015 if it takes the month to come "
+    "first. Parse them again with dayfirst=True.",
+)
 
 
 def unused_labels(data: Any) -> list[Finding]:
@@ -94,6 +101,23 @@ def unused_labels(data: Any) -> list[Finding]:
 def unused_labels_of_table(table: ParsedInput) -> list[Finding]:
     """Apply `unused_labels` to the source of a table."""
     return unused_labels(table.source)
+
+
+def swapped_day_and_month(table: ParsedInput) -> list[Finding]:
+    """Find monthly or quarterly dates whose months were read as days."""
+    dates = table.index.times
+    if not isinstance(dates, pd.DatetimeIndex) or len(dates) < MIN_LENGTH:
+        return []
+    first = dates[0]
+    last = dates[-1]
+    if first.month != last.month or first.year == last.year:
+        return []
+    days = dates.normalize().unique()
+    # One date a year is yearly data, on whichever day it falls.
+    has_several_a_year = len(days) > 1.5 * days.year.nunique()
+    if has_several_a_year and (days.month == first.month).all() and (days.day <= 12).all():
+        return [Finding(_DAY_AND_MONTH_SWAPPED, detail=first.month_name())]
+    return []
 
 
 def keys_taken_for_series(table: ParsedInput) -> list[Finding]:
@@ -124,7 +148,7 @@ def keys_taken_for_series(table: ParsedInput) -> list[Finding]:
 
 
 INDEX_CHECKS = [unused_labels]
-TABLE_CHECKS = [unused_labels_of_table, keys_taken_for_series]
+TABLE_CHECKS = [unused_labels_of_table, swapped_day_and_month, keys_taken_for_series]
 
 
 def _unused_numbers(index: pd.Index) -> list[Finding]:

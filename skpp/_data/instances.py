@@ -5,7 +5,7 @@ the id levels of the index. A table without ids is one instance, whose key is em
 one column of one instance.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from skpp._arrays import Ints
+from skpp._arrays import Bools, Floats, Ints
 
 Key: TypeAlias = tuple[Hashable, ...]
 SINGLE: Key = ()
@@ -78,7 +78,7 @@ class InstanceIndex:
         key = codes.tobytes()
         if key not in self._labels_by_codes:
             # A slice keeps the `freq` that the dates declare. Picking them one by one loses it.
-            picked = slice(codes[0], codes[-1] + 1) if self._skips_no_time[instance] else codes
+            picked = slice(codes[0], codes[-1] + 1) if self.skips_no_time[instance] else codes
             self._labels_by_codes[key] = self.times[picked]
         return self._labels_by_codes[key]
 
@@ -97,6 +97,42 @@ class InstanceIndex:
         n_rows_before = np.cumsum(n_rows) - n_rows
         return np.arange(n_rows.sum()) + np.repeat(starts - n_rows_before, n_rows)
 
+    def side_by_side(self, values: Floats, instances: Ints, has_row: Bools) -> Floats:
+        """Lay out the sorted rows of some instances as the series of one array.
+
+        `values` has the shape (n_columns, n_rows). `has_row`, of shape (len(instances), width),
+        marks the cells that get a row, and the others are NaN. The result has the shape
+        (len(instances) * n_columns, width), instance by instance, and may be a view.
+        """
+        own_values = values[:, self.sorted_rows(instances)]
+        if own_values.shape[1] == has_row.size:
+            by_column = own_values.reshape(len(values), *has_row.shape)
+        else:
+            by_column = np.full((len(values), *has_row.shape), np.nan)
+            for column, rows in zip(by_column, own_values, strict=True):
+                column[has_row] = rows
+        return by_column.swapaxes(0, 1).reshape(len(instances) * len(values), has_row.shape[1])
+
+    def gather(self, results: Iterable[tuple[Ints, Bools, Floats]]) -> Floats:
+        """Undo `side_by_side` for results that together cover every instance.
+
+        Each item holds some instances, their `has_row`, and an array in the shape that
+        `side_by_side` gives them. The result has the shape (n_columns, n_rows).
+        """
+        gathered = None
+        for instances, has_row, result in results:
+            by_column = result.reshape(len(instances), -1, has_row.shape[1]).swapaxes(0, 1)
+            has_every_row = self.n_rows[instances].sum() == has_row.size
+            if len(self.keys) == 1 and has_every_row:
+                return by_column[:, 0]
+            if gathered is None:
+                gathered = np.empty((len(by_column), self.boundaries[-1]))
+            rows = self.sorted_rows(instances)
+            for target, column in zip(gathered, by_column, strict=True):
+                target[rows] = column.ravel() if has_every_row else column[has_row]
+        assert gathered is not None
+        return gathered
+
     def to_source_rows(self, sorted_rows: Ints) -> Ints:
         """Return where some sorted rows are in the user's table."""
         return sorted_rows if self.source_rows is None else self.source_rows[sorted_rows]
@@ -114,37 +150,67 @@ class InstanceIndex:
         return self.in_table_order(np.repeat(np.arange(len(self.keys)), self.n_rows))
 
     @cached_property
-    def endings(self) -> Ints:
-        """A number for each instance, which is equal only for instances whose labels end alike.
+    def first_codes(self) -> Ints:
+        """Where the first label of each instance of a long table is in `times`."""
+        assert self.time_codes is not None
+        return self.time_codes[self.boundaries[:-1]].astype(np.int64)
 
-        Two instances end alike if the labels of the shorter are the last labels of the longer,
-        such as two monthly series that both run until December 2020. Such instances can be laid
-        side by side in one array. Instances without labels end alike if they are equally long.
+    @cached_property
+    def last_codes(self) -> Ints:
+        """Where the last label of each instance of a long table is in `times`."""
+        assert self.time_codes is not None
+        return self.time_codes[self.boundaries[1:] - 1].astype(np.int64)
+
+    @cached_property
+    def skips_no_time(self) -> Bools:
+        """For each instance, whether it has all of `times` between its first and last label."""
+        return np.asarray(self.last_codes - self.first_codes + 1 == self.n_rows)
+
+    def label_numbers(self, instances: Ints) -> Ints:
+        """Return a number for each of some instances, which is equal only for equal labels.
+
+        Instances without labels get the same number if they are equally long.
         """
         if self.times is None or self.time_codes is None:
-            return self.n_rows
-        endings = self.time_codes[self.boundaries[1:] - 1].astype(np.int64)
-
-        # An instance that skips times is matched only with those that have exactly its labels.
-        numbers: dict[bytes, int] = {}
-        for instance in np.flatnonzero(~self._skips_no_time):
+            return self.n_rows[instances]
+        numbers = self.first_codes[instances] * len(self.times) + self.last_codes[instances]
+        seen: dict[bytes, int] = {}
+        for place in np.flatnonzero(~self.skips_no_time[instances]):
+            instance = instances[place]
             codes = self.time_codes[self.boundaries[instance] : self.boundaries[instance + 1]]
-            number = numbers.setdefault(codes.tobytes(), len(numbers))
-            endings[instance] = len(self.times) + number
-        return endings
+            numbers[place] = -1 - seen.setdefault(codes.tobytes(), len(seen))
+        return numbers
+
+    def occupied_times(self, instances: Ints) -> tuple[pd.Index, Bools]:
+        """Return the labels that any of some instances have, and which of them each one has.
+
+        The second result has the shape (len(instances), n_labels).
+        """
+        assert self.times is not None
+        assert self.time_codes is not None
+        first_codes = self.first_codes[instances]
+        last_codes = self.last_codes[instances]
+        codes = np.arange(first_codes.min(), last_codes.max() + 1)
+        if self.skips_no_time[instances].all():
+            has_row = (codes >= first_codes[:, None]) & (codes <= last_codes[:, None])
+        else:
+            has_row = np.zeros((len(instances), len(codes)), dtype=bool)
+            first_cells = np.arange(len(instances)) * len(codes) - codes[0]
+            cells = first_cells.repeat(self.n_rows[instances])
+            cells += self.time_codes[self.sorted_rows(instances)]
+            has_row.ravel()[cells] = True
+        return without_empty_columns(self.times[codes[0] : codes[-1] + 1], has_row)
 
     @cached_property
     def _labels_by_codes(self) -> dict[bytes, pd.Index]:
         """The results of `labels` so far. In a forecast, thousands of instances have the same."""
         return {}
 
-    @cached_property
-    def _skips_no_time(self) -> np.ndarray:
-        """For each instance, whether it has all of `times` between its first and last label."""
-        assert self.time_codes is not None
-        first = self.time_codes[self.boundaries[:-1]].astype(np.int64)
-        last = self.time_codes[self.boundaries[1:] - 1]
-        return last - first + 1 == self.n_rows
+
+def without_empty_columns(labels: pd.Index, has_row: Bools) -> tuple[pd.Index, Bools]:
+    """Drop the labels at which no instance has a row. `has_row` has a column for each label."""
+    is_used = has_row.any(axis=0)
+    return (labels, has_row) if is_used.all() else (labels[is_used], has_row[:, is_used])
 
 
 def sorted_order(keys: Sequence[Key]) -> Ints:
@@ -153,6 +219,29 @@ def sorted_order(keys: Sequence[Key]) -> Ints:
         return np.zeros(1, dtype=np.int64)
     _, order = pd.MultiIndex.from_tuples(keys).sortlevel()
     return np.asarray(order, dtype=np.int64)
+
+
+def refuse_respelled_ids(unknown: Sequence[Key], known: Sequence[Key]) -> None:
+    """Raise if an unknown id is a known one that has turned from a number into text, or back.
+
+    That happens when ids pass through a file. The series would silently start again as a new one.
+    """
+    if {tuple(map(type, key)) for key in unknown} == {tuple(map(type, known[0]))}:
+        return
+    known_by_spelling = {_as_numbers(key): key for key in known}
+    for key in unknown:
+        for given, fitted in zip(key, known_by_spelling.get(_as_numbers(key), key), strict=True):
+            if isinstance(given, str) != isinstance(fitted, str):
+                raise ValueError(
+                    f"The id {given!r} is of type {type(given).__name__}, but the fit had it as "
+                    f"{fitted!r}, of type {type(fitted).__name__}. Convert the ids with astype(), "
+                    "or set their dtype when you read the file."
+                )
+
+
+def _as_numbers(key: Key) -> Key:
+    """Replace each id that is text of digits by its number."""
+    return tuple(int(each) if isinstance(each, str) and each.isdecimal() else each for each in key)
 
 
 def series_names(keys: Sequence[Key], columns: list[Hashable]) -> list[Hashable]:

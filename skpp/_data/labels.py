@@ -46,8 +46,12 @@ class SortedLabels(NamedTuple):
     source_rows: Ints | None
 
 
-def read(index: pd.Index) -> SortedLabels:
-    """Convert an index to time labels, check them, and sort them."""
+def read(index: pd.Index, *, sort_integers: bool = False) -> SortedLabels:
+    """Convert an index to time labels, check them, and sort them.
+
+    Integers are time only if they increase, since shuffled rows keep their old row numbers. But
+    after a fit on integer times they are time in any order, which `sort_integers` says.
+    """
     if isinstance(index, pd.MultiIndex):
         raise ValueError(
             "A MultiIndex is not supported here. Select one series with .loc[id], or use unstack() "
@@ -58,9 +62,9 @@ def read(index: pd.Index) -> SortedLabels:
     if labels is None:
         return SortedLabels(None, None)
     if labels.dtype.kind == "i":
-        # Integers are time only if they increase. Shuffled rows keep their old row numbers.
-        are_increasing = labels.is_monotonic_increasing and labels.is_unique
-        return SortedLabels(labels if are_increasing else None, None)
+        are_times = labels.is_unique and (sort_integers or labels.is_monotonic_increasing)
+        if not are_times:
+            return SortedLabels(None, None)
 
     if labels.hasnans:
         raise ValueError(

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from skpp._arrays import Bools, Floats, Ints
+from skpp._arrays import Floats, Ints
 from skpp._data.instances import InstanceIndex
 from skpp._data.time.observations import TimeSeries
 from skpp._data.time.time_index import is_row_count
@@ -81,45 +81,10 @@ class ParsedInput:
         return self
 
     def side_by_side(self, instances: Ints) -> TimeSeries:
-        """Lay instances whose labels end alike side by side. See `InstanceIndex.endings`.
-
-        Returns
-        -------
-        TimeSeries
-            It has the labels of the longest instance, and values of shape
-            (len(instances) * n_columns, n_labels), instance by instance. A shorter instance has
-            NaN before its first row.
-        """
-        n_rows = self.index.n_rows[instances]
-        labels = self.index.labels(instances[n_rows.argmax()])
-        rows, has_row = self._locate(instances)
-        n_columns = len(self.values)
-        if has_row is None:
-            by_column = self.values[:, rows].reshape(n_columns, len(instances), n_rows[0])
-        else:
-            by_column = np.full((n_columns, *has_row.shape), np.nan)
-            for column, values in zip(by_column, self.values, strict=True):
-                column[has_row] = values[rows]
-        shape = (len(instances) * n_columns, by_column.shape[2])
-        return TimeSeries(by_column.swapaxes(0, 1).reshape(shape), labels)
-
-    def gather(self, results: list[tuple[Ints, Floats]]) -> Floats:
-        """Undo `side_by_side` for results that together cover every instance.
-
-        Each item holds some instances, and a result in the shape that `side_by_side` gives them.
-        The result has the shape and the row order of `values`.
-        """
-        if len(self.index.keys) == 1:
-            return results[0][1]
-        first_instances, first_result = results[0]
-        n_columns = len(first_result) // len(first_instances)
-        gathered = np.empty((n_columns, self.index.boundaries[-1]))
-        for instances, result in results:
-            rows, has_row = self._locate(instances)
-            by_column = result.reshape(len(instances), n_columns, -1).swapaxes(0, 1)
-            for target, column in zip(gathered, by_column, strict=True):
-                target[rows] = column.ravel() if has_row is None else column[has_row]
-        return gathered
+        """Lay instances that have the same labels side by side, as in a wide table."""
+        has_row = np.ones((len(instances), self.index.n_rows[instances[0]]), dtype=bool)
+        values = self.index.side_by_side(self.values, instances, has_row)
+        return TimeSeries(values, self.index.labels(instances[0]))
 
     def in_table_order(self, result: Floats) -> Floats:
         """Put the rows of a result of shape (n, n_rows) back into the order of the source."""
@@ -128,19 +93,6 @@ class ParsedInput:
     def like_source(self, result: Floats) -> Any:
         """Lay out a result in the shape of `values` like the source. See `formatted_like`."""
         return formatted_like(self.source, self.in_table_order(result))
-
-    def _locate(self, instances: Ints) -> tuple[slice | Ints, Bools | None]:
-        """Find the rows of some instances in `values`, and their places when laid side by side.
-
-        The second result has the shape (len(instances), n_labels), and marks the cells that have
-        a row. It is None if all of them do.
-        """
-        rows = self.index.sorted_rows(instances)
-        n_rows = self.index.n_rows[instances]
-        width = n_rows.max()
-        if n_rows.min() == width:
-            return rows, None
-        return rows, np.arange(width) >= (width - n_rows)[:, None]
 
 
 def formatted_like(source: Any, result: Floats) -> Any:

@@ -20,7 +20,9 @@ from skpp._data.time.observations import TimeSeries
 from skpp._warnings import first_few
 
 
-def read(data: Any, *, allow_1d: bool = False, allow_long: bool = False) -> ParsedInput:
+def read(
+    data: Any, *, allow_1d: bool = False, allow_long: bool = False, sort_integers: bool = False
+) -> ParsedInput:
     """Check and convert a table with time down its rows.
 
     Parameters
@@ -30,13 +32,15 @@ def read(data: Any, *, allow_1d: bool = False, allow_long: bool = False) -> Pars
         Whether a list or a 1-D array is one series. scikit-learn demands an error for those.
     allow_long : bool
         Whether the index may be a MultiIndex of ids and time. The instances are sorted by id.
+    sort_integers : bool
+        Whether integer labels are times even if they are out of order. See `labels.read`.
     """
     converted, columns = read_values(data, allow_1d=allow_1d)
     n_rows = converted.shape[1]
     if allow_long and long_tables.is_long_table(data):
         index = read_long_index(data.index)
     elif isinstance(data, pd.Series | pd.DataFrame):
-        times, source_rows = labels.read(data.index)
+        times, source_rows = labels.read(data.index, sort_integers=sort_integers)
         index = InstanceIndex.single(n_rows, times, source_rows)
     else:
         index = InstanceIndex.single(n_rows, labels=None)

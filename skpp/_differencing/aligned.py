@@ -14,9 +14,8 @@ from skpp._data.time import time_index
 from skpp._data.time.alignment import Alignment, LabelProblem
 from skpp._data.time.observations import Observations, TimeSeries
 from skpp._differencing import recognition
-from skpp._differencing.instance_groups import InstanceGroup
+from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
 from skpp._differencing.recognition import Doubt, Guess
-from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.differences import after_last_observation
 from skpp._warnings import first_few
 
@@ -40,12 +39,14 @@ class AlignedBlock:
         Its values have the shape (n_instances * n_columns, n_rows).
     has_row : ndarray of shape (n_instances, n_rows)
         Which of these rows each instance has in the input. The others are padding.
-    history : TimeSeries or None
-        The rows that the user passed as `history=`.
     remembered : InstanceGroup
         The remembered rows of just these instances.
     series : SeriesGroup
         The same rows, with the orders and the names of the series.
+    history : TimeSeries or None
+        The rows that the user passed as `history=`.
+    positions : ndarray of shape (n_rows,), or None
+        Those of the rows, if each instance is already known to connect to its remembered rows.
     guess : Guess or None
         Where the rows stand. None if that is of no use, because no series takes a difference.
     """
@@ -53,9 +54,10 @@ class AlignedBlock:
     instances: Ints
     rows: TimeSeries
     has_row: Bools
-    history: TimeSeries | None
     remembered: InstanceGroup
     series: SeriesGroup
+    history: TimeSeries | None = None
+    positions: Ints | None = None
     guess: Guess | None = None
 
     def aligned(self, holds: Holds) -> Self:
@@ -73,7 +75,10 @@ class AlignedBlock:
         if not self.series.is_labelled(self.rows):
             return replace(self, guess=_by_values(self.series, self.rows.values, holds))
 
-        alignment = _by_labels(self.series.observations, self.rows.labels, holds)
+        if self.positions is None:
+            alignment = _by_labels(self.series.observations, self.rows.labels, holds)
+        else:
+            alignment = by_time.at_positions(self.positions, self.series.observations)
         rows = self._padded_with_remembered(alignment) if holds == "levels" else self.rows
         return replace(self, rows=rows, guess=Guess(alignment))
 
@@ -107,7 +112,7 @@ class AlignedBlock:
             return self.remembered
         alignment = self.guess.alignment
         group = self.remembered.recounted(alignment.observations)
-        group = group.extended(self.rows, alignment.positions, beside)
+        group = group.extended(self.rows, alignment.positions, self.has_row, beside)
         if not rewind:
             return group
         cutoff = int(alignment.positions[-1]) + 1
@@ -118,13 +123,14 @@ class AlignedBlock:
 
         The first input row of an instance is then differenced against its true predecessors.
         """
-        rows = np.flatnonzero(alignment.is_remembered & ~self.has_row.all(axis=0))
-        if not len(rows):
+        n_remembered = np.count_nonzero(alignment.is_remembered)  # these rows come first
+        is_padding = ~self.has_row[:, :n_remembered]
+        if not is_padding.any():
             return self.rows
-        has_row = self.has_row[:, rows].repeat(self.remembered.n_columns, axis=0)
-        remembered = alignment.observations.values[:, alignment.positions[rows]]
+        remembered = alignment.observations.values[:, alignment.positions[:n_remembered]]
         values = self.rows.values.copy()
-        values[:, rows] = np.where(has_row, values[:, rows], remembered)
+        is_padding = is_padding.repeat(self.remembered.n_columns, axis=0)
+        np.copyto(values[:, :n_remembered], remembered, where=is_padding)
         return TimeSeries(values, self.rows.labels)
 
     def _aligned_for_update(self) -> Self:
@@ -190,8 +196,8 @@ class Aligned:
         results = []
         for block in self.blocks:
             differences = block.difference(block.rows.values, fill=block.series.fill)
-            results.append((block.instances, differences))
-        return self.table.gather(results)
+            results.append((block.instances, block.has_row, differences))
+        return self.table.index.gather(results)
 
     def integrate(self, differences: Floats | None = None) -> Floats:
         """Restore the levels of the table's differences, or of others for the same rows."""
@@ -199,8 +205,8 @@ class Aligned:
         results = []
         for block in self.blocks:
             rows = block.rows.values if differences is None else self.of_block(differences, block)
-            results.append((block.instances, block.integrate(rows)))
-        return self.table.gather(results)
+            results.append((block.instances, block.has_row, block.integrate(rows)))
+        return self.table.index.gather(results)
 
     def require_connected(self) -> None:
         """Raise unless all rows connect to remembered levels that they can build on."""
@@ -251,8 +257,11 @@ class Aligned:
 
         The result has the shape (n_instances * n, n_block_rows), instance by instance.
         """
-        side_by_side = replace(self.table, values=values).side_by_side(block.instances).values
-        return side_by_side[:, -block.has_row.shape[1] :]
+        n_labels = block.has_row.shape[1]
+        # An update drops the rows before the first remembered one, which its block then lacks.
+        n_dropped = self.table.index.n_rows[block.instances[0]] - np.count_nonzero(block.has_row[0])
+        has_row = np.pad(block.has_row, ((0, 0), (n_dropped, 0)), constant_values=True)
+        return self.table.index.side_by_side(values, block.instances, has_row)[:, -n_labels:]
 
 
 def alignment_error(

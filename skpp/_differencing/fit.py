@@ -10,10 +10,16 @@ import pandas as pd
 
 from skpp._arrays import Floats, Ints
 from skpp._data import long_tables
-from skpp._data.instances import InstanceIndex, Key, series_names, sorted_order, split_by
+from skpp._data.instances import (
+    InstanceIndex,
+    Key,
+    refuse_respelled_ids,
+    series_names,
+    sorted_order,
+    split_by,
+)
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time import alignment
-from skpp._data.time.observations import Observations
+from skpp._data.time import alignment, time_index
 from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline
 from skpp._differencing import instance_groups, remembered_rows, splitting
@@ -23,9 +29,8 @@ from skpp._differencing.choosing.imposing import PanelChoices
 from skpp._differencing.choosing.search import Search, SeriesOnCalendar
 from skpp._differencing.choosing.settings import Settings
 from skpp._differencing.choosing.verdicts import Verdicts, is_first, is_last, numbered
-from skpp._differencing.instance_groups import InstanceGroup
+from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
 from skpp._differencing.orders import Orders
-from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import first_few
 
@@ -75,7 +80,7 @@ class Fit:
         if longest < MIN_LENGTH:
             raise ValueError(_too_few_rows_message(longest, is_panel=table.index.is_panel))
         keys = table.index.keys
-        groups = instance_groups.remember(table, np.arange(len(keys)))
+        groups = instance_groups.remember(table, np.arange(len(keys)), settings)
         fit = choose_orders(keys, groups, table.columns, settings, PanelChoices(), n_jobs)
         return replace(fit, level_names=long_tables.level_names(table.source))
 
@@ -102,12 +107,11 @@ class Fit:
         full_length_is_training : bool
             Whether rows without labels stand in the training period if they are as many as it has.
         """
-        is_update = holds == "update"
         blocks = []
-        for block in splitting.split_into_blocks(self, table, history, skip_unknown=is_update):
+        for block in splitting.split_into_blocks(self, table, history, holds):
             if full_length_is_training and history is None:
                 block = splitting.with_training_labels(block)
-            position_matters = is_update or block.series.orders.is_differenced.any()
+            position_matters = holds == "update" or block.series.orders.is_differenced.any()
             blocks.append(block.aligned(holds) if position_matters else block)
         return Aligned(table, history, holds, blocks)
 
@@ -120,14 +124,17 @@ class Fit:
         keys = [self.keys[instance] for instance in instances.tolist()]
         index = InstanceIndex.without_labels(keys, np.full(len(keys), n_steps))
         table = ParsedInput(differences, index, self.columns, source=None)
+        place_in_table = np.empty(len(self.keys), dtype=np.int64)
+        place_in_table[instances] = np.arange(len(instances))
         group_numbers, members = self.locate(instances)
         blocks = []
         for chosen in split_by(group_numbers):
-            group = self.groups[group_numbers[chosen[0]]].take(members[chosen])
-            # An update may have moved the start of the forecast back, to before the last row.
-            observations = group.observations.until(group.observations.cutoff)
-            at_end = alignment.at_end(n_steps, observations)
-            blocks.append(splitting.placed_block(self, table, chosen, group, at_end))
+            for group in self.groups[group_numbers[chosen[0]]].take(members[chosen]).by_holidays():
+                # An update may have moved the start of the forecast back, to before the last row.
+                observations = group.observations.until(group.observations.cutoff)
+                at_end = alignment.at_end(n_steps, observations)
+                places = place_in_table[group.instances]
+                blocks.append(splitting.placed_block(self, table, places, group, at_end))
         return Aligned(table, None, "differences", blocks)
 
     def align_at_rows(self, row_numbers: Ints) -> Aligned:
@@ -183,8 +190,10 @@ class Fit:
         new_instances = np.flatnonzero(self.numbers(table.index.keys) < 0)
         added = fit.of_new_instances(table, new_instances)
         new_rows = table.index.sorted_rows(new_instances)
-        added = added.remembering({name: values[:, new_rows] for name, values in beside.items()})
-        return Fit.concatenate([fit, added])
+        of_added = {name: values[:, new_rows] for name, values in beside.items()}
+        for name, values in self.groups[0].beside.items():
+            of_added.setdefault(name, np.full((values.shape[1], added.n_rows.sum()), np.nan))
+        return Fit.concatenate([fit, added.remembering(of_added)])
 
     def added_since(self, earlier: "Fit") -> list["Fit"]:
         """Return the instances that `updated` has added, as a list of one fit or of none."""
@@ -193,7 +202,7 @@ class Fit:
 
     def of_new_instances(self, table: ParsedInput, instances: Ints) -> "Fit":
         """Return a fit of just some instances of a table, chosen with the settings of this one."""
-        groups = instance_groups.remember(table, instances, self.longest_timeline)
+        groups = instance_groups.remember(table, instances, self.settings, self.longest_timeline)
         return choose_orders(table.index.keys, groups, self.columns, self.settings, self.panel)
 
     # The remembered rows. Unless stated, arrays have the shape (n_columns, n_remembered_rows), with
@@ -278,6 +287,12 @@ class Fit:
         """The timeline that shows the calendar best, for rows that are too few to show it."""
         return max((group.observations for group in self.groups), key=len).timeline
 
+    @property
+    def has_integer_times(self) -> bool:
+        """Whether the fit counts time in integers. Later integers are then times in any order."""
+        timeline = self.groups[0].observations.timeline
+        return timeline is not None and time_index.kind_of(timeline.labels) == "integers"
+
     def __contains__(self, key: Key) -> bool:
         return key in self._numbers
 
@@ -287,7 +302,10 @@ class Fit:
             raise ValueError(self._wrong_levels_message())
         if keys == self.keys:
             return np.arange(len(keys))
-        return np.array([self._numbers.get(key, -1) for key in keys])
+        numbers = np.array([self._numbers.get(key, -1) for key in keys])
+        if (numbers < 0).any():
+            refuse_respelled_ids([keys[place] for place in np.flatnonzero(numbers < 0)], self.keys)
+        return numbers
 
     def known_numbers(self, keys: list[Key]) -> Ints:
         """Return the number of the instance with each key, and raise if one is not known."""
@@ -316,18 +334,12 @@ class Fit:
             observations=group.observations,
             names=names,
             fill=self.settings.fill == "mean",
-            n_instances=len(group.instances),
         )
 
     def instance(self, key: Key) -> SeriesGroup:
         """Return the series of one instance, on a timeline that starts at its own first row."""
         group_numbers, members = self.locate(np.array([self._numbers[key]]))
         return self.series_group(self.groups[group_numbers[0]].take(members))
-
-    def with_observations(self, observations: Observations) -> Self:
-        """Replace the remembered rows of a state that has one instance."""
-        assert len(self.keys) == 1
-        return replace(self, groups=[InstanceGroup.of_one(0, observations)])
 
     def take(self, instances: Ints) -> Self:
         """Keep some instances, in the order given. None may be given twice."""

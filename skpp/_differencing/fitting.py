@@ -70,7 +70,9 @@ def replace_rows(fit: Fit, table: ParsedInput) -> Fit:
         # A few rows with gaps would not show the calendar that their season was measured on.
         timeline = fit.longest_timeline
         has_calendar = timeline is not None and timeline.is_regular
-        groups = instance_groups.remember(table, kept, timeline, infer=not has_calendar)
+        groups = instance_groups.remember(
+            table, kept, fit.settings, timeline, infer=not has_calendar
+        )
         renumbered = [
             replace(group, instances=np.searchsorted(kept, group.instances)) for group in groups
         ]
@@ -87,10 +89,7 @@ def choose_again(fit: Fit, instances: Ints) -> Fit:
     This serves an instance that `update` added with very few rows, once more rows have arrived.
     """
     part = fit.take(instances)
-    groups = [
-        replace(group, observations=replace(group.observations, n_training=len(group.observations)))
-        for group in part.groups
-    ]
+    groups = [group.as_training() for group in part.groups]
     part = choose_orders(part.keys, groups, fit.columns, fit.settings, fit.panel)
     others = np.setdiff1d(np.arange(len(fit.keys)), instances)
     if len(others):

@@ -1,8 +1,9 @@
 """The remembered rows of a panel, kept in as few arrays as its time labels allow.
 
 Instances that share a calendar and end on the same label are stored side by side, like the columns
-of a wide table. One that starts later is padded with NaN. So 10,000 monthly series that all run
-until last December are one group, and one NumPy call differences them all.
+of a wide table. Where one starts later or lacks a row, it has NaN. So 10,000 daily series that all
+run until yesterday are one group, whichever days each has missed, and one NumPy call differences
+them all.
 
 Instances that end on different labels are never in one group. That keeps the memory proportional
 to the input, also when some series cover the 1970s and others the 2020s.
@@ -11,48 +12,57 @@ to the input, also when some series cover the 1970s and others the 2020s.
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.instances import split_by
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time import time_index
+from skpp._data.time import panels, time_index
 from skpp._data.time.observations import Observations, TimeSeries, from_grid, to_grid, written_into
 from skpp._data.time.timeline import Timeline
-from skpp._statistics.block import MIN_LENGTH
-
-# An instance is padded to at most this many times its own length.
-MAX_PADDED_LENGTH = 4
+from skpp._differencing.choosing.settings import Settings
+from skpp._differencing.orders import Orders
 
 
 @dataclass(frozen=True, eq=False)
 class InstanceGroup:
-    """Instances whose remembered rows share one timeline.
+    """Instances whose remembered rows share one timeline, which has the labels of them all.
 
     Attributes
     ----------
     instances : ndarray of shape (n_members,)
         The number of each member among all instances of the fit.
-    first_positions : ndarray of shape (n_members,)
-        The position of each member's first row on the timeline. The earliest is 0.
     observations : Observations
         Its values hold the columns of the first member, then those of the second, and so on.
+    has_row : ndarray of shape (n_members, n_positions)
+        Where each member has a row, even one of NaN. All have one at the last position.
+    n_added : ndarray of shape (n_members,)
+        How many positions updates have added since each member's orders were chosen.
     beside : dict of ndarray of shape (n_members, n_other_columns, n_positions)
         Other columns that an estimator remembers at the same positions, such as a regressor's X.
     """
 
     instances: Ints
-    first_positions: Ints
     observations: Observations
+    has_row: Bools
+    n_added: Ints
     beside: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of_one(cls, instance: int, observations: Observations) -> Self:
-        """Make the group of a single instance."""
-        return cls(np.array([instance]), np.zeros(1, dtype=np.int64), observations)
+    def of(cls, instances: Ints, observations: Observations, has_row: Bools | None = None) -> Self:
+        """Make a group whose members were fitted together.
+
+        `has_row` has a column for each label of the timeline. By default, all have every row.
+        """
+        positions = observations.positions
+        if has_row is None:
+            has_row = np.ones((len(instances), len(positions)), dtype=bool)
+        n_added = np.full(len(instances), len(observations) - observations.n_training)
+        return cls(instances, observations, to_grid(has_row, positions, fill_value=False), n_added)
 
     @property
     def n_columns(self) -> int:
@@ -62,85 +72,181 @@ class InstanceGroup:
     @property
     def series(self) -> Ints:
         """For each row of the values, its number among all series of the fit."""
-        return series_of(self.instances, self.n_columns)
+        return _series_of(self.instances, self.n_columns)
 
-    def take(self, members: Ints) -> Self:
-        """Keep some members, and drop the positions at which none of them has started yet."""
-        if np.array_equal(members, np.arange(len(self.instances))):
-            return self
-        first_positions = self.first_positions[members]
-        start = int(first_positions.min())
-        observations = self.observations.take(series_of(members, self.n_columns)).since(start)
-        beside = {name: values[members, :, start:] for name, values in self.beside.items()}
-        return type(self)(self.instances[members], first_positions - start, observations, beside)
+    @cached_property
+    def first_positions(self) -> Ints:
+        """The position of each member's first row. The earliest is 0."""
+        return self.has_row.argmax(axis=1)
 
     @property
-    def has_row(self) -> Bools:
-        """Which rows of the timeline each member has, with shape (n_members, n_rows)."""
-        return self.observations.positions >= self.first_positions[:, None]
+    def is_training(self) -> Bools:
+        """Which positions each member had at its fit, with the shape of `has_row`."""
+        n_positions = len(self.observations)
+        return np.arange(n_positions) < n_positions - self.n_added[:, None]
+
+    @cached_property
+    def are_all_alike(self) -> bool:
+        """Whether the timeline is each member's own: they have the same rows, from the same fit."""
+        start_alike = np.ptp(self.n_added) == 0 and not self.first_positions.any()
+        return bool(start_alike and (self.has_row == self.has_row[0]).all())
+
+    def pattern_numbers(self, members: Ints) -> Ints:
+        """Return a number for each of some members, which is equal only if they are alike."""
+        if self.are_all_alike:
+            return np.zeros(len(members), dtype=np.int64)
+        patterns = map(bytes, np.packbits(self.has_row[members], axis=1))
+        seen: dict[Hashable, int] = {}
+        keys = zip(patterns, self.n_added[members].tolist(), strict=True)
+        return np.array([seen.setdefault(key, len(seen)) for key in keys])
+
+    def by_holidays(self) -> list[Self]:
+        """Split the group so that the holidays of a part's timeline are those of each member.
+
+        On working days, a day that only one series skips is a holiday of that series.
+        """
+        timeline = self.observations.timeline
+        if timeline is None or timeline.calendar is None or not timeline.calendar.has_holidays:
+            return [self]
+        n_labels_since_start = len(timeline.positions) - np.searchsorted(
+            timeline.positions, self.first_positions
+        )
+        skipping = np.flatnonzero(np.count_nonzero(self.has_row, axis=1) < n_labels_since_start)
+        numbers = np.full(len(self.instances), -1)
+        numbers[skipping] = self.pattern_numbers(skipping)
+        return [self.take(members) for members in split_by(numbers)]
+
+    def take(self, members: Ints) -> Self:
+        """Keep some members, and only the labels that one of them has."""
+        if len(members) == len(self.instances) and (members[1:] > members[:-1]).all():
+            return self
+        observations = self.observations
+        timeline = observations.timeline
+        has_row = self.has_row[members]
+        n_added = self.n_added[members]
+        n_training = len(observations) - int(n_added.min())
+
+        start = 0
+        if timeline is not None and not self.are_all_alike:
+            rows = np.flatnonzero(has_row.any(axis=0)[timeline.positions])
+            start = int(timeline.positions[rows[0]])
+            n_training_rows = int(np.searchsorted(timeline.positions[rows], n_training))
+            timeline = timeline.of_rows(rows, n_training_rows)
+        values = observations.values[_series_of(members, self.n_columns), start:]
+        return type(self)(
+            instances=self.instances[members],
+            observations=Observations(
+                values, timeline, n_training - start, observations.cutoff - start
+            ),
+            has_row=has_row[:, start:],
+            n_added=n_added,
+            beside={name: each[members, :, start:] for name, each in self.beside.items()},
+        )
+
+    def as_training(self) -> Self:
+        """Let all remembered rows count as training rows."""
+        observations = replace(self.observations, n_training=len(self.observations))
+        return replace(self, observations=observations, n_added=np.zeros_like(self.n_added))
 
     def recounted(self, observations: Observations) -> Self:
-        """Replace the observations by the same rows on a calendar that was inferred again."""
+        """Replace the observations by the same rows on a calendar that was inferred again.
+
+        That happens only to members that are all alike.
+        """
+        if observations is self.observations:
+            return self
         old_positions = self.observations.positions
         beside = {
             name: to_grid(from_grid(values, old_positions), observations.positions)
             for name, values in self.beside.items()
         }
-        return replace(self, observations=observations, beside=beside)
+        return replace(self.of(self.instances, observations), beside=beside)
 
-    def extended(self, rows: TimeSeries, positions: Ints, beside: Mapping[str, Floats]) -> Self:
+    def extended(
+        self, rows: TimeSeries, positions: Ints, has_row: Bools, beside: Mapping[str, Floats]
+    ) -> Self:
         """Write rows at their positions. A value replaces a remembered one, but NaN does not.
 
-        `beside` has an array of shape (n_members * n_other_columns, n_rows) for each name.
+        `has_row` has the shape (n_members, n_rows), and `beside` has an array of shape
+        (n_members * n_other_columns, n_rows) for each name. What it lacks is remembered as NaN.
         """
-        extended = {}
-        for name, values in self.beside.items():
-            new_values = beside[name].reshape(*values.shape[:2], len(positions))
-            extended[name] = written_into(values, new_values, positions)
         observations = self.observations.extended(rows, positions)
-        return replace(self, observations=observations, beside=extended)
+        n_new_positions = len(observations) - len(self.observations)
+        all_rows = np.pad(self.has_row, ((0, 0), (0, n_new_positions)))
+        all_rows[:, positions] |= has_row
+        all_beside = {}
+        for name, values in self.beside.items():
+            shape = (*values.shape[:2], len(positions))
+            new_values = beside[name].reshape(shape) if name in beside else np.full(shape, np.nan)
+            all_beside[name] = written_into(values, new_values, positions)
+        n_added = self.n_added + n_new_positions
+        return type(self)(self.instances, observations, all_rows, n_added, all_beside)
 
 
-def series_of(instances: Ints, n_columns: int) -> Ints:
-    """Return the numbers of the series of some instances, which have `n_columns` series each."""
-    return (instances[:, None] * n_columns + np.arange(n_columns)).ravel()
+@dataclass(frozen=True)
+class SeriesGroup:
+    """Series that share a timeline: the columns of a wide table, or a block of a long one.
+
+    Attributes
+    ----------
+    orders : Orders
+        The differences that were chosen for them.
+    observations : Observations
+        Their remembered rows.
+    names : sequence of shape (n_series,)
+        What messages call them.
+    fill : bool
+        Whether a row without predecessors gets the mean difference, instead of NaN.
+    """
+
+    orders: Orders
+    observations: Observations
+    names: Sequence[Hashable]
+    fill: bool
+
+    def is_labelled(self, rows: TimeSeries) -> bool:
+        """Tell whether the rows are to be aligned by their labels."""
+        timeline = self.observations.timeline
+        if rows.labels is None or timeline is None:
+            return False
+        # A fit on the index 0, 1, 2, ... can align later integers. It says nothing about dates.
+        if time_index.is_row_count(timeline.labels):
+            return time_index.kind_of(rows.labels) == "integers"
+        return True
+
+    def named(self, is_chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:
+        """Return the names of the chosen series, for a message about their alignment.
+
+        Series that take no difference are left out, since alignment cannot change their values.
+        """
+        return list(compress(self.names, self.orders.is_differenced & is_chosen))
 
 
 def remember(
-    table: ParsedInput, instances: Ints, like: Timeline | None = None, *, infer: bool = True
+    table: ParsedInput,
+    instances: Ints,
+    settings: Settings,
+    like: Timeline | None = None,
+    *,
+    infer: bool = True,
 ) -> list[InstanceGroup]:
-    """Find the calendars of some instances of a table, and copy their rows into groups.
-
-    Two dates cannot show whether a series is daily or skips weekends. So an instance that is too
-    short to be tested takes the calendar of `like`, or else that of the longest instance.
-    With `infer=False`, every instance takes the calendar of `like` if its labels are on it.
-    """
-    n_rows = table.index.n_rows
-    waiting = [instances[each] for each in split_by(table.index.endings[instances])]
-    waiting.sort(key=lambda candidates: n_rows[candidates].max())
-
+    """Copy the rows of some increasing instances into groups. See `panels.find_timelines`."""
+    has_season = settings.difference and settings.sp not in (None, 1, (1,))
     groups = []
-    while waiting:
-        candidates = waiting.pop()
-        longest = candidates[n_rows[candidates].argmax()]
-        infers_calendar = infer and n_rows[longest] >= MIN_LENGTH
-        timeline = _timeline_of(table, longest, None if infers_calendar else like)
-        like = like or timeline
-
-        joins = n_rows[candidates] >= _shortest_member(timeline, n_rows[longest])
-        members = candidates[joins]
-        observations = Observations.from_values(table.side_by_side(members).values, timeline)
-        groups.append(InstanceGroup(members, n_rows[longest] - n_rows[members], observations))
-        if not joins.all():
-            waiting.append(candidates[~joins])
-    return groups
+    for shared in panels.find_timelines(
+        table.index, instances, has_season=has_season, like=like, infer=infer
+    ):
+        values = table.index.side_by_side(table.values, shared.instances, shared.has_row)
+        observations = Observations.from_values(values, shared.timeline)
+        groups.append(InstanceGroup.of(shared.instances, observations, shared.has_row))
+    return merge(groups)
 
 
 def merge(groups: Sequence[InstanceGroup]) -> list[InstanceGroup]:
     """Join the groups that can share a timeline.
 
-    An update of some members splits a group in two. Once the other members have caught up, both
-    parts become one group again, so that a year of updates leaves a panel as quick as it was.
+    An update that skips some members splits a group in two. Once those members have caught up,
+    both parts become one group again, so that a year of updates leaves a panel as quick as it was.
     """
     if len(groups) == 1:
         return list(groups)
@@ -160,30 +266,9 @@ def merge(groups: Sequence[InstanceGroup]) -> list[InstanceGroup]:
     return merged
 
 
-def _timeline_of(
-    table: ParsedInput, instance: np.integer, like: Timeline | None
-) -> Timeline | None:
-    """Return the timeline of one instance. A table with neither ids nor labels has none."""
-    n_rows = table.index.n_rows[instance]
-    labels = table.index.labels(instance)
-    if labels is None and not table.index.is_panel:
-        return None
-    if labels is None:
-        labels = pd.RangeIndex(n_rows)
-    return Timeline.from_labels(labels, like)
-
-
-def _shortest_member(timeline: Timeline | None, n_rows: int) -> float:
-    """Return how many rows an instance needs, to share the timeline of one that has `n_rows`."""
-    # If labels are missing, a shorter instance might infer another calendar from its own labels.
-    if timeline is None or not is_complete(timeline):
-        return n_rows
-    return min(n_rows, max(timeline.shortest_tail, n_rows / MAX_PADDED_LENGTH))
-
-
-def is_complete(timeline: Timeline) -> bool:
-    """Tell whether the labels keep to a calendar and skip none of its positions."""
-    return timeline.is_regular and timeline.positions[-1] == len(timeline.positions) - 1
+def _series_of(instances: Ints, n_columns: int) -> Ints:
+    """Return the numbers of the series of some instances, which have `n_columns` series each."""
+    return (instances[:, None] * n_columns + np.arange(n_columns)).ravel()
 
 
 def _ending(observations: Observations) -> Hashable:
@@ -191,25 +276,27 @@ def _ending(observations: Observations) -> Hashable:
     timeline = observations.timeline
     assert timeline is not None
     labels = time_index.to_array(timeline.labels)
-    shared_labels = labels[-1:] if is_complete(timeline) else labels
-    n_added_by_updates = len(observations) - observations.n_training
     n_after_cutoff = len(observations) - observations.cutoff
-    return str(timeline.labels.dtype), shared_labels.tobytes(), n_added_by_updates, n_after_cutoff
+    if timeline.can_be_shared and not n_after_cutoff:
+        return timeline.labels.dtype, labels[-1]
+    return timeline.labels.dtype, labels.tobytes(), observations.n_training, n_after_cutoff
 
 
 def _can_join(group: InstanceGroup, longer: InstanceGroup) -> bool:
-    """Tell whether a group's timeline is the end of that of a longer group with its `_ending`."""
+    """Tell whether a group can share the timeline of a longer one with the same `_ending`."""
     timeline = group.observations.timeline
     longer_timeline = longer.observations.timeline
     assert timeline is not None
     assert longer_timeline is not None
-    padding = len(longer.observations) - len(group.observations)
-    if padding == 0:
+    if not timeline.can_be_shared or not longer_timeline.can_be_shared:
         return longer_timeline.equals(timeline)
+
+    assert timeline.calendar is not None
+    assert longer_timeline.calendar is not None
     shortest_member = len(group.observations) - group.first_positions.max()
-    if shortest_member < _shortest_member(longer_timeline, len(longer.observations)):
-        return False
-    return is_complete(longer_timeline) and longer_timeline.since(padding).equals(timeline)
+    is_long_enough = shortest_member * panels.MAX_PADDED_LENGTH >= len(longer.observations)
+    calendar = replace(timeline.calendar, origin=longer_timeline.calendar.origin)
+    return bool(is_long_enough) and calendar.equals(longer_timeline.calendar)
 
 
 def _join(groups: list[InstanceGroup]) -> InstanceGroup:
@@ -217,21 +304,41 @@ def _join(groups: list[InstanceGroup]) -> InstanceGroup:
     if len(groups) == 1:
         return groups[0]
     longest = groups[0].observations
+    timeline = longest.timeline
+    assert timeline is not None
+    has_label = groups[0].has_row.any(axis=0)
+    for group in groups[1:]:
+        observations = group.observations
+        positions = observations.positions + len(longest) - len(observations)
+        if not has_label[positions].all():
+            assert observations.timeline is not None
+            timeline = timeline.extended(observations.timeline.labels, positions)
+            has_label[positions] = True
 
-    def stacked(arrays: list[Floats]) -> Floats:
-        result = np.full((sum(map(len, arrays)), *arrays[0].shape[1:]), np.nan)
-        first = 0
-        for array in arrays:
-            result[first : first + len(array), ..., -array.shape[-1] :] = array
-            first += len(array)
-        return result
-
-    first_positions = [
-        group.first_positions + len(longest) - len(group.observations) for group in groups
-    ]
+    n_added = np.concatenate([group.n_added for group in groups])
+    values = _stacked([group.observations.values for group in groups], np.nan)
     return InstanceGroup(
-        np.concatenate([group.instances for group in groups]),
-        np.concatenate(first_positions),
-        replace(longest, values=stacked([group.observations.values for group in groups])),
-        {name: stacked([group.beside[name] for group in groups]) for name in groups[0].beside},
+        instances=np.concatenate([group.instances for group in groups]),
+        observations=Observations(
+            values, timeline, len(longest) - int(n_added.min()), longest.cutoff
+        ),
+        has_row=_stacked([group.has_row for group in groups], False),
+        n_added=n_added,
+        beside={
+            name: _stacked([group.beside[name] for group in groups], np.nan)
+            for name in groups[0].beside
+        },
     )
+
+
+def _stacked(arrays: list[np.ndarray], padding: float) -> np.ndarray:
+    """Stack arrays along their first axis, and pad the last axis of each to that of the first."""
+    result = np.empty((sum(map(len, arrays)), *arrays[0].shape[1:]), dtype=arrays[0].dtype)
+    start = 0
+    for array in arrays:
+        part = result[start : start + len(array)]
+        n_padded = part.shape[-1] - array.shape[-1]
+        part[..., :n_padded] = padding
+        part[..., n_padded:] = array
+        start += len(array)
+    return result

@@ -10,7 +10,7 @@ import pandas as pd
 from skpp._arrays import Floats, Ints
 from skpp._data.instances import InstanceIndex
 from skpp._data.time import gaps
-from skpp._data.time.observations import from_grid, to_grid
+from skpp._data.time.observations import to_grid
 from skpp._differencing.forecasting import imputation
 from skpp._differencing.instance_groups import InstanceGroup
 
@@ -32,22 +32,12 @@ def gather(fit: "Fit", on_grid: Callable[[InstanceGroup], Floats]) -> Floats:
     `on_grid` gives n values for each member and position: with the shape
     (n_members, n, n_positions), or with the first two axes as one.
     """
-    index = InstanceIndex.without_labels(fit.keys, fit.n_rows)
-    result = None
-    for group in fit.groups:
-        rows = from_grid(on_grid(group), group.observations.positions)
-        by_member = rows.reshape(len(group.instances), -1, rows.shape[-1])
-        if len(fit.keys) == 1:
-            return by_member[0]
-        if result is None:
-            result = np.empty((by_member.shape[1], index.boundaries[-1]))
-        has_row = group.has_row
-        has_every_row = has_row.all()
-        targets = index.sorted_rows(group.instances)
-        for target, column in zip(result, by_member.swapaxes(0, 1), strict=True):
-            target[targets] = column.ravel() if has_every_row else column[has_row]
-    assert result is not None
-    return result
+    return _gather(fit, fit.groups, on_grid)
+
+
+def gather_by_holidays(fit: "Fit", on_grid: Callable[[InstanceGroup], Floats]) -> Floats:
+    """Do as `gather` does, for a result that depends on which days are holidays."""
+    return _gather(fit, _by_holidays(fit), on_grid)
 
 
 def with_beside(fit: "Fit", beside: Mapping[str, Floats]) -> list[InstanceGroup]:
@@ -55,14 +45,11 @@ def with_beside(fit: "Fit", beside: Mapping[str, Floats]) -> list[InstanceGroup]
     index = InstanceIndex.without_labels(fit.keys, fit.n_rows)
     groups = []
     for group in fit.groups:
-        has_row = group.has_row
-        own_rows = index.sorted_rows(group.instances)
-        added = {}
+        added = dict(group.beside)
         for name, values in beside.items():
-            rows = np.full((len(has_row), len(values), has_row.shape[1]), np.nan)
-            rows.swapaxes(0, 1)[:, has_row] = values[:, own_rows]
-            added[name] = to_grid(rows, group.observations.positions)
-        groups.append(replace(group, beside={**group.beside, **added}))
+            on_grid = np.array(index.side_by_side(values, group.instances, group.has_row))
+            added[name] = on_grid.reshape(len(group.instances), len(values), on_grid.shape[1])
+        groups.append(replace(group, beside=added))
     return groups
 
 
@@ -94,7 +81,7 @@ def complete_differences(fit: "Fit") -> Floats:
             result[gaps.rows_since_long_gap(timeline) < orders.warmup[:, None]] = np.nan
         return result
 
-    return gather(fit, of_group)
+    return gather_by_holidays(fit, of_group)
 
 
 def steps_before_end(fit: "Fit") -> Ints:
@@ -104,7 +91,7 @@ def steps_before_end(fit: "Fit") -> Ints:
         steps = np.cumsum(~group.observations.is_holiday, dtype=float)
         return np.broadcast_to(steps[-1] - steps, (len(group.instances), len(steps)))
 
-    return gather(fit, of_group)[0].astype(np.int64)
+    return gather_by_holidays(fit, of_group)[0].astype(np.int64)
 
 
 def find(fit: "Fit", index: InstanceIndex) -> Ints:
@@ -135,7 +122,7 @@ def find(fit: "Fit", index: InstanceIndex) -> Ints:
 def last_levels(fit: "Fit", n: int) -> Floats:
     """Return the levels at the last n steps before the cutoff."""
     levels = np.full((len(fit.names), n), np.nan)
-    for group in fit.groups:
+    for group in _by_holidays(fit):
         observations = group.observations
         steps = np.flatnonzero(~observations.is_holiday[: observations.cutoff])
         last_steps = steps[max(len(steps) - n, 0) :]
@@ -155,3 +142,14 @@ def next_labels(fit: "Fit", n: int) -> pd.Index:
     group_numbers, _ = fit.locate(np.arange(len(fit.keys)))
     all_labels = by_group[0].append(by_group[1:])
     return all_labels.take((group_numbers[:, None] * n + np.arange(n)).ravel())
+
+
+def _by_holidays(fit: "Fit") -> list[InstanceGroup]:
+    return [part for group in fit.groups for part in group.by_holidays()]
+
+
+def _gather(
+    fit: "Fit", groups: list[InstanceGroup], on_grid: Callable[[InstanceGroup], Floats]
+) -> Floats:
+    index = InstanceIndex.without_labels(fit.keys, fit.n_rows)
+    return index.gather((group.instances, group.has_row, on_grid(group)) for group in groups)

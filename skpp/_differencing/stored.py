@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from skpp._data.time.stored import load_format1_observations, load_observations, store_observations
 from skpp._differencing import fitting, instance_groups
 from skpp._differencing.choosing.stored import (
@@ -42,9 +44,12 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
     else:
         verdicts = load_verdicts(stored["verdicts"])
 
-    if version >= 3:
+    if version >= 4:
         keys = stored["keys"]
         groups = [_load_group(group) for group in stored["groups"]]
+    elif version == 3:
+        keys = stored["keys"]
+        groups = instance_groups.merge([_load_format3_group(each) for each in stored["groups"]])
     else:
         keys = list(stored["memories"])
         groups = _group_instances(list(stored["memories"].values()), version)
@@ -63,7 +68,8 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
 def _store_group(group: InstanceGroup) -> dict[str, Any]:
     return {
         "instances": group.instances,
-        "first_positions": group.first_positions,
+        "has_row": np.packbits(group.has_row, axis=1),
+        "added": group.n_added,
         "observations": store_observations(group.observations),
         "beside": dict(group.beside),
     }
@@ -71,12 +77,23 @@ def _store_group(group: InstanceGroup) -> dict[str, Any]:
 
 def _load_group(stored: dict[str, Any]) -> InstanceGroup:
     observations = load_observations(stored["observations"])
-    beside = stored.get("beside", {})
-    return InstanceGroup(stored["instances"], stored["first_positions"], observations, beside)
+    has_row = np.unpackbits(stored["has_row"], axis=1, count=len(observations)).view(bool)
+    return InstanceGroup(
+        stored["instances"], observations, has_row, stored["added"], stored["beside"]
+    )
+
+
+def _load_format3_group(stored: dict[str, Any]) -> InstanceGroup:
+    """Open a group whose members have every row of its timeline from their first one on."""
+    observations = load_observations(stored["observations"])
+    has_row = observations.positions >= stored["first_positions"][:, None]
+    return InstanceGroup.of(stored["instances"], observations, has_row)
 
 
 def _group_instances(instances: list[dict[str, Any]], version: int) -> list[InstanceGroup]:
     """Open the observations of formats 1 and 2, which stored each instance on its own."""
     load = load_format1_observations if version == 1 else load_observations
-    groups = [InstanceGroup.of_one(number, load(each)) for number, each in enumerate(instances)]
+    groups = [
+        InstanceGroup.of(np.array([number]), load(each)) for number, each in enumerate(instances)
+    ]
     return instance_groups.merge(groups)

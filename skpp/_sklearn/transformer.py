@@ -256,7 +256,7 @@ class PPStationarityTest(
     def _read(self, X: Any, *, names_expected: bool = True) -> ParsedInput:
         """Read the input of a fitted transformer, and check it against the columns of the fit."""
         state = self._checked_state()
-        table = tables.read(X, allow_long=True)
+        table = tables.read(X, allow_long=True, sort_integers=state.has_integer_times)
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
         check_columns(table.columns, state.columns)

@@ -190,7 +190,9 @@ def _refuse_gapped_horizon(aligned: Aligned) -> None:
     for block, _ in aligned.alignments():
         series = block.series
         labels = block.rows.labels
-        if not series.is_labelled(block.rows):
+        # In such a block, dates skip a step only in a series whose training dates had gaps too.
+        is_known_to_connect = block.positions is not None and isinstance(labels, pd.DatetimeIndex)
+        if is_known_to_connect or not series.is_labelled(block.rows):
             continue
         strict = alignment.by_labels(labels, _with_every_gap_a_skip(series.observations))
         if strict.problem:

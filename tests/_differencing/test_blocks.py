@@ -46,7 +46,7 @@ def outcome(method, *args, **kwargs):
             result = method(*args, **kwargs)
         except ValueError:
             return None, set()
-    return result, {(each.category, str(each.message)[:9]) for each in caught}
+    return result, {each.message.code for each in caught}
 
 
 def same_outcome(panel_model, single_models, method, pieces, histories=None):
@@ -72,12 +72,21 @@ def same_outcome(panel_model, single_models, method, pieces, histories=None):
 @pytest.mark.parametrize("cls", CLASSES, ids=["sklearn", "sktime"])
 @pytest.mark.parametrize("calendar", CALENDARS)
 @pytest.mark.parametrize("seed", range(2))
-def test_random_calls_give_each_instance_what_it_gets_alone(cls, calendar, seed):
+@pytest.mark.parametrize("share_absent", [0, 0.08])
+def test_random_calls_give_each_instance_what_it_gets_alone(cls, calendar, seed, share_absent):
     rng = np.random.default_rng([seed, list(CALENDARS).index(calendar)])
     series = {key: random_series(rng, CALENDARS[calendar]) for key in "pqrstu"}
     starts = {key: rng.choice([3, 3, 10, 25, 44, 52]) for key in series}
     stops = {key: rng.choice([60, 60, 60, 64]) for key in series}
-    training = {key: series[key].iloc[starts[key] : stops[key]] for key in series}
+    is_present = {key: rng.random(N_TIMES) >= share_absent for key in series}
+
+    def rows(key, start, stop):
+        """Return some rows of a series, without its absent ones, but at least the last."""
+        is_kept = is_present[key][start:stop].copy()
+        is_kept[-1] |= not is_kept.any()
+        return series[key].iloc[start:stop][is_kept]
+
+    training = {key: rows(key, starts[key], stops[key]) for key in series}
 
     def fit(keys):
         model = cls(sp=4, fill=["mean", "nan"][seed % 2])
@@ -102,7 +111,7 @@ def test_random_calls_give_each_instance_what_it_gets_alone(cls, calendar, seed)
         }[rng.choice(["training", "later", "earlier", "mixed", "next", "next", "gap"])]
         ends = {key: max(stops[key] + n_after, first_rows[key] + 2) for key in keys}
         shift = rng.choice([0, 0, 0.5])
-        pieces = {key: series[key].iloc[first_rows[key] : ends[key]] + shift for key in keys}
+        pieces = {key: rows(key, first_rows[key], ends[key]) + shift for key in keys}
         histories = None
         if method != "update" and rng.random() < 0.2:
             histories = {key: series[key].iloc[: first_rows[key]].iloc[-8:] for key in keys}
@@ -135,6 +144,18 @@ def fit_once(table):
 class TestGroups:
     def test_series_that_end_together_are_one_group(self):
         assert n_groups(fit_once(lines(a=(0, 60), b=(10, 60), c=(0, 60)))) == 1
+
+    def test_series_that_miss_other_rows_are_one_group(self):
+        table = lines(a=(0, 60), b=(10, 60), c=(0, 60))
+        assert n_groups(fit_once(table.drop(table.index[[5, 70, 71, 130]]))) == 1
+
+    def test_updates_that_skip_other_series_each_time_leave_few_groups(self):
+        keys = [f"s{number}" for number in range(10)]
+        model = fit_once(lines(**dict.fromkeys(keys, (0, 60))))
+        for month in range(60, 90):
+            skipped = keys[month % len(keys)]
+            model.update(lines(**dict.fromkeys(keys, (month, month + 1))).drop(skipped))
+        assert n_groups(model) == 2
 
     def test_series_that_end_apart_are_not_padded_to_one_length(self):
         assert n_groups(fit_once(lines(a=(0, 60), b=(0, 61)))) == 2

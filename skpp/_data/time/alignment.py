@@ -20,12 +20,14 @@ from skpp._data.time import time_index
 from skpp._data.time.observations import Observations, TimeSeries, to_grid
 from skpp._data.time.timeline import Timeline
 
-# Rows that fill more than this share of their time span are one series with a few missing values.
-# Sparser rows, such as every third month, are a selection from a series.
+# So many skipped positions before a new level are missing values, as if they had rows of NaN.
+# After more, the difference across the gap would be far larger than any that a model has seen.
+MAX_SHORT_GAP = 7
+# Rows that fill more than this share of their time span are one series, however long its gaps are.
 _MIN_SHARE_FILLED = 0.8
 # Every skipped position is stored as NaN, so a mistyped year in an update could fill the memory.
 # A gap may be this many times as long as the remembered rows, or hold this many values.
-_MAX_GAP_PER_POSITION = 20
+MAX_GAP_PER_POSITION = 20
 _MAX_GAP_VALUES = 50_000
 
 
@@ -152,12 +154,25 @@ def at_end(n_rows: int, observations: Observations) -> Alignment:
     return from_row(len(observations.positions), n_rows, observations)
 
 
+def at_positions(positions: Ints, observations: Observations) -> Alignment:
+    """Align rows that are known to be one segment, and to connect to the remembered rows."""
+    assert observations.timeline is not None
+    n_before = min(int(positions[0]), len(observations))
+    return Alignment(
+        observations=observations,
+        positions=positions,
+        is_remembered=positions < len(observations),
+        segments=[Segment(slice(0, len(positions)), n_before, positions - n_before)],
+        holidays=observations.timeline.holidays(positions),
+    )
+
+
 def by_labels(
     labels: pd.Index, observations: Observations, *, allow_gaps: bool = False
 ) -> Alignment:
     """Align rows by their increasing time labels.
 
-    With `allow_gaps`, a few skipped positions count as missing values within one segment. That is
+    With `allow_gaps`, a few skipped positions count as missing values. That is
     right for levels. For differences it is not, since a sum cannot skip one of its terms.
     """
     try:
@@ -181,8 +196,11 @@ def by_labels(
     # Remembered rows follow one another by definition. Only new labels need the calendar.
     if not is_remembered.all():
         times = time_index.to_array(labels)
+        n_skippable = MAX_SHORT_GAP if allow_gaps else 0
         if not (allow_gaps and _has_only_a_few_gaps(timeline, positions)):
-            is_next = timeline.may_follow(times[:-1], times[1:], positions[:-1], positions[1:])
+            is_next = timeline.may_follow(
+                times[:-1], times[1:], positions[:-1], positions[1:], n_skippable
+            )
             are_both_remembered = is_remembered[:-1] & is_remembered[1:]
             follows_previous &= is_next | are_both_remembered
         starts_segment = np.append(True, ~follows_previous)
@@ -193,6 +211,7 @@ def by_labels(
             times[is_undecided],
             timeline.positions[predecessors],
             positions[is_undecided],
+            n_skippable,
         )
 
     segments = []
@@ -221,7 +240,10 @@ def by_labels(
 
 def describe_skip(labels: pd.Index, row: int) -> str:
     """Say, for an error message, that time is skipped before a row."""
-    return f"they skip steps between {labels[row - 1]} and {labels[row]}"
+    return (
+        f"they skip steps between {labels[row - 1]} and {labels[row]} (if nothing was observed "
+        "there, pass a row of NaN for each step)"
+    )
 
 
 def for_update(
@@ -261,7 +283,7 @@ def for_update(
     n_new_positions = positions[-1] + 1 - len(observations)
     n_skipped = n_new_positions - np.count_nonzero(positions >= len(observations))
     max_skipped = max(
-        _MAX_GAP_PER_POSITION * len(observations), _MAX_GAP_VALUES * n_instances // len(values)
+        MAX_GAP_PER_POSITION * len(observations), _MAX_GAP_VALUES * n_instances // len(values)
     )
     if n_skipped > max_skipped:
         if not force:

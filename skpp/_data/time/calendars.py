@@ -5,9 +5,9 @@ origin. On a calendar of working days that starts on a Thursday, Friday is at po
 at position 2, and Saturday is not on the calendar.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -64,6 +64,10 @@ class Calendar:
     def labels(self, positions: Ints) -> pd.Index:
         """Return the labels at increasing positions, which may be negative."""
         raise NotImplementedError
+
+    def starting_at(self, labels: pd.Index) -> Self:
+        """Return the same calendar with its origin at the first of these labels, which is on it."""
+        return replace(self, origin=labels[:1].astype(self.origin.dtype))
 
     def equals(self, other: "Calendar") -> bool:
         """Tell whether the other calendar is of the same kind, with the same fields."""

@@ -1,23 +1,40 @@
-"""The long gaps that labels without a calendar hide, across which no difference is learnt.
+"""What the gaps between time labels mean: rows that are absent, or just a way to write time.
 
-Such labels are counted by rows, so a gap leaves no NaN. But where `KFold` has cut a fold out of
-the rows, the difference across the cut is the change over the whole fold, and a wild outlier.
+Days with a few absent are on a calendar, where an absent row is a missing value. Labels that fill
+too little of any calendar are counted by rows instead, so their gaps leave no NaN. This module
+decides what those gaps are:
 
-Dates that are written as integers jump too, from 201512 to 201601, although no row is missing.
-Those jumps are no gaps: the model must learn the change from December to January.
+- Some recur. Dates that are written as integers jump from 201852 to 201901, and a beach hotel
+  closes every winter. No row is missing there, and counting rows finds the season.
+- The others are absent rows. They would shift a season, so with `sp` the labels go on the calendar
+  all the same. And where `KFold` has cut a fold out of the rows, no model may learn the difference
+  across the cut, which is the change over the whole fold.
 """
 
 import numpy as np
 import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
-from skpp._data.time import time_index
-from skpp._data.time.timeline import Timeline
+from skpp._data.time import calendar_inference, time_index
+from skpp._data.time.timeline import Timeline, positions_on
 from skpp._data.time_clues import are_years
 
 # After a gap of more positions than this, the imputed level may be far from the true one. The
 # next difference would then be an outlier, so a forecaster is given the drift in its place.
 LONG_GAP = 10
+
+# With `sp`, labels that fill this share of a calendar are on it.
+MIN_SHARE_FILLED_WITH_SEASON = 0.5
+
+# Labels are evenly spaced, in all but name, if no distance is over this many times another. Fiscal
+# months of 4, 4 and 5 weeks are.
+_NEARLY_EVEN = 1.5
+# Gaps that recur may stray by this share of their cycle, as a hotel's season does by a few days.
+_STRAY_SHARE_OF_CYCLE = 0.04
+# They hold at least this share of all empty positions. The others are absent rows.
+_MIN_SHARE_RECURRING = 0.5
+# Two shorter gaps than this may well be alike by chance.
+_SHORTEST_PAIR = 4
 
 _YEAR_DIGITS = 4
 # By the number of digits: how a whole date is written.
@@ -26,6 +43,75 @@ _DATE_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M"}
 # only some years have a week 53 or a day 366.
 _LAST_OF_SHORT_YEAR = {6: 52, 7: 365}
 _N_MONTHS = 12
+
+
+def on_sparse_calendar(timeline: Timeline) -> Timeline:
+    """Put labels that count rows on the first calendar of which they fill half, if there is one."""
+    if timeline.is_regular:
+        return timeline
+    labels = timeline.labels
+    for calendar in calendar_inference.candidates(labels):
+        positions = positions_on(calendar, labels)
+        if positions is None:
+            continue
+        if len(positions) >= MIN_SHARE_FILLED_WITH_SEASON * (positions[-1] + 1):
+            if recur(time_index.to_array(labels), positions):
+                return timeline
+            return Timeline.on_calendar(labels, positions, calendar)
+    return timeline
+
+
+def count_gaps(timeline: Timeline) -> int:
+    """Count the places at which rows are absent. Holidays are none, and events have none."""
+    calendar = timeline.calendar
+    if calendar is None:
+        return 0
+    positions = timeline.positions
+    if not timeline.is_regular:
+        positions = calendar.locate(timeline.labels).positions
+        # Any integers have a calendar with a step of 1, even the seconds at which trades happen.
+        mostly_keep_to_calendar = np.mean(np.diff(positions) == 1) > 0.5
+        if not mostly_keep_to_calendar or recur(time_index.to_array(timeline.labels), positions):
+            return 0
+    is_gap = (np.diff(positions) > 1) & ~calendar.is_holiday(positions[:-1], positions[1:])
+    return int(np.count_nonzero(is_gap))
+
+
+def shifts_seasons(timeline: Timeline) -> bool:
+    """Tell whether the labels count rows, although a number of rows spans no fixed time."""
+    if timeline.is_regular or len(timeline.labels) < 2:
+        return False
+    times = time_index.to_array(timeline.labels)
+    distances = np.diff(times.view(np.int64))
+    if distances.max() <= _NEARLY_EVEN * distances.min():
+        return False
+    if timeline.calendar is None:
+        return True
+    return not recur(times, timeline.calendar.locate(timeline.labels).positions)
+
+
+def recur(times: np.ndarray, positions: Ints) -> bool:
+    """Tell whether the long gaps between some labels come again and again, in one rhythm.
+
+    `times` are the labels as `time_index.to_array` gives them. Both arrays have shape (n_rows,).
+    """
+    n_skipped = np.diff(positions) - 1
+    rows_before = np.flatnonzero(n_skipped > n_skipped.max() / 2)
+    lengths = n_skipped[rows_before]
+    if not len(lengths) or lengths.sum() < _MIN_SHARE_RECURRING * n_skipped.sum():
+        return False
+    if times.dtype.kind == "i" and is_next_date(times)[rows_before].all():
+        return True
+    if len(lengths) < 2 or (len(lengths) == 2 and lengths.min() < _SHORTEST_PAIR):
+        return False
+
+    cycles = np.diff(positions[rows_before])
+    tolerance = int(_STRAY_SHARE_OF_CYCLE * cycles.max())
+    are_alike = max(np.ptp(cycles), np.ptp(lengths)) <= tolerance
+    # The rhythm must also hold before the first gap and after the last one.
+    first_run = positions[rows_before[0]] - positions[0]
+    last_run = positions[-1] - positions[rows_before[-1] + 1]
+    return bool(are_alike and max(first_run, last_run) + lengths.min() <= cycles.max() + tolerance)
 
 
 def rows_after_long_gaps(timeline: Timeline) -> Ints:

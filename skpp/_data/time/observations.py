@@ -7,7 +7,7 @@ year earlier.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,9 @@ import pandas as pd
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time.timeline import Timeline
 from skpp._statistics.block import copy_by_series
+
+# Values, or a mask of them. A mask is put on the grid with `fill_value=False`.
+Cells = TypeVar("Cells", Floats, Bools)
 
 
 class TimeSeries(NamedTuple):
@@ -24,7 +27,7 @@ class TimeSeries(NamedTuple):
     labels: pd.Index | None = None
 
 
-def to_grid(values: Floats, positions: Ints) -> Floats:
+def to_grid(values: Cells, positions: Ints, fill_value: float = np.nan) -> Cells:
     """Put values of shape (..., n_rows) at their increasing positions, with NaN between them.
 
     If no position is skipped, the result is `values` itself and not a copy.
@@ -32,12 +35,12 @@ def to_grid(values: Floats, positions: Ints) -> Floats:
     n_positions = positions[-1] + 1 if len(positions) else 0
     if n_positions == len(positions):
         return values
-    grid = np.full((*values.shape[:-1], n_positions), np.nan)
+    grid = np.full((*values.shape[:-1], n_positions), fill_value)
     grid[..., positions] = values
-    return grid
+    return cast(Cells, grid)
 
 
-def from_grid(grid: Floats, positions: Ints) -> Floats:
+def from_grid(grid: Cells, positions: Ints) -> Cells:
     """Undo `to_grid`: keep only the positions that have a row."""
     return grid if grid.shape[-1] == len(positions) else grid[..., positions]
 
@@ -116,21 +119,6 @@ class Observations:
         if self.timeline is not None:
             is_holiday[self.timeline.holidays()] = True
         return is_holiday
-
-    def take(self, series: Ints) -> Self:
-        """Keep some of the series."""
-        return replace(self, values=self.values[series])
-
-    def since(self, position: int) -> Self:
-        """Forget all before the row at a position. That row then stands at position 0."""
-        if position == 0:
-            return self
-        return type(self)(
-            values=self.values[:, position:],
-            timeline=None if self.timeline is None else self.timeline.since(position),
-            n_training=self.n_training - position,
-            cutoff=self.cutoff - position,
-        )
 
     def until(self, position: int) -> Self:
         """Forget the rows from a position on."""

@@ -63,15 +63,20 @@ class Timeline:
                 return cls.from_labels(labels).counted_by_rows()
             assert like.calendar is not None
             labels = time_index.conform(labels, like.labels)
-            positions = _positions_on(like.calendar, labels)
-            if positions is not None and _fits_in_memory(positions):
-                calendar = replace(like.calendar, origin=labels[:1].astype(like.labels.dtype))
+            positions = positions_on(like.calendar, labels)
+            if positions is not None and fits_in_memory(len(positions), np.ptp(positions) + 1):
+                calendar = like.calendar.starting_at(labels)
                 return cls(labels, positions - positions[0], True, calendar, like.max_gap)
 
         if isinstance(labels, pd.DatetimeIndex) and labels.freq is not None:
             calendar = calendar_inference.declared(labels)
-            return cls(labels, np.arange(len(labels)), True, calendar, _max_gap(labels, calendar))
+            return cls.on_calendar(labels, np.arange(len(labels)), calendar)
         return cls._infer(labels)
+
+    @classmethod
+    def on_calendar(cls, labels: pd.Index, positions: Ints, calendar: Calendar) -> Self:
+        """Make the regular timeline of labels whose positions are known, and start at 0."""
+        return cls(labels, positions, True, calendar, _max_gap(labels, calendar))
 
     @classmethod
     def _infer(cls, labels: pd.Index) -> Self:
@@ -82,11 +87,11 @@ class Timeline:
         best_share_adjacent = _MIN_SHARE_ADJACENT
 
         for calendar in calendar_inference.candidates(labels):
-            positions = _positions_on(calendar, labels)
+            positions = positions_on(calendar, labels)
             if positions is None:
                 continue
-            if _is_credible(calendar, positions):
-                return cls(labels, positions, True, calendar, _max_gap(labels, calendar))
+            if is_credible(calendar, len(positions), positions[-1] + 1):
+                return cls.on_calendar(labels, positions, calendar)
             share_adjacent = float(np.mean(np.diff(positions) == 1))
             if share_adjacent > best_share_adjacent:
                 closest_calendar = calendar
@@ -118,7 +123,7 @@ class Timeline:
         """
         if self.is_regular:
             assert self.calendar is not None
-            return _positions_on(self.calendar, labels)
+            return positions_on(self.calendar, labels)
         rows = self.labels.get_indexer(labels)
         return self.positions[rows] if (rows >= 0).all() else None
 
@@ -148,17 +153,24 @@ class Timeline:
         return timeline, new_positions - old_positions[0]
 
     def may_follow(
-        self, earlier: np.ndarray, later: np.ndarray, before: Ints, after: Ints
+        self,
+        earlier: np.ndarray,
+        later: np.ndarray,
+        before: Ints,
+        after: Ints,
+        n_skippable: int = 0,
     ) -> Bools:
         """Tell, for each pair of labels, whether the later one may be the row after the earlier.
 
         The labels are given as by `time_index.to_array`. `before` holds the positions of the
-        `earlier` labels, and `after` those of the `later` ones.
+        `earlier` labels, and `after` those of the `later` ones. On a calendar, `n_skippable`
+        positions may lie between the two.
         """
         follows = np.zeros(len(later), dtype=bool)
         if self.is_regular:
             assert self.calendar is not None
-            follows = (after - before == 1) | self.calendar.is_holiday(before, after)
+            n_skipped = after - before - 1
+            follows = (n_skipped <= n_skippable) | self.calendar.is_holiday(before, after)
         if self.max_gap is not None:
             follows |= later - earlier <= self.max_gap
         return follows
@@ -236,40 +248,21 @@ class Timeline:
         n_rows = np.searchsorted(self.positions, position)
         return replace(self, labels=self.labels[:n_rows], positions=self.positions[:n_rows])
 
-    def since(self, position: int) -> Self:
-        """Keep the labels from the one at `position` on, and count from that one."""
-        if position == 0:
-            return self
-        first_row = np.searchsorted(self.positions, position)
-        labels = self.labels[first_row:]
-        calendar = self.calendar
-        if calendar is not None:
-            calendar = replace(calendar, origin=labels[:1].astype(calendar.origin.dtype))
-        positions = self.positions[first_row:] - position
-        return replace(self, labels=labels, positions=positions, calendar=calendar)
+    def of_rows(self, rows: Ints, n_training_rows: int) -> Self:
+        """Keep some rows of a regular timeline, and count from the first of them.
 
-    @property
-    def shortest_tail(self) -> int:
-        """How many of the last labels a series must have, to share this timeline.
-
-        A series that starts later and ends on the same label has a tail of these labels. It can
-        share the timeline if `since` gives it the one that it would infer for itself.
+        The result is the timeline of a series that has only these rows, had the first
+        `n_training_rows` of them at the fit, and got the others by an update.
         """
-        n_labels = len(self.labels)
-        # Dates on the 30th cannot be counted from 28 February: that origin would mean the 28th.
-        depends_on_first_day = (
-            isinstance(self.calendar, MonthlyCalendar)
-            and self.calendar.anchor == "day"
-            and self.labels[0].day > 28
-        )
-        if not self.is_regular or depends_on_first_day or n_labels <= MIN_LENGTH:
-            return n_labels
-        if self.max_gap is None:
-            return MIN_LENGTH
-        # `max_gap` comes from the longest gap, so the tail must have a gap that long too.
-        gaps = np.diff(time_index.to_array(self.labels))
-        row_before_longest_gap = np.flatnonzero(gaps == gaps.max())[-1]
-        return max(n_labels - int(row_before_longest_gap), MIN_LENGTH)
+        assert self.calendar is not None
+        is_run = rows[-1] - rows[0] + 1 == len(rows)
+        labels = self.labels[rows[0] : rows[-1] + 1] if is_run else self.labels[rows]
+        positions = self.positions[rows] - self.positions[rows[0]]
+        calendar = self.calendar.starting_at(labels)
+        max_gap = _max_gap(labels[:n_training_rows], calendar)
+        if n_training_rows < len(rows):
+            max_gap = _max_gap_after_update(max_gap, labels)
+        return type(self)(labels, positions, True, calendar, max_gap)
 
     def has_same_calendar(self, other: "Timeline") -> bool:
         """Tell whether both timelines count time in the same way, from the same origin."""
@@ -278,6 +271,17 @@ class Timeline:
         if self.calendar is None or other.calendar is None:
             return self.calendar is other.calendar
         return self.calendar.equals(other.calendar)
+
+    @property
+    def can_be_shared(self) -> bool:
+        """Whether series with other labels can count their time on this calendar too."""
+        # Dates on the 30th cannot be counted from 28 February: that origin would mean the 28th.
+        depends_on_first_day = (
+            isinstance(self.calendar, MonthlyCalendar)
+            and self.calendar.anchor == "day"
+            and self.labels[0].day > 28
+        )
+        return self.is_regular and not depends_on_first_day
 
     def equals(self, other: "Timeline") -> bool:
         """Tell whether the two timelines can stand in for each other."""
@@ -300,11 +304,7 @@ class Timeline:
         if not are_all_later or getattr(all_labels, "freq", None) is not None:
             all_labels = all_labels[rows]
 
-        # An ordinary gap, such as a first long weekend, teaches what to expect. An outage that
-        # exceeds `max_gap` must not make the next outage acceptable.
-        max_gap = self.max_gap
-        if max_gap is not None and np.diff(time_index.to_array(all_labels)).max() <= max_gap:
-            max_gap = max(max_gap, _max_gap(all_labels, None))
+        max_gap = _max_gap_after_update(self.max_gap, all_labels)
         return replace(self, labels=all_labels, positions=all_positions, max_gap=max_gap)
 
     def _calendar_lead(self, row: int) -> int:
@@ -318,7 +318,7 @@ class Timeline:
         return int(on_calendar - self.positions[row])
 
 
-def _positions_on(calendar: Calendar, labels: pd.Index) -> Ints | None:
+def positions_on(calendar: Calendar, labels: pd.Index) -> Ints | None:
     """Return the labels' positions, or None unless each has a position of its own."""
     positions, is_on_calendar = calendar.locate(labels)
     if is_on_calendar.all() and (positions[1:] > positions[:-1]).all():
@@ -326,18 +326,20 @@ def _positions_on(calendar: Calendar, labels: pd.Index) -> Ints | None:
     return None
 
 
-def _is_credible(calendar: Calendar, positions: Ints) -> bool:
-    """Tell whether labels at these positions, which start at 0, really follow the calendar."""
+def is_credible(calendar: Calendar, n_labels: Any, n_positions: Any) -> Any:
+    """Tell whether so many labels, spread over so many positions, really follow the calendar.
+
+    The counts may be arrays with an entry for each series, and the result then is one too.
+    """
     # Periods state their frequency, and dates do not fall on one day of the month by chance.
     if isinstance(calendar, MonthlyCalendar) or isinstance(calendar.origin, pd.PeriodIndex):
-        return _fits_in_memory(positions)
-    n_positions = positions[-1] + 1
-    return bool(len(positions) >= _MIN_SHARE_FILLED * n_positions)
+        return fits_in_memory(n_labels, n_positions)
+    return n_labels >= _MIN_SHARE_FILLED * n_positions
 
 
-def _fits_in_memory(positions: Ints) -> bool:
-    span = positions[-1] - positions[0]
-    return bool(span < _MAX_POSITIONS_PER_LABEL * len(positions) + _SPARE_POSITIONS)
+def fits_in_memory(n_labels: Any, n_positions: Any) -> Any:
+    """Tell whether a grid of so many positions is in proportion to its number of labels."""
+    return n_positions <= _MAX_POSITIONS_PER_LABEL * n_labels + _SPARE_POSITIONS
 
 
 def _max_gap(labels: pd.Index, calendar: Calendar | None) -> Any:
@@ -357,6 +359,16 @@ def _max_gap(labels: pd.Index, calendar: Calendar | None) -> Any:
             return None
     # Trading days that have seen only weekends, which are gaps of 3 days, must accept Easter's 5.
     return max(2 * gaps.max(), 5 * np.median(gaps))
+
+
+def _max_gap_after_update(max_gap: Any, all_labels: pd.Index) -> Any:
+    """Let an ordinary gap, such as a first long weekend, teach what to expect.
+
+    An outage that exceeds `max_gap` must not make the next outage acceptable.
+    """
+    if max_gap is None or np.diff(time_index.to_array(all_labels)).max() > max_gap:
+        return max_gap
+    return max(max_gap, _max_gap(all_labels, None))
 
 
 def _are_all_equal(gaps: np.ndarray) -> bool:

@@ -28,9 +28,8 @@ from skpp._differencing.aligned import Aligned, AlignedBlock
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import imputation
 from skpp._differencing.forecasting.imputation import ImputedSeries, complete_differences
-from skpp._differencing.instance_groups import InstanceGroup
+from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
 from skpp._differencing.orders import Orders
-from skpp._differencing.series_group import SeriesGroup
 from skpp._warnings import first_few
 
 
@@ -69,7 +68,7 @@ def difference_remembered(fit: Fit, name: str) -> Floats:
         X, orders = _as_series(group.beside[name], fit.series_group(group))
         return complete_differences(X, orders, group.observations.is_holiday)
 
-    return remembered_rows.gather(fit, of_group)
+    return remembered_rows.gather_by_holidays(fit, of_group)
 
 
 def difference_aligned(aligned: Aligned, name: str, X: Floats) -> Floats:
@@ -83,17 +82,18 @@ def difference_aligned(aligned: Aligned, name: str, X: Floats) -> Floats:
         rows = aligned.of_block(X, block)
         if block.guess is not None:
             rows = _difference_block(rows, block, block.guess.alignment, name)
-        results.append((block.instances, rows))
-    return aligned.table.gather(results)
+        results.append((block.instances, block.has_row, rows))
+    return aligned.table.index.gather(results)
 
 
 def _difference_block(rows: Floats, block: AlignedBlock, alignment: Alignment, name: str) -> Floats:
     """Difference rows of X, of shape (n_instances * n_columns, n_rows), instance by instance."""
     as_fitted, orders = _as_series(block.remembered.beside[name], block.series)
     observations = block.remembered.observations
-    training = observations.until(observations.n_training)
     # A row without earlier rows gets the mean of the training differences.
-    differences = complete_differences(as_fitted[:, : len(training)], orders, training.is_holiday)
+    differences = complete_differences(as_fitted, orders, observations.is_holiday)
+    n_columns = len(as_fitted) // len(block.instances)
+    differences[~block.remembered.is_training.repeat(n_columns, axis=0)] = np.nan
     n_complete = np.count_nonzero(~np.isnan(differences), axis=1)
     orders = replace(orders, fill_value=np.nansum(differences, axis=1) / np.maximum(n_complete, 1))
 

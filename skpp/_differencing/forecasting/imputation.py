@@ -24,8 +24,8 @@ from skpp._arrays import Bools, Floats, Ints
 from skpp._data.time.gaps import LONG_GAP
 from skpp._data.time.observations import Observations
 from skpp._data.time.timeline import Timeline
+from skpp._differencing.instance_groups import SeriesGroup
 from skpp._differencing.orders import Orders
-from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.differences import polynomial
 
 

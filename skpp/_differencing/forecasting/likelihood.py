@@ -12,7 +12,6 @@ import numpy as np
 from skpp._arrays import Bools, Floats
 from skpp._data.time.alignment import Alignment
 from skpp._differencing.aligned import Aligned, AlignedBlock
-from skpp._differencing.series_group import SeriesGroup
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.differences import predecessors
 from skpp._statistics.regression import Problem, regress, regression_problems
@@ -68,7 +67,7 @@ def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
     previous = _previous_differences(current, remembered, aligned)
     weights = np.where(np.isnan(current - previous), 0, weights)
 
-    training = _training_differences(group, remembered, aligned)
+    training = _training_differences(block, remembered, aligned)
     can_be_scored = (training.lengths >= MIN_LENGTH - 1) & (weights > 0).any(axis=1)
     if not can_be_scored.any():
         return _Scores(np.empty(0), np.empty(0, dtype=bool))
@@ -95,13 +94,14 @@ def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
     return _Scores(log_likelihood, problems == Problem.NONE)
 
 
-def _training_differences(group: SeriesGroup, remembered: Floats, aligned: Alignment) -> Block:
+def _training_differences(block: AlignedBlock, remembered: Floats, aligned: Alignment) -> Block:
     """Pack the differences of the training period, with the size of their rounding errors."""
-    n_training = aligned.observations.n_training
-    levels = Block.pack(aligned.observations.values[:, :n_training])
+    group = block.remembered.recounted(aligned.observations)
+    is_training = group.is_training.repeat(group.n_columns, axis=0)
+    levels = Block.pack(np.where(is_training, aligned.observations.values, np.nan))
     # Each difference can double the rounding error that the levels carry.
-    noise = levels.noise * levels.scale * 2.0**group.orders.n_differences
-    return Block.pack(remembered[:, :n_training], noise)
+    noise = levels.noise * levels.scale * 2.0**block.series.orders.n_differences
+    return Block.pack(np.where(is_training, remembered, np.nan), noise)
 
 
 def _previous_differences(current: Floats, remembered: Floats, aligned: Alignment) -> Floats:
