@@ -13,7 +13,7 @@ import numpy as np
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._advice import calendars, pooling, regressors
+from skpp._advice import pooling, regressors
 from skpp._advice.alignment import ALIGNMENT_CHECKS
 from skpp._advice.findings import Finding, Kind
 from skpp._data.instances import Key, series_names
@@ -202,7 +202,7 @@ class Forecast(NamedTuple):
 
     inner: InnerForecasters
     requests: Requests
-    added_keys: Sequence[Key] = ()
+    added_keys: Sequence[Key]
 
 
 def combined_by_model(training: Training) -> list[Finding]:
@@ -234,19 +234,6 @@ def repeated_rows(training: Training) -> list[Finding]:
         if not _compat.ignores_repeated_rows(part):
             return _REPEATED_ROWS.found_in(names, type(part).__name__)
     return []
-
-
-def doubtful_calendar(forecast: Forecast) -> list[Finding]:
-    """Run the checks of the calendar on the positions that each instance's forecast covers."""
-    findings = []
-    for request in forecast.requests.values():
-        series = request.series
-        future = range(series.n_past, request.n_positions)
-        span = calendars.ForecastSpan(
-            series.timeline, series.orders, series.names, request.horizon.holidays, future
-        )
-        findings += [finding for check in calendars.FORECAST_CHECKS for finding in check(span)]
-    return findings
 
 
 def added_instances(forecast: Forecast) -> list[Finding]:
@@ -297,7 +284,6 @@ INVERSE_CHECKS = [taken_for_fitted_values, *ALIGNMENT_CHECKS, quantiles_from_pip
 UPDATE_CHECKS = [overwritten_rows, *ALIGNMENT_CHECKS]
 # The scikit-learn transformer runs these, in case sktime has wrapped it in its adaptor.
 ADAPTOR_CHECKS: list[Callable[[Aligned], list[Finding]]] = [removed_index, quantiles_from_pipeline]
-# The forecaster runs these after `fit` and `update`, on levels, and on variances alone.
+# The forecaster runs these after `fit` and `update`, and when it has predicted the differences.
 TRAINING_CHECKS = [combined_by_model, undifferenced_X, repeated_rows]
-LEVEL_CHECKS = [doubtful_calendar, added_instances, quantiles_from_model]
-VARIANCE_CHECKS = [doubtful_calendar]
+PREDICTION_CHECKS = [added_instances, quantiles_from_model]

@@ -1,7 +1,8 @@
-"""Every private name of sktime that skpp uses, and every workaround for one of its quirks.
+"""Every private name of sktime that skpp uses, and the workarounds for its quirks.
 
 Each entry gives its reason, and tests/_sktime/test_compat.py checks that the reason still
-holds. When a release of sktime breaks skpp, look here first.
+holds. When a release of sktime breaks skpp, look here first. Those tests also cover the limits on
+the labels that sktime can count in, which are in `_fitted`.
 
 The hooks that sktime documents for extensions, such as `_tags`, `_fit` and `_predict`, are not
 private in this sense, and the estimators implement them directly.
@@ -10,9 +11,9 @@ One workaround cannot live here. `skpp._sklearn.sktime_mixin` answers the calls 
 makes on the scikit-learn class, and `import skpp` must not load sktime.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import deepcopy
-from functools import cache, wraps
+from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -20,8 +21,6 @@ import pandas as pd
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 from sktime.forecasting.compose import (
-    DirectTabularRegressionForecaster,
-    RecursiveTabularRegressionForecaster,
     TransformedTargetForecaster,
 )
 from sktime.transformations.base import BaseTransformer
@@ -30,9 +29,7 @@ from sktime.utils.validation.forecasting import check_fh
 from skpp._arrays import Ints
 from skpp._call_stack import calling_frames
 from skpp._data.instances import Key
-from skpp._data.time.calendars import MonthlyCalendar
-from skpp._data.time.timeline import Timeline
-from skpp.sktime import _containers, _inspection
+from skpp.sktime import _containers
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
@@ -316,60 +313,7 @@ def continues_training_data(call: ForecasterCall) -> bool:
     return np.array_equal(steps, np.arange(1, len(steps) + 1))
 
 
-# --- The labels that an inner forecaster can work with ---
-
-# statsmodels' AutoREG and ARDL take integer labels for row numbers. If the labels started
-# anywhere else, they would silently forecast the wrong steps.
-FIRST_ROW_NUMBER = 0
-# It takes more than a week of dates for pandas to tell business days from all days.
-_N_DATES_TO_GUESS_FREQUENCY = 20
-
-
-def can_extend_labels(timeline: Timeline, *, in_panel: bool = False) -> bool:
-    """Tell whether sktime would continue the labels of a timeline as the timeline does.
-
-    sktime goes from one period to the very next, even if the data have every third. For dates it
-    keeps only the name of the frequency, which loses the holidays of a custom business day. The
-    index of a panel keeps no frequency at all, so sktime has pandas guess it from the dates. pandas
-    cannot guess every second business day, or two dates a month.
-    """
-    if not timeline.is_regular or timeline.calendar is None:
-        return False
-    if isinstance(timeline.labels, pd.PeriodIndex):
-        second_label = timeline.calendar.labels(np.array([1]))[0]
-        return bool(second_label == timeline.labels[0] + 1)
-    frequency = timeline.frequency
-    if frequency is None or isinstance(frequency, pd.offsets.CustomBusinessDay):
-        return False
-    return not in_panel or _can_be_guessed(frequency)
-
-
-@cache
-def _can_be_guessed(frequency: pd.offsets.BaseOffset) -> bool:
-    """Tell whether pandas finds a frequency in dates that have this one but do not declare it."""
-    try:
-        dates = pd.date_range("1700", periods=_N_DATES_TO_GUESS_FREQUENCY, freq=frequency)
-    except ValueError:  # The dates are decades apart, and run out of pandas' range.
-        return True
-    return pd.DatetimeIndex(dates.to_numpy(), freq="infer").freq is not None
-
-
-def can_forecast_on_dates(
-    forecaster: BaseForecaster, timelines: Sequence[Timeline], *, in_panel: bool
-) -> bool:
-    """Tell whether the forecaster can be shown the dates or periods of these timelines.
-
-    Beyond the limits of `can_extend_labels`, a global `make_reduction` fails on dates months apart.
-    """
-    if not all(can_extend_labels(timeline, in_panel=in_panel) for timeline in timelines):
-        return False
-    if not any(isinstance(timeline.calendar, MonthlyCalendar) for timeline in timelines):
-        return True
-    reductions = (DirectTabularRegressionForecaster, RecursiveTabularRegressionForecaster)
-    return not any(
-        isinstance(part, reductions) and part.pooling == "global"
-        for part in _inspection.forecasters_in(forecaster)
-    )
+# --- The horizons and the updates that an inner forecaster can work with ---
 
 
 def relative_horizon(

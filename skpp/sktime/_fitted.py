@@ -6,16 +6,29 @@ trading days, it gets integers. Either way its rows are evenly spaced and have n
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster
+from sktime.forecasting.compose import (
+    DirectTabularRegressionForecaster,
+    RecursiveTabularRegressionForecaster,
+)
 
 from skpp._data.instances import SINGLE, Key
+from skpp._data.time.calendars import MonthlyCalendar
+from skpp._data.time.timeline import Timeline
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting.imputation import ImputedSeries
-from skpp.sktime import _compat, _inspection
+from skpp.sktime import _inspection
+
+# statsmodels' AutoREG and ARDL take integer labels for row numbers. If the labels started
+# anywhere else, they would silently forecast the wrong steps.
+FIRST_ROW_NUMBER = 0
+# It takes more than a week of dates for pandas to tell business days from all days.
+_N_DATES_TO_GUESS_FREQUENCY = 20
 
 # The key under which a pickled forecaster holds its inner forecasters.
 INNER_FORECASTERS_KEY = "_models"
@@ -90,7 +103,7 @@ def choose_labellings(
         if series.first_trainable >= series.n_past:
             raise ValueError(
                 f"Differencing leaves {series.names[0]!r} no row to train on. Lower min_order, or "
-                "supply more data."
+                "supply more data. If fixed_orders sets its order, lower that."
             )
 
     shares_labels = _inspection.combines_instances(forecaster)
@@ -98,9 +111,7 @@ def choose_labellings(
     timelines = [series.timeline for series in instances.values()]
     # Leaving a past holiday out would put every later row under a false date.
     hides_a_holiday = not shows_holidays and any(len(each.holidays()) for each in timelines)
-    takes_dates = _compat.can_forecast_on_dates(
-        forecaster, timelines, in_panel=SINGLE not in instances
-    )
+    takes_dates = can_forecast_on_dates(forecaster, timelines, in_panel=SINGLE not in instances)
 
     if takes_dates and not hides_a_holiday:
         # If one instance hid a later holiday and another did not, their dates would drift apart.
@@ -114,7 +125,7 @@ def choose_labellings(
     numbers = dict.fromkeys(instances, 0)
     if shares_labels:
         numbers = _shared_first_numbers(instances, shows_holidays)
-    shift = _compat.FIRST_ROW_NUMBER - min(numbers.values())
+    shift = FIRST_ROW_NUMBER - min(numbers.values())
     return {
         key: Labelling(series.first_trainable, numbers[key] + shift, shows_holidays)
         for key, series in instances.items()
@@ -163,7 +174,7 @@ def join_labellings(
         shared = _shared_first_numbers(instances, known.shows_holidays)
         shift = known.first_number - shared[known_key]
         numbers = {key: shared[key] + shift for key in new_keys}
-    elif all(_compat.can_extend_labels(instances[key].timeline, in_panel=True) for key in new_keys):
+    elif all(can_extend_labels(instances[key].timeline, in_panel=True) for key in new_keys):
         numbers = dict.fromkeys(new_keys, None)
     else:
         return None
@@ -173,6 +184,53 @@ def join_labellings(
         for key in new_keys
     }
     return {**labellings, **new_labellings}
+
+
+def can_extend_labels(timeline: Timeline, *, in_panel: bool = False) -> bool:
+    """Tell whether sktime would continue the labels of a timeline as the timeline does.
+
+    sktime goes from one period to the very next, even if the data have every third. For dates it
+    keeps only the name of the frequency, which loses the holidays of a custom business day. The
+    index of a panel keeps no frequency at all, so sktime has pandas guess it from the dates. pandas
+    cannot guess every second business day, or two dates a month.
+    """
+    if not timeline.is_regular or timeline.calendar is None:
+        return False
+    if isinstance(timeline.labels, pd.PeriodIndex):
+        second_label = timeline.calendar.labels(np.array([1]))[0]
+        return bool(second_label == timeline.labels[0] + 1)
+    frequency = timeline.frequency
+    if frequency is None or isinstance(frequency, pd.offsets.CustomBusinessDay):
+        return False
+    return not in_panel or _can_be_guessed(frequency)
+
+
+@cache
+def _can_be_guessed(frequency: pd.offsets.BaseOffset) -> bool:
+    """Tell whether pandas finds a frequency in dates that have this one but do not declare it."""
+    try:
+        dates = pd.date_range("1700", periods=_N_DATES_TO_GUESS_FREQUENCY, freq=frequency)
+    except ValueError:  # The dates are decades apart, and run out of pandas' range.
+        return True
+    return pd.DatetimeIndex(dates.to_numpy(), freq="infer").freq is not None
+
+
+def can_forecast_on_dates(
+    forecaster: BaseForecaster, timelines: Sequence[Timeline], *, in_panel: bool
+) -> bool:
+    """Tell whether the forecaster can be shown the dates or periods of these timelines.
+
+    Beyond the limits of `can_extend_labels`, a global `make_reduction` fails on dates months apart.
+    """
+    if not all(can_extend_labels(timeline, in_panel=in_panel) for timeline in timelines):
+        return False
+    if not any(isinstance(timeline.calendar, MonthlyCalendar) for timeline in timelines):
+        return True
+    reductions = (DirectTabularRegressionForecaster, RecursiveTabularRegressionForecaster)
+    return not any(
+        isinstance(part, reductions) and part.pooling == "global"
+        for part in _inspection.forecasters_in(forecaster)
+    )
 
 
 def _shared_first_numbers(
@@ -279,6 +337,6 @@ def _format1_labelling(series: ImputedSeries, offset: int, cutoff: pd.Index) -> 
 
     # The inner forecaster's cutoff holds the frequency that pandas guessed, which may be wrong.
     guessed = cutoff.freq if isinstance(cutoff, pd.DatetimeIndex) else None
-    if _compat.can_extend_labels(series.timeline) and guessed in (None, series.timeline.frequency):
+    if can_extend_labels(series.timeline) and guessed in (None, series.timeline.frequency):
         return Labelling(first_position, None, shows_holidays=True)
     return None

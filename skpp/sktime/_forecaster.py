@@ -29,6 +29,7 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp import _format
 from skpp._advice.alignment import ALIGNMENT_CHECKS
+from skpp._advice.calendars import FORECAST_CHECKS
 from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._data import long_tables, parameters
@@ -201,12 +202,9 @@ class DifferencedForecaster(_compat.ForecasterBase):
     def _predict_var(self, fh: ForecastingHorizon, X: Any = None, cov: bool = False) -> Any:
         requests = self._align(fh, X)
         if cov:
-            variances = self._covariance(requests)
-        else:
-            errors = self._standard_errors(requests)
-            variances = self._format(errors, requests, _compat.forecast_columns(self)) ** 2
-        advise(_checks.VARIANCE_CHECKS, _checks.Forecast(self._inner, requests))
-        return variances
+            return self._covariance(requests)
+        errors = self._standard_errors(requests)
+        return self._format(errors, requests, _compat.forecast_columns(self)) ** 2
 
     def _align(self, fh: ForecastingHorizon, X: Any) -> Requests:
         """Turn the horizon and X into positions on the calendar of each instance."""
@@ -221,12 +219,13 @@ class DifferencedForecaster(_compat.ForecasterBase):
             raise NotImplementedError(
                 "The inner forecaster can not perform in-sample prediction. Ask for later steps."
             )
+        advise(FORECAST_CHECKS, *(request.span for request in requests.values()))
         return requests
 
     def _forecast_levels(self, requests: Requests) -> dict[Key, Floats]:
         """Predict the differences and integrate them, to shape (n_series, n_horizon)."""
         differences, added_keys = _adapter.predict_differences(self._inner, requests)
-        advise(_checks.LEVEL_CHECKS, _checks.Forecast(self._inner, requests, added_keys))
+        advise(_checks.PREDICTION_CHECKS, _checks.Forecast(self._inner, requests, added_keys))
         return {
             key: imputation.restore_levels(
                 request.series, differences[key], request.is_holiday, request.horizon.positions

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
+from skpp._advice.calendars import ForecastSpan
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.instances import Key
 from skpp._data.time.observations import Observations
@@ -72,6 +73,13 @@ class ForecastRequest:
         """The positions at which X has a row."""
         assert self.X is not None
         return _positions(self.X)
+
+    @property
+    def span(self) -> ForecastSpan:
+        """The time that the forecast covers, for the checks of the calendar."""
+        past = self.series
+        future = range(past.n_past, self.n_positions)
+        return ForecastSpan(past.timeline, past.orders, past.names, self.horizon.holidays, future)
 
     def accumulating_series(self) -> list[Hashable]:
         """Name the series in which a forecast builds on the forecast of an earlier step."""

@@ -114,6 +114,7 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
             {"min_order": 1, "sp": 2, "confirm": True, "lags": "auto"},
             {"min_order": 1, "sp": [2, 3], "min_seasonal_order": 1, "shared_order": True},
             {"min_order": 1, "sp": "auto", "rule": "forecast"},
+            {"fixed_orders": (1, 2)},
         ]
 
     def __sklearn_tags__(self) -> NoReturn:

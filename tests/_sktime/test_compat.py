@@ -24,7 +24,7 @@ from sktime.transformations.base import BaseTransformer
 from sktime.transformations.lag import Lag
 
 from skpp._data.time.timeline import Timeline
-from skpp.sktime import DifferencedForecaster, PPStationarityTest, _compat, _inspection
+from skpp.sktime import DifferencedForecaster, PPStationarityTest, _compat, _fitted, _inspection
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # sktime warns of much that it gets wrong here.
 
@@ -142,8 +142,8 @@ def test_autoreg_takes_integer_labels_for_row_numbers():
         return AutoREG(lags=1).fit(y).predict([1, 2]).iloc[0]
 
     by_dates = AutoREG(lags=1).fit(pd.Series(walk(40), months(40))).predict([1]).iloc[0]
-    assert forecast(_compat.FIRST_ROW_NUMBER) == pytest.approx(by_dates)
-    assert forecast(_compat.FIRST_ROW_NUMBER + 1) != pytest.approx(by_dates)
+    assert forecast(_fitted.FIRST_ROW_NUMBER) == pytest.approx(by_dates)
+    assert forecast(_fitted.FIRST_ROW_NUMBER + 1) != pytest.approx(by_dates)
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_sktime_continues_only_some_labels_correctly(labels, is_countable):
     except (ValueError, TypeError, AttributeError):
         is_right = False
     assert is_right == is_countable
-    assert _compat.can_extend_labels(Timeline.from_labels(past), in_panel=False) == is_countable
+    assert _fitted.can_extend_labels(Timeline.from_labels(past), in_panel=False) == is_countable
 
 
 def test_a_global_reduction_fails_on_dates_that_are_months_apart():
@@ -171,8 +171,8 @@ def test_a_global_reduction_fails_on_dates_that_are_months_apart():
     with pytest.raises((ValueError, TypeError)):
         POOLED.clone().fit(panel({"a": ramp(dates), "b": ramp(dates)})).predict([1])
     timelines = [Timeline.from_labels(dates)]
-    assert not _compat.can_forecast_on_dates(POOLED, timelines, in_panel=True)
-    assert _compat.can_forecast_on_dates(MEAN, timelines, in_panel=True)
+    assert not _fitted.can_forecast_on_dates(POOLED, timelines, in_panel=True)
+    assert _fitted.can_forecast_on_dates(MEAN, timelines, in_panel=True)
 
 
 def test_the_horizon_supplies_the_frequency_that_a_panels_cutoff_lacks():

@@ -44,6 +44,15 @@ class TestOverwrittenRows:
             exactly(1).fit(self.numbered).update(longer[40:]).update(longer[:40] + 1)
         exactly(1).fit(self.numbered).update(longer[40:]).update(longer + 1)
 
+    def test_each_series_of_a_panel_is_judged_from_its_own_first_row(self):
+        late = self.dated[10:]
+        y = panel({"whole": self.dated, "late": late, "revised": self.dated})
+        with warns("overwritten-rows") as caught:
+            exactly(1).fit(y).update(
+                panel({"whole": self.dated, "late": late + 1, "revised": late + 1})
+            )
+        assert "the rows of 'late' as" in str(caught[0].message)
+
 
 def test_after_the_cutoff_moved_back_only_remembered_labels_add_up_from_it():
     y = ramp(months(42))
