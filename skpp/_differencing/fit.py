@@ -440,6 +440,9 @@ def search_of(groups: list[InstanceGroup], settings: Settings, n_jobs: int | Non
     for group in groups:
         observations = group.observations
         training = observations.values[:, : observations.n_training]
+        if np.ptp(group.n_added):
+            is_training = group.is_training[:, : observations.n_training]
+            training = np.where(is_training.repeat(group.n_columns, axis=0), training, np.nan)
         candidates = candidate_periods(observations.timeline, settings)
         parts.append(SeriesOnCalendar(group.series, training, candidates))
     return Search(parts, settings, n_jobs)

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from series import months, noise, panel, walk
 from sklearn.dummy import DummyRegressor
 from sktime.forecasting.naive import NaiveForecaster
+from warning_codes import ignoring
 
 from skpp import DataWarning, DifferencedRegressor, PPStationarityTest
 from skpp._advice.hidden_season import _seasonal_share
@@ -128,6 +129,7 @@ def test_units_do_not_matter(scale, shift):
         PPStationarityTest().fit(HIDDEN * scale + shift)
 
 
+@ignoring("missing-values")
 def test_missing_months_do_not_shift_the_season():
     with warns_of_hidden_root():
         PPStationarityTest().fit(HIDDEN.drop(HIDDEN.index[[50, 51, 130]]))

@@ -12,6 +12,7 @@ from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
+from warning_codes import warns
 
 import skpp.sktime
 from skpp import AnchorWarning, PPStationarityTest
@@ -57,15 +58,19 @@ class TestLabelledLine:
         restored = PP().fit(y[:10]).inverse_transform(pd.Series(5.0, y.index[7:13]))
         assert restored.tolist() == [27, 29, 31, 33, 38, 43]
 
-    @pytest.mark.filterwarnings("ignore::skpp.NonStationaryWarning")
+    def test_steps_that_new_levels_skip_are_missing_values(self, PP, index):
+        y = line(index) ** 2
+        pp = PP(min_order=1, max_order=1, fill="nan").fit(y[:10])
+        assert_array_equal(pp.transform(y.iloc[[10, 11, 14, 15]]), [116, 124, 420, 156])
+
     def test_unplaced_rows_are_filled_in_sklearn_and_refused_in_sktime(self, index):
         y = line(index) ** 2
         pp = PPStationarityTest(min_order=1, max_order=1, fill="nan")
-        rows = y.iloc[[10, 11, 14, 15]]
-        with pytest.warns(AnchorWarning, match="skip steps"):
-            assert_array_equal(pp.fit(y[:10]).transform(rows), [116, 124, np.nan, 156])
+        rows = y.iloc[[8, 9, 18, 19]]
+        with warns("unplaced-rows"):
+            assert_array_equal(pp.fit(y[:9]).transform(rows), [100, 108, np.nan, 188])
         with pytest.raises(ValueError, match="DifferencedForecaster"):
-            pp.to_sktime().fit(y[:10]).transform(rows)
+            pp.to_sktime().fit(y[:9]).transform(rows)
 
 
 def test_an_empty_history_starts_a_fresh_series_but_cannot_be_inverted(PP):
@@ -147,7 +152,8 @@ def test_on_a_regular_calendar_one_missing_step_is_a_skip(labels):
 
 def test_a_step_missing_from_training_is_closed_up(PP, airline):
     y = airline.drop(airline.index[30])
-    pp = PP().fit(y[:100])
+    with warns("missing-values"):
+        pp = PP().fit(y[:100])
     assert_array_equal(pp.transform(y)[1:], y.diff()[1:])
     with pytest.raises(ValueError, match="cannot be placed"):
         pp.inverse_transform(y[101:])

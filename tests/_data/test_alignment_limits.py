@@ -52,7 +52,7 @@ class TestByLabels:
         assert f"between {MONTHS[31]} and {MONTHS[34]}" in self.align([30, 31, 34]).problem
 
     @pytest.mark.parametrize(
-        ("positions", "n_segments"), [([30, 31, 32, 33, 35], 1), ([30, 31, 32, 34], 2)]
+        ("positions", "n_segments"), [([*range(30, 62), 70], 1), ([*range(30, 61), 69], 2)]
     )
     def test_levels_with_gaps_are_one_series_if_they_fill_over_four_fifths(
         self, positions, n_segments

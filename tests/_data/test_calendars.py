@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from series import TRADING_DAYS, drifting, months, patterned, ramp, undeclared, walk
+from warning_codes import warns
 
 import skpp.sktime
 from skpp import AnchorWarning, DataWarning, PPStationarityTest
@@ -117,11 +118,12 @@ def test_every_container_gives_the_same_levels_in_both_classes(seed, sp, order, 
             assert_allclose(np.ravel(restored), levels[-6:])
 
 
-def test_a_missing_label_warns_only_under_a_season(PP):
+def test_a_missing_label_warns_with_and_without_a_season(PP):
     y = patterned(GRIDS["D"], 7).drop(GRIDS["D"][100])
     with pytest.warns(DataWarning, match="misses steps"):
         assert PP(sp=7).fit_transform(y)[100:106].tolist() == [7] * 6
-    assert PP().fit(drifting(y.index)).order_[0] == 1
+    with warns("missing-values"):
+        assert PP().fit(drifting(y.index)).order_[0] == 1
 
 
 def test_holidays_keep_their_place_in_a_season_and_are_no_skip(PP):
@@ -143,8 +145,10 @@ def test_a_declared_calendar_counts_whole(PP):
 
 def test_a_skip_on_days_that_already_had_a_hole_is_accepted_but_loud(PP):
     y = ramp(GRIDS["D"]).drop(GRIDS["D"][[30, 102]])
-    with pytest.warns(AnchorWarning, match="skipped step"):
-        assert_allclose(PP().fit(y[:99]).inverse_transform(y.diff()[99:]), y[99:])
+    with warns("missing-values"):
+        pp = PP().fit(y[:99])
+    with warns("missing-level"):
+        assert_allclose(pp.inverse_transform(y.diff()[99:]), y[99:])
 
 
 def test_dates_on_no_calendar_are_rows_and_warn_under_a_season(PP):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from series import noise, walk
-from skpp._data.key_columns import among_numbers
 from statsmodels.datasets import grunfeld, macrodata
+from warning_codes import ignoring, recorded_codes
 
 from skpp import DataWarning, PPStationarityTest, fisher_phillips_perron, stationarity_table
 
@@ -46,6 +46,7 @@ NUMERIC = {
 
 
 @pytest.mark.parametrize("X", NUMERIC.values(), ids=NUMERIC)
+@ignoring("missing-values")  # the ragged table keeps the row numbers of the whole one
 def test_numeric_keys_warn_and_the_advice_gives_each_series_its_order(X):
     with pytest.warns(DataWarning, match="looks long") as caught:
         PPStationarityTest().fit(X)
@@ -114,7 +115,9 @@ def test_ordinary_tables_are_quiet(X):
 
 
 def has_keys(X):
-    return among_numbers({name: column.to_numpy(float) for name, column in X.items()}) is not None
+    with recorded_codes() as codes:
+        PPStationarityTest().fit(X)
+    return "keys-as-series" in codes
 
 
 def test_an_id_needs_three_rows_on_average():

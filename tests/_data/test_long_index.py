@@ -11,10 +11,6 @@ def read(*rows, sort_keys=True):
     return long_tables.read_index(pd.MultiIndex.from_tuples(rows), sort_keys=sort_keys)
 
 
-def endings(**times):
-    return read(*[(key, time) for key, labels in times.items() for time in labels]).endings
-
-
 def test_a_repeated_row_is_refused_even_if_the_table_is_sorted():
     assert read(("a", 1), ("a", 2), ("b", 2)).n_rows.tolist() == [2, 1]
     with pytest.raises(ValueError, match="the id a has more than one row at 2"):
@@ -24,16 +20,3 @@ def test_a_repeated_row_is_refused_even_if_the_table_is_sorted():
 def test_a_missing_id_is_not_confused_with_another_instance():
     index = read(("a", "x", 1), ("a", "y", 1), ("b", np.nan, 2), sort_keys=False)
     assert index.n_rows.tolist() == [1, 1, 1]
-
-
-def test_instances_end_alike_if_one_has_the_last_labels_of_the_other():
-    first, late_start, early_end = endings(a=[1, 2, 3], b=[2, 3], c=[1, 2])
-    assert first == late_start != early_end
-
-
-def test_instances_that_skip_times_end_alike_only_with_the_very_same_labels():
-    complete, skips_2, skips_3, skips_2_too = endings(
-        a=[1, 2, 3, 4], b=[1, 3, 4], c=[1, 2, 4], d=[1, 3, 4]
-    )
-    assert skips_2 == skips_2_too
-    assert len({complete, skips_2, skips_3}) == 3

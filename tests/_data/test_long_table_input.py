@@ -137,8 +137,7 @@ def test_a_grid_search_runs_on_rows_sorted_by_date():
     search = GridSearchCV(
         PPStationarityTest(), {"max_order": [0, 1]}, cv=TimeSeriesSplit(2), error_score="raise"
     )
-    with pytest.warns(skpp.NonStationaryWarning):
-        assert np.isfinite(search.fit(by_date).cv_results_["mean_test_score"]).all()
+    assert np.isfinite(search.fit(by_date).cv_results_["mean_test_score"]).all()
 
 
 class TestScoreWeights:

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from series import months, undeclared
 
-from skpp._data.time import alignment, calendar_inference, time_index
+from skpp._data.time import alignment, calendar_inference, gaps, time_index
 from skpp._data.time.alignment import after_history
 from skpp._data.time.calendars import FixedStepCalendar, WorkingDayCalendar
 from skpp._data.time.observations import Observations, TimeSeries
@@ -106,23 +106,20 @@ def test_only_an_expected_gap_widens_the_next_one():
     assert after_seven_days.max_gap == timeline.max_gap == pd.Timedelta(days=6)
 
 
-def test_a_hidden_gap_is_found_only_if_it_is_longer_than_asked():
-    timeline = without_rows(DAYS[:40], 10, 12)
-    assert timeline.rows_after_hidden_gaps(11).tolist() == [10]
-    assert timeline.rows_after_hidden_gaps(12).tolist() == []
+@pytest.mark.parametrize(("n_absent", "rows"), [(11, [10]), (10, [])])
+def test_a_hidden_gap_is_long_from_eleven_steps_on(n_absent, rows):
+    assert gaps.rows_after_long_gaps(without_rows(DAYS[:40], 10, n_absent)).tolist() == rows
 
 
-def test_until_leaves_out_the_position_that_since_keeps():
-    timeline = Timeline.from_labels(DAYS[:30])
-    assert timeline.until(10).labels[-1] == DAYS[9]
-    assert timeline.since(10).labels_at(np.array([0, 20])).tolist() == [DAYS[10], DAYS[30]]
+def test_until_leaves_out_its_position():
+    assert Timeline.from_labels(DAYS[:30]).until(10).labels[-1] == DAYS[9]
 
 
-@pytest.mark.parametrize(("day", "shortest_tail"), [(28, 5), (29, 24)])
-def test_a_day_that_february_may_lack_ties_a_timeline_to_its_first_label(day, shortest_tail):
+@pytest.mark.parametrize(("day", "can_be_shared"), [(28, True), (29, False)])
+def test_a_day_that_february_may_lack_ties_a_timeline_to_its_first_label(day, can_be_shared):
     first = pd.Timestamp(2021, 1, day)
     labels = pd.Index([first + pd.DateOffset(months=n) for n in range(24)])
-    assert Timeline.from_labels(labels).shortest_tail == shortest_tail
+    assert Timeline.from_labels(labels).can_be_shared == can_be_shared
 
 
 @pytest.mark.parametrize("step", [2, 3, 4])

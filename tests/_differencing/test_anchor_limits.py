@@ -1,17 +1,29 @@
 """Each limit in the checks on anchors and in the recognition of rows, from both sides."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from series import walk
+from warning_codes import recorded_codes
 
-from skpp._data.time import alignment
+from skpp import PPStationarityTest
 from skpp._data.time.observations import Observations, TimeSeries
-from skpp._differencing import anchor_checks, anchor_warnings, recognition
+from skpp._differencing import recognition
 from skpp._differencing.orders import Orders
+from skpp._differencing.recognition import Doubt
 
 
 def orders(order=1, period=1):
     return Orders(np.array([order]), np.array([period]), np.zeros(1))
+
+
+def misses_a_level(levels, differences, period):
+    """Tell whether differences that directly follow the levels get the warning about that."""
+    y = pd.Series([*levels, *differences], 2000 + np.arange(len(levels) + len(differences)))
+    with recorded_codes() as codes:
+        pp = PPStationarityTest(fixed_orders=(0, period)).fit(y[: len(levels)])
+        pp.inverse_transform(y[len(levels) :])
+    return "missing-level" in codes
 
 
 def remembered(values):
@@ -34,17 +46,12 @@ def test_the_warmup_is_the_sum_of_the_lags(order, period, warmup, lags):
 def test_a_jump_is_over_three_times_the_largest_change(first, expected):
     earlier = np.array([[0.0, 2, 3, np.nan]])
     later = np.array([[np.nan, first]])
-    assert anchor_checks.has_jump(earlier, later, compared_with=[earlier])[0] == expected
+    assert recognition.has_jump(earlier, later, compared_with=[earlier])[0] == expected
 
 
 @pytest.mark.parametrize(("n_rows", "expected"), [(2, False), (3, True)])
 def test_a_missing_level_matters_from_the_row_that_builds_on_it(n_rows, expected):
-    observations = remembered([1, 2, 3, 4, 5, 6, np.nan, 8])
-    aligned = alignment.at_end(n_rows, observations)
-    result = anchor_checks.builds_on_missing_level(
-        np.ones((1, n_rows)), observations.values, aligned, orders(0, 4)
-    )
-    assert result[0] == expected
+    assert misses_a_level([1, 2, 3, 4, 5, 6, np.nan, 8], np.ones(n_rows), period=4) == expected
 
 
 def test_levels_that_overflow_are_refused():
@@ -91,16 +98,16 @@ class TestRecognition:
     @pytest.mark.parametrize(("n_rows", "expected"), [(48, False), (49, True)])
     def test_a_forecast_as_long_as_the_training_differences_is_doubtful(self, n_rows, expected):
         guess = self.guess(walk(n_rows, seed=1))
-        assert guess.warning is anchor_warnings.LONG_FORECAST
+        assert guess.doubt is Doubt.LONG_FORECAST
         assert guess.is_doubtful == expected
 
     @pytest.mark.parametrize(
-        ("first_row", "warning"), [(1, None), (2, anchor_warnings.REPEATS_OLD_DIFFERENCES)]
+        ("first_row", "warning"), [(1, None), (2, Doubt.REPEATS_OLD_DIFFERENCES)]
     )
     def test_only_differences_from_the_first_row_on_are_beyond_doubt(self, first_row, warning):
         guess = self.guess(np.diff(self.levels)[first_row - 1 : 20])
         assert guess.alignment.positions[0] == first_row
-        assert guess.warning is warning
+        assert guess.doubt is warning
 
     @pytest.mark.parametrize(("stop", "first_position"), [(49, 50), (48, 45)])
     def test_the_last_differences_are_a_forecast_only_if_they_are_whole(self, stop, first_position):
@@ -134,12 +141,7 @@ class TestRecognition:
 
 @pytest.mark.parametrize(("last_level", "expected"), [(4, False), (np.nan, True)])
 def test_a_nan_that_the_caller_passed_first_is_no_missing_level(last_level, expected):
-    observations = remembered([1, 2, 3, last_level])
-    differences = np.array([[np.nan, 1, 1]])
-    result = anchor_checks.builds_on_missing_level(
-        differences, observations.values, alignment.at_end(3, observations), orders(0, 2)
-    )
-    assert result[0] == expected
+    assert misses_a_level([-1, 0, 1, 2, 3, last_level], [np.nan, 1, 1], period=2) == expected
 
 
 class TestRowsOfX:

@@ -5,10 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from series import noise
+from sklearn.dummy import DummyRegressor
+from warning_codes import recorded_codes
 
-from skpp import PPStationarityTest
-from skpp._data.instances import SINGLE
-from skpp._differencing.forecasting import exogenous, intervals
+from skpp import DifferencedRegressor, PPStationarityTest
+from skpp._differencing.forecasting import intervals
 
 WHITE_NOISE = intervals.Autoregression(np.ones(1), shock_std=1.0)
 
@@ -36,8 +37,11 @@ def test_intervals_reach_ten_thousand_steps():
 
 
 def acts_on_level(y, x):
-    transformer = PPStationarityTest(min_order=1, max_order=1, rule="forecast").fit(y[:, None])
-    return exogenous.acts_on_level(transformer._fitted_state.instance(SINGLE), x[None])[0]
+    with recorded_codes() as codes:
+        DifferencedRegressor(DummyRegressor(), PPStationarityTest(fixed_orders=1)).fit(
+            x[:, None], y
+        )
+    return "undifferenced-x" in codes
 
 
 @pytest.mark.filterwarnings("ignore::skpp.DataWarning")
