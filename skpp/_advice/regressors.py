@@ -22,7 +22,8 @@ HOW_TO_FORECAST_QUANTILES = (
 )
 PREDICT_ONE_STEP = (
     "Add y's lags to X and set lag_columns, so that each prediction is one step ahead. For "
-    f"quantiles further ahead, {HOW_TO_FORECAST_QUANTILES}"
+    f"quantiles further ahead, {HOW_TO_FORECAST_QUANTILES} Or give such a model to "
+    "DifferencedRegressor with calibration_horizon, and pass coverage to its forecast."
 )
 QUANTILES_WERE_SUMMED = (
     "The regressor predicts a quantile of each difference of {series}, and these were summed over "
@@ -201,7 +202,7 @@ def unknown_ids(prediction: Prediction) -> list[Finding]:
 def missing_forecasts(forecast: Forecast) -> list[Finding]:
     """Find the series whose forecast or interval is NaN."""
     incomplete = np.flatnonzero(np.isnan(forecast.values).any(axis=(0, 2)))
-    return _NO_FORECAST.found_in(forecast.names[series] for series in incomplete)
+    return _NO_FORECAST.found_in(forecast.names[series] for series in incomplete.tolist())
 
 
 def summed_quantiles(prediction: Prediction) -> list[Finding]:

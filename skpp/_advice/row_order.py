@@ -143,7 +143,7 @@ def doubtful_guess(placed: PlacedRows) -> list[Finding]:
 
     index = _integer_index(placed.X)
     labels = y_series.observations.rows.labels
-    if index is not None and kind_of(labels) == "integers":
+    if index is not None and labels is not None and kind_of(labels) == "integers":
         numbers = pd.RangeIndex(len(index))
         if len(index) >= MIN_LENGTH and labels[0] == len(index) and index.equals(numbers):
             kinds.append(_FIRST_FOLD)

@@ -5,6 +5,7 @@ its column names. So each function here works on pandas, polars and NumPy alike.
 """
 
 from collections.abc import Hashable, Sequence
+from enum import Enum, auto
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -24,6 +25,24 @@ ROW_HASHES = "row hashes"  # the name under which a fit remembers the result of 
 _HASHED_BITS = 30
 
 
+class IntegerLabels(Enum):
+    """Whether the integers in the index of a table without ids are time labels."""
+
+    NEVER = auto()  # The fit took its labels from y, and those cannot be compared with X's.
+    IF_INCREASING = auto()  # Shuffled rows keep their old row numbers.
+    IN_ANY_ORDER = auto()  # The fit was on integer times of X, such as years.
+
+    @classmethod
+    def after_fit(cls, times: pd.Index | None, *, has_labels_of_X: bool) -> "IntegerLabels":
+        """Return the rule for later calls, given the time labels of the fit."""
+        if not has_labels_of_X:
+            return cls.NEVER
+        are_integer_times = times is not None and kind_of(times) == "integers"
+        return (
+            cls.IN_ANY_ORDER if are_integer_times and not is_row_count(times) else cls.IF_INCREASING
+        )
+
+
 class LabelledTarget(NamedTuple):
     """A regressor's y, with the ids and the time labels of its rows.
 
@@ -40,18 +59,21 @@ class Names(NamedTuple):
 
     columns: list[Hashable]
     levels: list[Hashable]
+    is_polars: bool
 
     @classmethod
     def of(cls, X: Any) -> Self:
         """Read the names of a table."""
         is_frame = hasattr(X, "columns") and hasattr(X, "dtypes")
         columns = list(X.columns) if is_frame else []
-        return cls(columns, long_tables.level_names(X))
+        return cls(columns, long_tables.level_names(X), tables.is_polars(X))
 
 
-def read_target(X: Any, y: Any, *, integers_are_labels: bool = True) -> LabelledTarget:
+def read_target(
+    X: Any, y: Any, integers: IntegerLabels = IntegerLabels.IF_INCREASING
+) -> LabelledTarget:
     """Read y, which is matched to X by position. The labels are X's, or failing those y's."""
-    index = read_index(X, integers_are_labels=integers_are_labels)
+    index = read_index(X, integers)
     if index.is_panel:
         refuse_other_index(X, y)
     elif index.times is None:
@@ -71,18 +93,19 @@ def read_target(X: Any, y: Any, *, integers_are_labels: bool = True) -> Labelled
     return LabelledTarget(table, has_labels_of_X=True)
 
 
-def read_index(X: Any, *, integers_are_labels: bool = True) -> InstanceIndex:
+def read_index(X: Any, integers: IntegerLabels = IntegerLabels.IF_INCREASING) -> InstanceIndex:
     """Return the ids and the time labels of X, as far as it has any.
 
-    The row numbers 0, 1, 2, ... are never time labels. Other integers are none either if the fit
-    took its labels from y, since they cannot be compared with those.
+    The row numbers 0, 1, 2, ... are never time labels.
     """
     if long_tables.is_long_table(X):
         return tables.read_long_index(X.index)
     if isinstance(X, pd.DataFrame | pd.Series):
-        times, source_rows = labels.read(X.index)
+        times, source_rows = labels.read(
+            X.index, sort_integers=integers is IntegerLabels.IN_ANY_ORDER
+        )
         has_times = times is not None and not is_row_count(times)
-        if has_times and (integers_are_labels or kind_of(times) != "integers"):
+        if has_times and (integers is not IntegerLabels.NEVER or kind_of(times) != "integers"):
             return InstanceIndex.single(len(X), times, source_rows)
     return InstanceIndex.single(count(X), labels=None)
 

@@ -116,12 +116,21 @@ class TrueLags:
         A clock by which no row can be compared yields nothing.
         """
         for clock in self.clocks():
-            lagged = self.lagged(lag, clock)
-            errors = np.abs(column - lagged)
-            n_known = np.count_nonzero(~np.isnan(errors))
-            if n_known:
-                is_equal = errors <= self._tolerance + FLOAT32_PRECISION * np.abs(lagged)
-                yield np.count_nonzero(is_equal) / n_known
+            share = self.matching_share(column, lag, clock)
+            if share is not None:
+                yield share
+
+    def matching_share(self, column: Floats, lag: int, clock: Ints) -> float | None:
+        """Return the share of the compared rows that match by one clock, if any can be compared."""
+        lagged = self.lagged(lag, clock)
+        errors = np.abs(column - lagged)
+        n_known = np.count_nonzero(~np.isnan(errors))
+        is_equal = errors <= self._tolerance + FLOAT32_PRECISION * np.abs(lagged)
+        return float(np.count_nonzero(is_equal) / n_known) if n_known else None
+
+    def clock_of(self, steps_before_end: Ints) -> Ints:
+        """Make a clock from how many steps each row lies before the last of its instance."""
+        return self._leaps - steps_before_end
 
     def mostly_differs(self, column: Floats, lag: int) -> bool:
         """Tell whether a column's compared rows mostly differ from a lag, by every clock."""

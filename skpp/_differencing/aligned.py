@@ -234,11 +234,11 @@ class Aligned:
             names += block.series.named(accumulates)
         return names
 
-    def steps_after_last_row(self) -> Floats:
+    def steps_after_last_row(self, *, whole_calendar: bool = False) -> Floats:
         """Count how many steps each row lies after the last remembered row of its instance.
 
         The result has the shape (n_rows,). The next row gives 1, and a revision of the last one 0.
-        An absent row is a step, but no holiday is. A row that was not aligned gives NaN.
+        A row that was not aligned gives NaN. `Fit.steps_before_end` says what counts as a step.
         """
         steps = np.full(self.table.values.shape[1], np.nan)
         row_numbers = np.arange(len(steps), dtype=float)[None]
@@ -247,6 +247,10 @@ class Aligned:
             positions = np.append(len(alignment.observations) - 1, alignment.positions)
             if timeline is not None:
                 positions -= np.searchsorted(timeline.holidays(alignment.positions), positions)
+                labels = block.rows.labels
+                if whole_calendar and timeline.calendar is not None and labels is not None:
+                    positions[:1] = timeline.calendar.locate(timeline.labels[-1:]).positions
+                    positions[1:] = timeline.calendar.locate(labels).positions
             rows = self.of_block(row_numbers, block)
             members, places = np.nonzero(~np.isnan(rows))
             steps[rows[members, places].astype(np.int64)] = positions[1:][places] - positions[0]

@@ -233,12 +233,13 @@ class Fit:
         """Return the columns that `remembering` was given, with the rows of later updates."""
         return remembered_rows.gather(self, lambda group: group.beside[name])
 
-    def steps_before_end(self) -> Ints:
+    def steps_before_end(self, *, whole_calendar: bool = False) -> Ints:
         """Count how many steps each remembered row lies before the last row of its instance.
 
         The result has the shape (n_remembered_rows,). An absent row is a step, but no holiday is.
+        With `whole_calendar` a holiday is one too, and so is a gap in labels that count rows.
         """
-        return remembered_rows.steps_before_end(self)
+        return remembered_rows.steps_before_end(self, whole_calendar=whole_calendar)
 
     def find_rows(self, index: InstanceIndex) -> Ints:
         """Return which remembered row each row of a labelled long table is, or -1 if none."""

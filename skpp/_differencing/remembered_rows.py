@@ -84,11 +84,14 @@ def complete_differences(fit: "Fit") -> Floats:
     return gather_by_holidays(fit, of_group)
 
 
-def steps_before_end(fit: "Fit") -> Ints:
+def steps_before_end(fit: "Fit", *, whole_calendar: bool) -> Ints:
     """Count the steps from each row to the last."""
 
     def of_group(group: InstanceGroup) -> Floats:
         steps = np.cumsum(~group.observations.is_holiday, dtype=float)
+        timeline = group.observations.timeline
+        if whole_calendar and timeline is not None and timeline.calendar is not None:
+            steps[timeline.positions] = timeline.calendar.locate(timeline.labels).positions
         return np.broadcast_to(steps[-1] - steps, (len(group.instances), len(steps)))
 
     return gather_by_holidays(fit, of_group)[0].astype(np.int64)

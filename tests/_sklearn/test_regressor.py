@@ -297,3 +297,21 @@ def test_lags_in_the_wrong_order_warn_at_any_level():
     DifferencedRegressor(lag_columns=list(LAGS)).fit((LAGS + 1e4).astype("float32"), Y + 1e4)
     with warns("wrong-lags"):
         DifferencedRegressor(lag_columns=list(LAGS)[::-1]).fit(LAGS + 1e7, Y + 1e7)
+
+
+def test_the_importances_are_those_of_the_regressor_if_it_has_any():
+    model = DifferencedRegressor(DecisionTreeRegressor(), lag_columns=list(LAGS))
+    assert not hasattr(model, "feature_importances_")
+    assert_allclose(model.fit(LAGS, Y).feature_importances_, model.regressor_.feature_importances_)
+    assert not hasattr(model.set_params(regressor=Ridge()).fit(LAGS, Y), "feature_importances_")
+
+
+def test_integer_times_may_come_in_any_order_after_a_fit_on_them():
+    y = pd.Series(np.arange(40.0) ** 2, np.arange(1981, 2021))
+    X = y.diff().fillna(0).to_frame("change")
+    model = DifferencedRegressor(transformer=exactly(1), difference_X=False).fit(X[:30], y[:30])
+    model = pickle.loads(pickle.dumps(model))
+    years = [2013, 2011, 2012]
+    assert_allclose(model.predict(X.loc[years]), y[years])
+    model.update(X.loc[years], y[years])
+    assert_allclose(model.forecast(3, X[::-1])["forecast"], y[[2014, 2015, 2016]])

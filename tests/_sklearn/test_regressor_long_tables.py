@@ -409,3 +409,46 @@ def test_the_input_is_not_written_to(lag_columns):
 def test_standardize_must_be_a_flag():
     with pytest.raises(ValueError, match="standardize must be True or False"):
         DifferencedRegressor(standardize="yes").fit(*table(SERIES, None))
+
+
+def with_december_peak(seed):
+    return pd.Series(100 + 0.2 * np.arange(90) + 50 * (TIME.month == 12) + noise(90, seed), TIME)
+
+
+@pytest.mark.parametrize("has_lags", [False, True])
+@pytest.mark.parametrize("comes_by_update", [False, True])
+def test_a_young_series_takes_the_season_of_the_panel(has_lags, comes_by_update):
+    series = {f"old{seed}": with_december_peak(seed) for seed in range(4)}
+    lags = [f"lag{lag}" for lag in range(1, 13)] if has_lags else None
+    X, y = table(series | {"young": with_december_peak(9)[48:]}, lags)
+    is_past = is_before(X, 78)
+    is_added = (ids(X) == "young") & comes_by_update
+    seasonal = PPStationarityTest(rule="forecast", sp=12)
+    model = DifferencedRegressor(DummyRegressor(), seasonal, lag_columns=lags)
+    model.fit(X[is_past & ~is_added], y[is_past & ~is_added])
+    if comes_by_update:
+        model = pickle.loads(pickle.dumps(model))
+        for rows in (is_before(X, 70), is_past & ~is_before(X, 70)):
+            model.update(X[is_added & rows], y[is_added & rows])
+    assert model.transformer_.sp_.tolist() == [12] * 5
+    assert_allclose(model.forecast(12, X).loc["young", "forecast"], y["young"][-12:], atol=5)
+
+
+@ignoring("still-non-stationary")
+@each_mode
+def test_a_model_of_levels_is_never_asked_for_the_changes_of_a_new_id(lag_columns):
+    X, y = table({"flat": SERIES["flat"], "new": SERIES["late"]}, lag_columns)
+    is_new = ids(X) == "new"
+    model = DifferencedRegressor(lag_columns=lag_columns).fit(X[~is_new], y[~is_new])
+    assert model.update(X[is_new], y[is_new]).transformer_.order_.tolist() == [0, 0]
+
+
+@each_mode
+def test_rows_of_weight_zero_set_a_scale_only_if_the_series_has_no_others(lag_columns):
+    shut = ramp(TIME, 1000).mask(TIME[40] == TIME, 0)
+    X, y = table({"shut": shut, "unweighted": ramp(TIME, step=3)}, lag_columns)
+    is_spoilt = X.index.get_level_values("time").isin(TIME[40:42])
+    weights = 1.0 * ~(is_spoilt | (ids(X) == "unweighted"))
+    model = DifferencedRegressor(ONE, once(), lag_columns=lag_columns, difference_X=False)
+    last = y.index[-2:]
+    assert_allclose(model.fit(X, y, sample_weight=weights).predict(X.loc[last]), y[last])

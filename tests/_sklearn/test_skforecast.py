@@ -66,3 +66,10 @@ def test_the_multi_series_forecaster_is_refused_with_the_alternatives():
     model = recursive.ForecasterRecursiveMultiSeries(estimator, lags=2)
     with pytest.raises(ValueError, match=r"MultiSeries.*not supported.*long table.*mlforecast"):
         model.fit({"a": ramp(MONTHS), "b": ramp(MONTHS, start=500)})
+
+
+def test_the_direct_forecaster_is_right_under_an_ordinary_difference():
+    direct = import_or_skip("skforecast.direct")
+    model = direct.ForecasterDirect(DifferencedRegressor(lag_columns=[0, 1, 2]), steps=4, lags=3)
+    model.fit(ramp(MONTHS).rename("y"))
+    assert_allclose(model.predict(), [130, 132, 134, 136])

@@ -76,7 +76,7 @@ def measure_error_ratios(training: Training, horizon: int) -> Floats:
     """
     no_ratios = np.empty((0, horizon))
     index = training.y_table.index
-    steps_before_end = training.fit.steps_before_end()
+    steps_before_end = training.steps.before_end
     n_origins = _count_origins(steps_before_end[index.boundaries[:-1]] + 1, horizon)
     n_held_out = horizon + np.maximum(n_origins - 1, 0)
     prepared = training.prepare(is_held_out=steps_before_end < n_held_out.repeat(index.n_rows))
@@ -126,7 +126,7 @@ def half_widths(
 def _count_origins(n_steps: Ints, horizon: int) -> Ints:
     """Return from how many origins each series is forecast, given its length. It may be none."""
     is_long_enough = n_steps - horizon >= MIN_LENGTH
-    n_wanted = np.ceil(_ENOUGH_ERRORS / max(np.count_nonzero(is_long_enough), 1))
+    n_wanted = np.ceil(_ENOUGH_ERRORS / max(int(is_long_enough.sum()), 1))
     n_possible = np.maximum(np.floor(n_steps * _LARGEST_SHARE_HELD_OUT) - horizon + 1, 1)
     return np.where(is_long_enough, np.minimum(n_wanted, n_possible), 0).astype(np.int64)
 
@@ -176,7 +176,7 @@ def _forecast_from(
     def make_X(step_rows: Ints, lags: Floats) -> Any:
         return features.with_columns(features.pick_rows(X, step_rows), lag_columns.columns, lags)
 
-    start = Recursion(lag_columns, window, trained.accepts_nan, wrong_lags=[])
+    start = Recursion(lag_columns, window, trained.accepts_nan)
     forecasts = start.feed_back(trained.regressor, differencer, fit, origins.series, rows, make_X)
     return window, forecasts
 

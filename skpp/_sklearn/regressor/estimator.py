@@ -252,7 +252,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         if coverage is not None:
             quantiles = calibration.ratio_quantiles(self._fitted.error_ratios, horizon, coverage)
 
-        future = self._future_rows(horizon, X)
+        n_features = getattr(self, "n_features_in_", None)
+        future = FutureRows.read(self._fit, self._fitted, n_features, horizon, X)
         levels = self._forecast_levels(future, horizon)
         columns = {"forecast": levels}
         if quantiles is not None:
@@ -271,8 +272,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         """
         X, y = paired(self._checked(X), y)
         fitted = self._fitted
-        integers_are_labels = fitted.differencer.integers_are_labels
-        y_table = features.read_target(X, y, integers_are_labels=integers_are_labels).y_table
+        integer_labels = fitted.differencer.integer_labels
+        y_table = features.read_target(X, y, integer_labels).y_table
         check_columns(y_table.columns, self._fit.columns, "y")
 
         differencer, update = fitted.differencer.updated(self._fit, X, y_table)
@@ -383,18 +384,6 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         wrong_lags = [] if start is None else start.wrong_lags
         if obstacle := calibration.obstacle_to_forecast(self.regressor_, n_outputs, wrong_lags):
             raise ValueError(obstacle)
-
-    def _future_rows(self, horizon: int, X: Any) -> FutureRows:
-        start = self._fitted.recursion
-        return FutureRows.read(
-            self._fit,
-            horizon,
-            X,
-            names=self._fitted.names,
-            n_features=getattr(self, "n_features_in_", None),
-            lag_positions=[] if start is None else start.lag_columns.columns,
-            integers_are_labels=self._fitted.differencer.integers_are_labels,
-        )
 
     def _forecast_levels(self, future: FutureRows, horizon: int) -> Floats:
         """Return the forecasts, with shape (n_series, horizon)."""

@@ -12,10 +12,11 @@ from sklearn.utils import indexable
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.features import Names
-from skpp._data.instances import SINGLE, InstanceIndex
+from skpp._data.instances import SINGLE
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.time_index import kind_of
 from skpp._differencing.fit import Fit
+from skpp._sklearn.regressor.stored import RegressorFit
 from skpp._warnings import first_few
 
 
@@ -27,37 +28,31 @@ class FutureRows:
     ----------
     index : Index of shape (n_series * horizon,)
         The time, or (id, time).
-    others : array-like of shape (n_series * horizon, n_other_columns)
-        The columns that are no lags.
-    column_names : list
-        Those of the fit. It is empty if the fit was on an array.
+    others : array-like of shape (n_series * horizon, n_other_columns), or None
+        The columns that are no lags, in the kind of table that the fit had. None if it had none.
+    names : Names
+        Those of the fit.
     lag_positions : list of int
         Which columns of the fit are lags.
     """
 
     index: pd.Index
     others: Any
-    column_names: list[Hashable]
+    names: Names
     lag_positions: list[int]
 
     @classmethod
     def read(
-        cls,
-        fit: Fit,
-        horizon: int,
-        X: Any,
-        *,
-        names: Names,
-        n_features: int | None,
-        lag_positions: list[int],
-        integers_are_labels: bool,
+        cls, fit: Fit, fitted: RegressorFit, n_features: int | None, horizon: int, X: Any
     ) -> Self:
         """Find the future rows in X, which may be None if the fit had only lag columns.
 
-        `names` and `n_features` are those of the fit. The latter is None for a list of texts.
+        `n_features` is None if the fit was on a list of texts.
         """
-        fitted = names.columns or list(range(n_features or 1))
-        needed = [name for position, name in enumerate(fitted) if position not in lag_positions]
+        names = fitted.names
+        lag_positions = [] if fitted.recursion is None else fitted.recursion.lag_columns.columns
+        columns = names.columns or list(range(n_features or 1))
+        needed = [name for position, name in enumerate(columns) if position not in lag_positions]
         if X is None and needed:
             raise ValueError(
                 f"The fit had the columns {first_few(needed)}, whose future values only you know. "
@@ -65,42 +60,42 @@ class FutureRows:
             )
         if X is None:
             index = _with_ids(fit, fit.next_labels(horizon), names.levels)
-            no_columns = np.empty((len(index), 0))
-            others = pd.DataFrame(no_columns, index) if names.columns else no_columns
-            return cls(index, others, names.columns, lag_positions)
+            return cls(index, None, names, lag_positions)
 
         features.refuse_shapeless(X)
         long_tables.refuse_reordered_levels(X, names.levels, "X")
         (X,) = indexable(X)
-        X_index = features.read_index(X, integers_are_labels=integers_are_labels)
-        rows, times = _find_rows(fit, horizon, X_index)
+        rows, times = _find_rows(fit, fitted, horizon, X)
         index = _with_ids(fit, times, names.levels)
-        others = features.pick_rows(X, rows)
-        if names.columns:
-            others = _columns_by_name(others, fitted, needed)
-        elif lag_positions:
-            others = _columns_by_position(others, fitted, needed)
+        others = features.pick_rows(X, rows) if needed else None
+        if needed and names.columns:
+            others = _columns_by_name(others, columns, needed, as_polars=names.is_polars)
+        elif needed and lag_positions:
+            others = _columns_by_position(others, columns, needed)
         if isinstance(others, pd.DataFrame | pd.Series):
             others = others.set_axis(index)
-        return cls(index, others, names.columns, lag_positions)
+        return cls(index, others, names, lag_positions)
 
     def make_X(self, rows: Ints, lags: Floats) -> Any:
         """Return some rows with all columns of the fit, given lags of shape (n_lags, n_rows)."""
-        others = features.pick_rows(self.others, rows)
-        if not self.column_names:
+        columns = self.names.columns
+        if not columns:
+            others = np.empty((len(rows), 0)) if self.others is None else self.others[rows]
             is_numeric = others.dtype.kind in "biuf"
             X = np.empty((len(rows), len(lags) + others.shape[1]), float if is_numeric else object)
             X[:, self.lag_positions] = lags.T
             X[:, np.delete(np.arange(X.shape[1]), self.lag_positions)] = others
             return X
 
-        lag_names = [self.column_names[position] for position in self.lag_positions]
-        if tables.is_polars(others):
-            X = others.with_columns(**dict(zip(map(str, lag_names), lags, strict=True)))
+        lag_names = [columns[position] for position in self.lag_positions]
+        if self.names.is_polars:
+            frame = _polars_frame(dict(zip(lag_names, lags, strict=True)))
+            frame = frame if self.others is None else frame.hstack(self.others[rows])
         else:
-            X = pd.DataFrame(lags.T, others.index, lag_names, copy=False)
-            X = pd.concat([X, others], axis=1) if others.shape[1] else X
-        return X if list(X.columns) == self.column_names else X[self.column_names]
+            frame = pd.DataFrame(lags.T, self.index[rows], lag_names, copy=False)
+            if self.others is not None:
+                frame = pd.concat([frame, self.others.take(rows).set_axis(frame.index)], axis=1)
+        return frame if list(frame.columns) == columns else frame[columns]
 
 
 def _with_ids(fit: Fit, times: pd.Index, level_names: list[Hashable]) -> pd.Index:
@@ -116,12 +111,13 @@ def _with_ids(fit: Fit, times: pd.Index, level_names: list[Hashable]) -> pd.Inde
     )
 
 
-def _find_rows(fit: Fit, horizon: int, index: InstanceIndex) -> tuple[Ints, pd.Index]:
+def _find_rows(fit: Fit, fitted: RegressorFit, horizon: int, X: Any) -> tuple[Ints, pd.Index]:
     """Return where each future row is in X, and its time. Other rows of X are ignored.
 
     The rows are placed as `update` would place them. So X may skip a holiday of trading days,
     which no calendar can foresee.
     """
+    index = features.read_index(X, fitted.differencer.integer_labels)
     series = fit.numbers(index.keys)  # this raises if X lacks the id levels of the fit
     n_rows = int(index.boundaries[-1])
     if index.times is None:
@@ -137,7 +133,8 @@ def _find_rows(fit: Fit, horizon: int, index: InstanceIndex) -> tuple[Ints, pd.I
         rows, times = _rows_in_order(fit, horizon, n_rows)
         return index.to_source_rows(rows), times
 
-    steps = aligned.steps_after_last_row()
+    whole_calendar = fitted.recursion is not None and fitted.recursion.counts_whole_calendar
+    steps = aligned.steps_after_last_row(whole_calendar=whole_calendar)
     future = np.flatnonzero((steps >= 1) & (steps <= horizon))
     rows = np.full((len(fit.keys), horizon), -1)
     rows[np.repeat(series, index.n_rows)[future], steps[future].astype(np.int64) - 1] = future
@@ -167,15 +164,26 @@ def _missing_rows_error(fit: Fit, horizon: int, missing: Ints) -> ValueError:
     )
 
 
-def _columns_by_name(X: Any, fitted: list[Hashable], needed: list[Hashable]) -> Any:
-    """Return the needed columns as a frame, for a fit on a frame."""
+def _columns_by_name(
+    X: Any, fitted: list[Hashable], needed: list[Hashable], *, as_polars: bool
+) -> Any:
+    """Return the needed columns as a pandas or polars frame, for a fit on such a frame."""
     if tables.is_series(X):
         X = X.to_frame()
     if not hasattr(X, "columns"):
-        return pd.DataFrame(_columns_by_position(X, fitted, needed), columns=needed).infer_objects()
+        X = pd.DataFrame(_columns_by_position(X, fitted, needed), columns=needed).infer_objects()
     if absent := [name for name in needed if name not in X.columns]:
         raise ValueError(f"X lacks the column(s) {first_few(absent)}, which the fit had. Add them.")
-    return X[needed]
+    if tables.is_polars(X) == as_polars:
+        return X[needed]
+    make_frame = _polars_frame if as_polars else pd.DataFrame
+    return make_frame({name: X[name].to_list() for name in needed})
+
+
+def _polars_frame(columns: dict[Any, Any]) -> Any:
+    import polars  # only a fit on a polars frame gets here
+
+    return polars.DataFrame(columns)
 
 
 def _columns_by_position(X: Any, fitted: list[Hashable], needed: list[Hashable]) -> np.ndarray:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
+from skpp._data.features import IntegerLabels
 from skpp._data.instances import SINGLE, Key
 from skpp._data.lag_columns import LagColumns, direct_model_remedy
 from skpp._data.parsed_input import ParsedInput
@@ -53,8 +54,7 @@ class LagDifferencer:
     Attributes
     ----------
     lag_columns : LagColumns
-    integers_are_labels : bool
-        False if the fit took its time labels from y. Integers in X's index then are no labels.
+    integer_labels : IntegerLabels
     scales : ndarray of shape (n_series,), or None
         None unless the series of a long table are standardized.
     added_keys : list of tuple
@@ -65,7 +65,7 @@ class LagDifferencer:
     """
 
     lag_columns: LagColumns
-    integers_are_labels: bool
+    integer_labels: IntegerLabels
     scales: Floats | None = None
     added_keys: list[Key] = field(default_factory=list)
     added_rows: pd.DataFrame | None = None

@@ -17,7 +17,7 @@ from skpp._advice.regressors import PREDICT_ONE_STEP
 from skpp._advice.row_order import PlacedRows, ScoredRows
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
-from skpp._data.features import ROW_HASHES
+from skpp._data.features import ROW_HASHES, IntegerLabels
 from skpp._data.instances import SINGLE, InstanceIndex, Key
 from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import recognition
@@ -58,8 +58,7 @@ class LevelDifferencer:
     Attributes
     ----------
     differences_X : bool
-    integers_are_labels : bool
-        False if the fit took its time labels from y. Integers in X's index then are no labels.
+    integer_labels : IntegerLabels
     standardization : Standardization or None
         Its arrays have the shape (n_series,). None unless a long table is standardized.
     added_keys : list of tuple
@@ -67,7 +66,7 @@ class LevelDifferencer:
     """
 
     differences_X: bool
-    integers_are_labels: bool
+    integer_labels: IntegerLabels
     standardization: Standardization | None = None
     added_keys: list[Key] = field(default_factory=list)
 
@@ -118,7 +117,7 @@ class LevelDifferencer:
             # The regressor predicts levels, so neither the index of X nor a history is read.
             return Request(X, to_levels=lambda levels: levels)
 
-        index = features.read_index(X, integers_are_labels=self.integers_are_labels)
+        index = features.read_index(X, self.integer_labels)
         series_of_row = fit.known_numbers(index.keys)[index.instance_of_table_row()]
         placed = self._place(fit, X, index, history)
         aligned = placed.aligned
@@ -147,12 +146,12 @@ class LevelDifferencer:
 
     def scored_rows(self, fit: Fit, X: Any, y: Any) -> list[ScoredRows]:
         """Return the facts of `score` if X was only taken to follow the remembered rows."""
-        index = features.read_index(X, integers_are_labels=self.integers_are_labels)
+        index = features.read_index(X, self.integer_labels)
         is_placed_by_values = index.times is None and fit.orders.is_differenced.any()
         if not is_placed_by_values or long_tables.is_long_table(y):
             return []
         placed = _place_by_values(fit, X, index, np.arange(features.count(X)))
-        y_table = features.read_target(X, y, integers_are_labels=self.integers_are_labels).y_table
+        y_table = features.read_target(X, y, self.integer_labels).y_table
         return [ScoredRows(placed, y_table)] if placed.were_taken_to_follow else []
 
     def updated(self, fit: Fit, X: Any, y_table: ParsedInput) -> tuple[Self, Update]:

@@ -7,7 +7,7 @@ lags. A level that neither has is NaN.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -42,6 +42,8 @@ class Recursion:
         One for each series. A calibration may have several for a series, or none.
     accepts_nan : bool
         Whether the regressor takes NaN in a lag column.
+    counts_whole_calendar : bool
+        How the lags count their steps. See `Training.steps`.
     wrong_lags : list of int
         The declared lags whose training columns mostly held something else.
     has_levels_of_lags : bool
@@ -51,7 +53,8 @@ class Recursion:
     lag_columns: LagColumns
     window: Floats
     accepts_nan: bool
-    wrong_lags: list[int]
+    counts_whole_calendar: bool = False
+    wrong_lags: list[int] = field(default_factory=list)
     has_levels_of_lags: bool = True
 
     @classmethod
@@ -61,11 +64,17 @@ class Recursion:
         y_table = training.y_table
         lag_columns = training.lag_columns
         assert lag_columns is not None
-        rows = rows_by_step(y_table, fit.steps_before_end(), window_width(fit, lag_columns))
+        rows = rows_by_step(y_table, training.steps.before_end, window_width(fit, lag_columns))
         window = with_levels_of_lags(
             levels_at(rows, y_table), rows, training.X, y_table, lag_columns
         )
-        return cls(lag_columns, window, trained.accepts_nan, training.wrong_lags)
+        return cls(
+            lag_columns,
+            window,
+            trained.accepts_nan,
+            training.steps.whole_calendar,
+            training.wrong_lags,
+        )
 
     def feed_back(
         self,
@@ -135,12 +144,12 @@ class Recursion:
         numbers = update.fit.numbers(index.keys)
 
         # Only the steps between rows count, so those of a new id may be numbered from any point.
-        steps = update.aligned.steps_after_last_row()
+        steps = update.aligned.steps_after_last_row(whole_calendar=self.counts_whole_calendar)
         new_ids = np.flatnonzero(~np.isin(numbers, update.old_numbers))
         if len(new_ids):
-            steps[index.sorted_rows(new_ids)] = -update.fit.take(
-                numbers[new_ids]
-            ).steps_before_end()
+            added = update.fit.take(numbers[new_ids])
+            before_end = added.steps_before_end(whole_calendar=self.counts_whole_calendar)
+            steps[index.sorted_rows(new_ids)] = -before_end
         moves = np.zeros(n_series, dtype=np.int64)
         moves[numbers] = np.fmax(np.fmax.reduceat(steps, index.boundaries[:-1]), 0)
 

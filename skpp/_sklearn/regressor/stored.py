@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._arrays import Floats
-from skpp._data.features import ROW_HASHES, Names
+from skpp._data.features import ROW_HASHES, IntegerLabels, Names
 from skpp._data.instances import SINGLE, Key
 from skpp._data.lag_columns import LagColumns
 from skpp._data.time import time_index
@@ -27,6 +27,7 @@ STORED_KEYS = {
     "_column_names",
     "_differences_X",
     "_error_ratios",
+    "_is_polars",
     "_labelled_by_X",
     "_lags",
     "_level_names",
@@ -69,9 +70,10 @@ def store_regressor_fit(fitted: RegressorFit) -> dict[str, Any]:
     """Return a fit as built-in types and NumPy arrays, under the `STORED_KEYS`."""
     return {
         **_store_differencer(fitted.differencer),
-        "_labelled_by_X": fitted.differencer.integers_are_labels,
+        "_labelled_by_X": fitted.differencer.integer_labels is not IntegerLabels.NEVER,
         "_column_names": fitted.names.columns,
         "_level_names": fitted.names.levels,
+        "_is_polars": fitted.names.is_polars,
         "_n_outputs": fitted.n_outputs,
         "_y_ndim": fitted.y_ndim,
         "_recursion": _store_recursion(fitted.recursion),
@@ -82,7 +84,7 @@ def store_regressor_fit(fitted: RegressorFit) -> dict[str, Any]:
 def load_regressor_fit(stored: dict[str, Any], fit: Fit) -> tuple[RegressorFit, Fit]:
     """Undo `store_regressor_fit`, for any format. The transformer's fit may gain rows of X."""
     remembered_X = _load_X_of_early_formats(stored, fit)
-    differencer = _load_differencer(stored, X_VALUES in remembered_X)
+    differencer = _load_differencer(stored, fit, X_VALUES in remembered_X)
 
     recursion = None
     if isinstance(differencer, LagDifferencer):
@@ -91,7 +93,7 @@ def load_regressor_fit(stored: dict[str, Any], fit: Fit) -> tuple[RegressorFit, 
     column_names = stored.get("_column_names", list(stored.get("feature_names_in_", [])))
     fitted = RegressorFit(
         differencer=differencer,
-        names=Names(column_names, stored.get("_level_names", [])),
+        names=Names(column_names, stored.get("_level_names", []), stored.get("_is_polars", False)),
         n_outputs=stored.get("_n_outputs", len(fit.columns)),
         y_ndim=stored["_y_ndim"],
         recursion=recursion,
@@ -116,21 +118,24 @@ def _store_differencer(differencer: Differencer) -> dict[str, Any]:
     }
 
 
-def _load_differencer(stored: dict[str, Any], has_early_X: bool) -> Differencer:
+def _load_differencer(stored: dict[str, Any], fit: Fit, has_early_X: bool) -> Differencer:
     long_table = stored.get("_long_table") or {}
     scales = long_table.get("scales")
-    # Formats 2 and 3 have None here, unless the fit had neither ids nor lag columns.
-    integers_are_labels = stored["_labelled_by_X"] in (True, None)
+    has_labels_of_X = stored["_labelled_by_X"]
+    if has_labels_of_X is None:  # Formats 2 and 3 leave it open for a fit with lag columns.
+        has_labels_of_X = fit.has_integer_times
+    times = fit.instance(SINGLE).observations.rows.labels if SINGLE in fit else None
+    integer_labels = IntegerLabels.after_fit(times, has_labels_of_X=has_labels_of_X)
     if stored["_lags"] is not None:
         lag_columns = LagColumns(list(stored["_lags"].keys()), list(stored["_lags"].values()))
         added = long_table.get("added")
         if added is None:
-            return LagDifferencer(lag_columns, integers_are_labels, scales)
+            return LagDifferencer(lag_columns, integer_labels, scales)
         rows = _load_rows(added)
-        return LagDifferencer(lag_columns, integers_are_labels, scales, added["keys"], rows)
+        return LagDifferencer(lag_columns, integer_labels, scales, added["keys"], rows)
     return LevelDifferencer(
         differences_X=stored.get("_differences_X", has_early_X),
-        integers_are_labels=integers_are_labels,
+        integer_labels=integer_labels,
         standardization=None if scales is None else Standardization(long_table["means"], scales),
         added_keys=long_table.get("added_keys", []),
     )
@@ -142,6 +147,7 @@ def _store_recursion(recursion: Recursion | None) -> dict[str, Any] | None:
     return {
         "window": recursion.window,
         "accepts_nan": recursion.accepts_nan,
+        "counts_whole_calendar": recursion.counts_whole_calendar,
         "wrong_lags": recursion.wrong_lags,
         "has_levels_of_lags": recursion.has_levels_of_lags,
     }
@@ -151,7 +157,7 @@ def _load_recursion(stored: dict[str, Any] | None, lag_columns: LagColumns, fit:
     if stored is not None:
         return Recursion(lag_columns, **stored)
     window = fit.last_levels(window_width(fit, lag_columns))
-    return Recursion(lag_columns, window, False, wrong_lags=[], has_levels_of_lags=False)
+    return Recursion(lag_columns, window, accepts_nan=False, has_levels_of_lags=False)
 
 
 def _store_rows(keys: list[Key], rows: pd.DataFrame | None) -> dict[str, Any] | None:

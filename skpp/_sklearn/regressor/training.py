@@ -15,6 +15,7 @@ from skpp._advice.lags import LAG_CHECKS, TrainingTable
 from skpp._arrays import Bools, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.columns import check_columns
+from skpp._data.features import IntegerLabels
 from skpp._data.instances import InstanceIndex
 from skpp._data.lag_columns import LagColumns, TrueLags
 from skpp._data.parsed_input import ParsedInput
@@ -44,6 +45,13 @@ class Options(NamedTuple):
     difference_X: bool | None
     standardize: bool
     calibration_horizon: int | None
+
+
+class Steps(NamedTuple):
+    """How far each sorted row lies before the end of its series. See `Fit.steps_before_end`."""
+
+    before_end: Ints
+    whole_calendar: bool
 
 
 class Prepared(NamedTuple):
@@ -123,9 +131,10 @@ class Training:
             forces_short_series=is_panel and not options.standardize,
             pool=partial(_for_one_model, X, y_table.index, lag_columns) if is_panel else None,
         )
+        integers = IntegerLabels.after_fit(y_table.index.times, has_labels_of_X=has_labels_of_X)
         if lag_columns is not None:
-            return cls(options, X, y_table, LagDifferencer(lag_columns, has_labels_of_X))
-        differencer = LevelDifferencer(bool(options.difference_X), has_labels_of_X)
+            return cls(options, X, y_table, LagDifferencer(lag_columns, integers))
+        differencer = LevelDifferencer(bool(options.difference_X), integers)
         options.transformer._set_state(differencer.remembering(fit, X, y_table))
         return cls(options, X, y_table, differencer)
 
@@ -146,10 +155,36 @@ class Training:
         """The declared lags whose columns mostly hold something else."""
         if self.lag_columns is None:
             return []
-        true_lags = TrueLags(self.y_table.values[0], self.y_table.index)
-        values = self.lag_columns.read(true_lags.pick_compared(self.X))
+        values = self.lag_columns.read(self._true_lags.pick_compared(self.X))
         declared = zip(values, self.lag_columns.lags, strict=True)
-        return [lag for column, lag in declared if true_lags.mostly_differs(column, lag)]
+        return [lag for column, lag in declared if self._true_lags.mostly_differs(column, lag)]
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The steps between the rows, counted as the lag columns count them.
+
+        `dropna()` may leave daily data so many holes that the fit counts their rows, or takes the
+        holes for holidays. Lag 7 still holds the level of seven days before.
+        """
+        of_fit = Steps(self.fit.steps_before_end(), whole_calendar=False)
+        if self.lag_columns is None:
+            return of_fit
+        true_lags = self._true_lags
+        lag = max(self.lag_columns.lags)
+        position = self.lag_columns.columns[self.lag_columns.lags.index(lag)]
+        (column,) = features.columns(true_lags.pick_compared(self.X), [position])
+
+        def matching_share(steps: Steps) -> float:
+            return true_lags.matching_share(column, lag, true_lags.clock_of(steps.before_end)) or 0
+
+        if matching_share(of_fit) == 1:
+            return of_fit
+        of_calendar = Steps(self.fit.steps_before_end(whole_calendar=True), whole_calendar=True)
+        return max(of_fit, of_calendar, key=matching_share)
+
+    @cached_property
+    def _true_lags(self) -> TrueLags:
+        return TrueLags(self.y_table.values[0], self.y_table.index)
 
     def prepare(self, is_held_out: Bools | None = None) -> Prepared:
         """Measure the scales and make the rows relative, without the sorted rows `is_held_out`."""
