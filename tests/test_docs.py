@@ -33,7 +33,7 @@ OUTPUTS = {
     "quickstart.py": r"(?s)-46\.405.*-5\.049.*differencing: 59\.3.*skpp: 21\.1.*Order chosen: 1",
     "grid_search.py": r"(?s) 4 +0 .* 12 +1 .*Best: lags=12",
     "forecast_intervals.py": r"(?s)after a seasonal difference.*24 of 24",
-    "long_table.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d\d\n.*Forecasts.*2009Q4.*2010Q3",
+    "long_table.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d\d\n.*lower +upper.*2010Q3",
     "lagged_trees.py": r"(?s)trees alone: \d{3}\n.*with skpp: \d{2}\n.*order 1",
     "panel.py": r"(?s)order 0 for 1 series; order 1 for 2 series.*2010Q3",
     "mlforecast_panel.py": r"(?s)1 +0 +272\n.*forecast-hi-80.*cover 7\d% of 4392",

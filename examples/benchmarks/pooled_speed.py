@@ -1,6 +1,7 @@
 """Time skpp's own share of a pooled model on a long table, beside doing it by hand with pandas.
 
-The regressor does no work, so all time and memory go into differencing and scaling.
+`forecast` is timed beside mlforecast's `predict`. The regressor does no work, so all time and
+memory go into making its rows and restoring the levels.
 Run: python examples/benchmarks/pooled_speed.py
 """
 
@@ -11,6 +12,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from measuring import best_seconds, peak_bytes
+from mlforecast import MLForecast
+from mlforecast.target_transforms import Differences, LocalStandardScaler
 from sklearn.base import BaseEstimator, RegressorMixin
 from threadpoolctl import threadpool_limits
 
@@ -86,6 +89,27 @@ def compare(n_series: int, sorted_by: str) -> None:
         )
 
 
+def compare_forecasts(n_series: int, horizon: int) -> None:
+    """Print the time of a forecast beside mlforecast's, and its peak memory."""
+    X, y = make_table(n_series, "id")
+    ours = DifferencedRegressor(Idle(), lag_columns=LAGS, calibration_horizon=horizon).fit(X, y)
+    transforms = [Differences([1]), LocalStandardScaler()]
+    theirs = MLForecast(Idle(), freq="MS", lags=range(1, 13), target_transforms=transforms)
+    theirs.fit(y.rename("y").reset_index(), id_col="id", time_col="time")
+
+    print("\n| call | skpp | mlforecast | ratio | peak memory / (result + lags) |")
+    print("|---|---|---|---|---|")
+    for coverage in (None, 0.8):
+        our_work = partial(ours.forecast, horizon, coverage=coverage)
+        our_time, their_time = best_seconds(our_work, partial(theirs.predict, horizon))
+        n_bytes = our_work().memory_usage().sum() + 8 * n_series * len(LAGS)
+        print(
+            f"| `forecast({horizon}, coverage={coverage})` | {1e3 * our_time:.0f} ms "
+            f"| {1e3 * their_time:.0f} ms | {our_time / their_time:.1f} "
+            f"| {peak_bytes(our_work) / n_bytes:.1f} |"
+        )
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print("| series | sorted by | call | skpp | by hand | ratio | peak memory / input |")
@@ -94,3 +118,4 @@ if __name__ == "__main__":
         compare(1_000, "time")
         compare(10_000, "time")
         compare(10_000, "id")
+        compare_forecasts(10_000, horizon=12)

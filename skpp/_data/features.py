@@ -183,6 +183,8 @@ def has_float32(X: Any, positions: Sequence[int] | None = None) -> bool:
 
 def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:
     """Return a copy of X in which these columns hold `values`, of shape (n_positions, n_rows)."""
+    if isinstance(X, pd.DataFrame) and list(positions) == list(range(X.shape[1])):
+        return pd.DataFrame(values.T, X.index, X.columns, copy=False)
     if isinstance(X, pd.DataFrame):
         X = X.copy(deep=False)  # `isetitem` replaces a column, and never writes into the old one
         X.isetitem(list(positions), pd.DataFrame(values.T, X.index, copy=False))
@@ -254,10 +256,14 @@ def _rounded(numbers: Floats) -> Floats:
 
 
 def _pick_columns(X: Any, positions: Sequence[int]) -> Any:
+    # A slice of neighbouring columns needs no copy.
+    neighbours = range(positions[0], positions[-1] + 1)
+    are_neighbours = list(positions) == list(neighbours)
+    picked = slice(neighbours.start, neighbours.stop) if are_neighbours else list(positions)
     if isinstance(X, pd.DataFrame):
-        return X.iloc[:, list(positions)]
+        return X.iloc[:, picked]
     table = X if tables.is_polars(X) else tables.as_array(X)
-    return table[:, list(positions)]
+    return table[:, picked]
 
 
 def _refuse_ids_in_y_alone(y: Any) -> None:

@@ -12,7 +12,8 @@ import pandas as pd
 from skpp._arrays import Floats, Ints
 from skpp._data import features
 from skpp._data.instances import InstanceIndex
-from skpp._data.time import calendar_inference
+from skpp._data.time.calendar_inference import candidates
+from skpp._data.time.timeline import Timeline
 from skpp._warnings import first_few
 
 # Values count as equal within float32's precision, plus this share of the usual step of y.
@@ -125,7 +126,9 @@ class TrueLags:
         lagged = self.lagged(lag, clock)
         errors = np.abs(column - lagged)
         n_known = np.count_nonzero(~np.isnan(errors))
-        is_equal = errors <= self._tolerance + FLOAT32_PRECISION * np.abs(lagged)
+        is_equal = errors == 0
+        if np.count_nonzero(is_equal) < n_known:  # the tolerance takes far longer to measure
+            is_equal = errors <= self._tolerance + FLOAT32_PRECISION * np.abs(lagged)
         return float(np.count_nonzero(is_equal) / n_known) if n_known else None
 
     def clock_of(self, steps_before_end: Ints) -> Ints:
@@ -151,21 +154,21 @@ class TrueLags:
 
     @cached_property
     def _calendar_clocks(self) -> list[Ints]:
-        """A clock for every calendar that the labels may be on, unless it only counts the rows.
-
-        All are tried, because a shuffled fold leaves too few dates to settle on one.
-        """
+        """A clock for every calendar that the labels may be on, unless it only counts the rows."""
         times = self.index.times
         if times is None:
             return []
+        timeline = Timeline.from_labels(times)
+        positions = [timeline.positions]
+        if not timeline.is_regular:
+            # A shuffled fold leaves too few dates to settle on their calendar, so all are tried.
+            positions = [calendar.locate(times).positions for calendar in candidates(times)]
+        skipping = [each for each in positions if each[-1] - each[0] != len(each) - 1]
         codes = self.index.time_codes
-        calendars = calendar_inference.candidates(times)
-        positions = [calendar.locate(times).positions for calendar in calendars]
         if codes is None:
-            return [each for each in positions if each[-1] - each[0] != len(each) - 1]
+            return skipping
         # The lags of a long table may also have been made in a wide one, whose rows are `times`.
-        skipping = [each[codes] for each in positions if each[-1] - each[0] != len(each) - 1]
-        return [self._leaps + each for each in [codes, *skipping]]
+        return [self._leaps + codes, *(self._leaps + each[codes] for each in skipping)]
 
     @cached_property
     def _tolerance(self) -> Floats:

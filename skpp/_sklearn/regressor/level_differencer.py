@@ -186,23 +186,20 @@ class LevelDifferencer:
         earlier = None
         if history is not None:
             earlier = tables.read_history(history, fit.columns, allow_long=index.is_panel)
-        # Nothing has been predicted yet, and only the labels matter here.
         n_rows = features.count(X)
-        table = ParsedInput(np.zeros((len(fit.columns), n_rows)), index, fit.columns, source=None)
         entries = index.in_table_order(np.arange(n_rows))
+        # Nothing has been predicted yet, and only the labels matter here.
+        table = ParsedInput(np.zeros((len(fit.columns), n_rows)), index, fit.columns, source=None)
         if earlier is not None and not self.differences_X:
             aligned = fit.align(table, holds="differences", history=earlier)
             return PlacedRows(fit, X, aligned, entries)
 
-        aligned = fit.align(table, holds="differences")
-        for block, _ in aligned.alignments():
-            if block.series.is_labelled(block.rows):
-                continue
-            if index.is_panel:
-                problem = "their time labels are of another kind than the integers of the fit"
-                raise alignment_error(problem, block.series.named(), "Convert the time level.")
-            if earlier is None:
-                return _place_by_values(fit, X, index, entries)
+        if index.is_panel or fit.instance(SINGLE).is_labelled(table.rows):
+            aligned = fit.align(table, holds="differences")
+            _require_labels_of_the_fit(aligned)
+        elif earlier is None:
+            return _place_by_values(fit, X, index, entries)
+        else:
             aligned = fit.align_at_rows(fit.n_rows[0] + np.arange(n_rows))
         if earlier is not None:
             _require_remembered(aligned, earlier)
@@ -240,6 +237,14 @@ def _by_entry(values: Floats, placed: PlacedRows) -> Floats:
     result = np.empty((len(values), placed.aligned.table.values.shape[1]))
     result[:, placed.entries] = values
     return result
+
+
+def _require_labels_of_the_fit(aligned: Aligned) -> None:
+    """Raise if a long table has dates, but its fit numbered the rows."""
+    for block, _ in aligned.alignments():
+        if not block.series.is_labelled(block.rows):
+            problem = "their time labels are of another kind than the integers of the fit"
+            raise alignment_error(problem, block.series.named(), "Convert the time level.")
 
 
 def _require_remembered(aligned: Aligned, history: ParsedInput) -> None:
