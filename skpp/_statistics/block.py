@@ -24,7 +24,7 @@ RELATIVE_ROUNDING = 4 * np.finfo(float).eps
 _SAFE_EXPONENT = 200
 
 # A batch of this many values outweighs the cost of its calls in Python.
-BATCH_VALUES = 500_000
+BATCH_VALUES = 1_000_000
 # Two arrays of this many values stay in the processor's cache.
 CACHE_VALUES = 100_000
 # The side of the squares in which `copy_by_series` works.
