@@ -5,7 +5,8 @@ from numpy.testing import assert_array_equal
 
 from skpp import PPStationarityTest
 
-X = np.random.default_rng(0).normal(size=(1000, 2100)).cumsum(axis=0)  # three batches
+WALKS = np.random.default_rng(0).normal(size=(1000, 1300)).cumsum(axis=0)
+X = np.hstack([WALKS, -WALKS])  # three batches
 
 
 def assert_same_as_one_worker(pp):
