@@ -9,10 +9,9 @@ from skpp import _format1_paths  # noqa: F401
 from skpp._sklearn.regressor.estimator import DifferencedRegressor
 from skpp._sklearn.transformer import PPStationarityTest
 from skpp._unit_root.adf import AdfResult, adf
-from skpp._unit_root.dfgls import DfglsResult, dfgls
 from skpp._unit_root.fisher import FisherResult, fisher_phillips_perron
+from skpp._unit_root.gls import DfglsResult, NgPerronResult, dfgls, ng_perron
 from skpp._unit_root.kpss import KpssResult, kpss
-from skpp._unit_root.ng_perron import NgPerronResult, ng_perron
 from skpp._unit_root.phillips_ouliaris import PhillipsOuliarisResult, phillips_ouliaris
 from skpp._unit_root.phillips_perron import PhillipsPerronResult, phillips_perron
 from skpp._unit_root.table import stationarity_table

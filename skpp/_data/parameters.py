@@ -74,11 +74,6 @@ def random_state(value: Any) -> int | np.random.Generator | np.random.RandomStat
     raise refusal("random_state", value, allowed)
 
 
-def demean(value: Any) -> bool:
-    """Check `demean`."""
-    return flag("demean", value)
-
-
 def n_jobs(value: Any) -> int | None:
     """Check `n_jobs`."""
     if value is not None and not (_is_integer(value) and value != 0):

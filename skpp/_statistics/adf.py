@@ -32,15 +32,18 @@ from skpp._statistics.regression import (
     remove_slope,
 )
 
-# Akaike's criterion, Schwarz's Bayesian one, and Ng and Perron's (2001) modified AIC.
-Criterion: TypeAlias = Literal["aic", "bic", "maic"]
-CRITERIA: tuple[Criterion, ...] = ("aic", "bic", "maic")
+# Akaike's criterion, Schwarz's Bayesian one, Ng and Perron's (2001) modified AIC, and the rule that
+# takes the most lags whose last one is significant.
+Criterion: TypeAlias = Literal["aic", "bic", "maic", "t-stat"]
+CRITERIA: tuple[Criterion, ...] = ("aic", "bic", "maic", "t-stat")
 LagsOrCriterion: TypeAlias = Lags | Criterion
 
 # The time grows with the square of the lags, so there has to be a limit.
 MAX_LAGS = 250
 
 _ROWS_AT_ONCE = 8192
+# A lag is significant if its absolute t reaches the two-sided normal limit at the 10% level.
+_SIGNIFICANT_T = 1.6448536269514722
 
 
 class Adf(NamedTuple):
@@ -159,8 +162,9 @@ def factorise(block: Block, trend: str, lags: int, dummies: Floats | None = None
 
     # To bound the memory, the rows come in stretches. The factor stands in for all earlier rows.
     factor: Floats = np.empty((n_series, 0, n_columns))
-    for start in range(0, nobs.max(), _ROWS_AT_ONCE):
-        stop = min(start + _ROWS_AT_ONCE, nobs.max())
+    n_rows = int(nobs.max())
+    for start in range(0, n_rows, _ROWS_AT_ONCE):
+        stop = min(start + _ROWS_AT_ONCE, n_rows)
         time = np.arange(start, stop)
         columns = np.empty((n_series, len(time), n_columns))
         columns[..., :n_trend_terms] = time[:, None] ** np.arange(n_trend_terms)
@@ -193,15 +197,28 @@ def is_redundant(factor: Floats, block: Block) -> Bools:
 
 
 def is_criterion(lags: LagsOrCriterion) -> TypeGuard[Criterion]:
-    """Tell whether a value of the parameter `lags` names an information criterion."""
+    """Tell whether a value of the parameter `lags` names a criterion, and so asks for a search."""
     return lags in CRITERIA
 
 
-def choose_lags(block: Block, trend: str, criterion: Criterion = "aic") -> Ints:
-    """Choose each series' lags from the same range as statsmodels' `adfuller`."""
+def choose_lags(
+    block: Block, trend: str, criterion: Criterion = "aic", max_lags: int | None = None
+) -> Ints:
+    """Choose each series' lags up to `max_lags`, or from the range of statsmodels' `adfuller`."""
     lengths = block.lengths
-    largest = np.minimum(lag_rules.schwert(lengths), lengths // 2 - TREND_TERMS[trend] - 1)
-    return best_lags(block, trend, np.clip(largest, 0, most_lags(lengths, trend)), criterion)
+    if max_lags is None:
+        largest = np.minimum(lag_rules.schwert(lengths), lengths // 2 - TREND_TERMS[trend] - 1)
+        largest = np.clip(largest, 0, most_lags(lengths, trend))
+    else:
+        largest = np.full_like(lengths, max_lags)
+    return best_lags(block, trend, largest, criterion)
+
+
+def best_lags_after_detrending(
+    block: Block, trend: str, largest_lags: Ints, criterion: Criterion
+) -> Ints:
+    """Apply `best_lags` to the series less its least-squares trend, as Perron and Qu (2007) do."""
+    return best_lags(block.with_values(detrended(block, trend)), "n", largest_lags, criterion)
 
 
 @np.errstate(all="ignore")  # a constant series divides by zero, and the test itself marks it
@@ -219,7 +236,7 @@ def best_lags(block: Block, trend: str, largest_lags: Ints, criterion: Criterion
 
 
 def _scores(block: Block, trend: str, largest: int, criterion: Criterion) -> Floats:
-    """Return nobs times the criterion, up to a constant, with shape (n_series, largest + 1)."""
+    """Score each number of lags, so that the least wins. The shape is (n_series, largest + 1)."""
     level_column = TREND_TERMS[trend]
     factor = factorise(block, trend, largest)
     nobs = (block.lengths - 1 - largest)[:, None]
@@ -231,9 +248,16 @@ def _scores(block: Block, trend: str, largest: int, criterion: Criterion) -> Flo
     # Fits that are exact up to rounding tie, so that the one with the fewest lags wins.
     residual_squares = np.maximum(residual_squares, nobs * block.noise[:, None] ** 2)
 
-    penalty_per_lag = np.log(nobs) if criterion == "bic" else 2
-    penalty = penalty_per_lag * np.arange(largest + 1)
-    scores = np.asarray(nobs * np.log(residual_squares) + penalty, dtype=float)
+    lags = np.arange(largest + 1)
+    if criterion == "t-stat":
+        # The square of a last coefficient's t is what its lag explains, over the error variance.
+        t_squared = explained[:, :-1] / (residual_squares[:, 1:] / nobs)
+        scores = np.zeros(residual_squares.shape)
+        scores[:, 1:] = np.where(t_squared >= _SIGNIFICANT_T**2, -lags[1:], np.inf)
+    else:
+        # This is nobs times the information criterion, up to a constant.
+        penalty_per_lag = np.log(nobs) if criterion == "bic" else 2
+        scores = np.asarray(nobs * np.log(residual_squares) + penalty_per_lag * lags, dtype=float)
 
     # Once a regressor is redundant, every candidate that includes it is collinear.
     is_redundant_regressor = is_redundant(factor, block)[:, level_column:-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
-from skpp._statistics.adf import MAX_LAGS, Criterion, adf, best_lags
+from skpp._statistics.adf import MAX_LAGS, adf
 from skpp._statistics.block import Block
 from skpp._statistics.regression import TREND_TERMS, detrended, first_problem, shape_problems
 
@@ -31,18 +31,12 @@ class Gls(NamedTuple):
 
 
 def largest_lags(lengths: Ints, rounding: np.ufunc) -> Ints:
-    """Return the most lags that a criterion may choose: Schwert's rule, if the series can bear it.
+    """Return the default end of the lag search: Schwert's rule, if the series can bear it.
 
     `rounding` is `np.ceil` for DF-GLS, as in arch, and `np.floor` for Ng and Perron's tests.
     """
     leaving_one_dof = (lengths - 3) // 2
     return np.minimum(np.minimum(lag_rules.schwert(lengths, rounding), leaving_one_dof), MAX_LAGS)
-
-
-def choose_lags(block: Block, trend: str, criterion: Criterion, rounding: np.ufunc) -> Ints:
-    """Choose the lags on the series detrended by OLS, not GLS, as Perron and Qu (2007) advise."""
-    ols_residuals = block.with_values(detrended(block, trend))
-    return best_lags(ols_residuals, "n", largest_lags(block.lengths, rounding), criterion)
 
 
 @np.errstate(all="ignore")  # a constant series divides by zero, and is marked in `problems`

@@ -18,31 +18,45 @@ _SMALLEST_PVALUE = 1e-300
 _LARGEST_PVALUE = 1 - 1e-16
 
 
-class Combination(NamedTuple):
-    """A combined statistic, and its p-value under the null hypothesis of every single test."""
+def sum_terms(pvalues: Floats) -> Floats:
+    """Sum the logarithms, the normal scores and the logits of p-values, over the series.
 
-    statistic: float
-    pvalue: float
-
-
-def combine_pvalues(pvalues: Floats) -> dict[str, Combination]:
-    """Combine p-values of shape (n_series,). Large P and Pm reject, and so do small Z and L*."""
-    n = len(pvalues)
+    `pvalues` has shape (n_series, ...), and the result has shape (3, ...). The sums of several
+    blocks of series can be added up.
+    """
     pvalues = np.clip(pvalues, _SMALLEST_PVALUE, _LARGEST_PVALUE)
+    return np.stack([term(pvalues).sum(axis=0) for term in (np.log, ndtri, logit)])
 
-    inverse_chi2 = float(-2 * np.log(pvalues).sum())
-    inverse_normal = float(ndtri(pvalues).sum() / np.sqrt(n))
-    logit_dof = 5 * n + 4
-    logit_scale = np.sqrt(3 * logit_dof / (np.pi**2 * n * (5 * n + 2)))
-    inverse_logit = float(logit_scale * logit(pvalues).sum())
-    # P less its mean and over its standard deviation, which is normal when there are many series.
-    modified_chi2 = float((inverse_chi2 - 2 * n) / (2 * np.sqrt(n)))
+
+def combinations(sums: Floats, n_series: int) -> dict[str, Floats]:
+    """Turn the result of `sum_terms` into Choi's (2001) four statistics."""
+    log_sum, score_sum, logit_sum = sums
+    inverse_chi2 = -2 * log_sum
+    logit_scale = np.sqrt(3 * _logit_dof(n_series) / (np.pi**2 * n_series * (5 * n_series + 2)))
     return {
-        "P": Combination(inverse_chi2, float(chdtrc(2 * n, inverse_chi2))),
-        "Z": Combination(inverse_normal, float(ndtr(inverse_normal))),
-        "L*": Combination(inverse_logit, float(stdtr(logit_dof, inverse_logit))),
-        "Pm": Combination(modified_chi2, float(ndtr(-modified_chi2))),
+        "P": inverse_chi2,
+        "Z": score_sum / np.sqrt(n_series),
+        "L*": logit_scale * logit_sum,
+        # P less its mean and over its standard deviation, which is normal with many series.
+        "Pm": (inverse_chi2 - 2 * n_series) / (2 * np.sqrt(n_series)),
     }
+
+
+def combine_pvalues(pvalues: Floats) -> dict[str, tuple[float, float]]:
+    """Return each combination of p-values (n_series,), and its p-value for independent series."""
+    n_series = len(pvalues)
+    statistics = combinations(sum_terms(pvalues), n_series)
+    tails = {
+        "P": chdtrc(2 * n_series, statistics["P"]),
+        "Z": ndtr(statistics["Z"]),
+        "L*": stdtr(_logit_dof(n_series), statistics["L*"]),
+        "Pm": ndtr(-statistics["Pm"]),
+    }
+    return {name: (float(statistics[name]), float(tail)) for name, tail in tails.items()}
+
+
+def _logit_dof(n_series: int) -> int:
+    return 5 * n_series + 4
 
 
 class Demeaned(NamedTuple):

@@ -1,14 +1,13 @@
 """The test functions and their results.
 
-Each test has one file, which holds its public function, its result and its `Definition`. Start with
-`kpss.py`, the shortest. The other files serve all tests:
+Each test has one file, which holds its public function, its `Definition` and its result. Start with
+`kpss.py`, the shortest. `gls.py` has both DF-GLS and Ng-Perron, and `table.py` runs any of the
+tests on many series. Four files serve all tests, in the order in which a call meets them:
 
-    definition.py    what a test must say about itself
-    options.py       the checked arguments of a call
-    sample.py        reading one series and testing it
-    panel.py         reading many series and testing them in blocks
-    running.py       the statistics and p-values of one block
-    bootstrap.py     p-values from resampled walks
-    messages.py      the errors and warnings
-    registry.py      the tests that `stationarity_table` offers
+    definition.py    the checked arguments, and what a test must say about itself
+    samples.py       reading one series or a table of them, and sending them through a test
+    running.py       the statistics and p-values of one block, with or without a bootstrap
+    results.py       what all results share: fields, summary and stored form
+
+The formulas are in `skpp._statistics`, and the warnings in `skpp._advice.verdicts`.
 """

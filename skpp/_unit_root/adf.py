@@ -10,16 +10,23 @@ from scipy.special import ndtr, stdtr, stdtrit
 from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import adf as formulas
-from skpp._statistics.adf import LagsOrCriterion
+from skpp._statistics.adf import CRITERIA, LagsOrCriterion
 from skpp._statistics.block import Block
-from skpp._statistics.distributions import simulated
-from skpp._statistics.distributions.dickey_fuller import FULLER_PROBABILITIES
-from skpp._unit_root import stored as storage
-from skpp._unit_root.base_result import common_fields, summary_row
-from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
-from skpp._unit_root.dickey_fuller_result import DickeyFullerResult, dickey_fuller_pvalues
-from skpp._unit_root.options import Options
-from skpp._unit_root.sample import Sample
+from skpp._statistics.distributions import dickey_fuller, simulated
+from skpp._unit_root.definition import (
+    BOOTSTRAPS,
+    Definition,
+    Options,
+    Statistics,
+    most_regression_lags,
+)
+from skpp._unit_root.results import (
+    DickeyFullerResult,
+    common_fields,
+    dickey_fuller_pvalues,
+    summary_row,
+)
+from skpp._unit_root.samples import Sample
 
 # Dickey and Fuller's name for the F statistic, under the trends that have one.
 _F_NAMES = {"c": "Phi1", "ct": "Phi3"}
@@ -30,6 +37,7 @@ def adf(
     *,
     trend: str = "c",
     lags: LagsOrCriterion = None,
+    max_lags: int | None = None,
     alpha: float = 0.05,
     pvalue_method: str = "asymptotic",
     n_resamples: int = 999,
@@ -47,12 +55,17 @@ def adf(
         The regression's other terms: a constant, none, or a constant and a linear trend. "drift"
         fits a constant, and assumes that the series drifts under the null hypothesis. Its p-value
         comes from Student's t, and it has no bootstrap.
-    lags : int, "aic", "bic", "schwert", "auto" or None, default=None
-        The number of lagged differences in the regression, at most 250. "aic" and "bic" choose it
-        as statsmodels' ``adfuller`` does. None and "auto" mean "aic".
+    lags : int, "aic", "bic", "maic", "t-stat", "schwert", "auto" or None, default=None
+        The number of lagged differences in the regression, at most 250, or how to search for it.
+        "aic" and "bic" search as statsmodels' ``adfuller`` does, and "maic" is Ng and Perron's
+        modified AIC. "t-stat" takes the most lags whose last one has an absolute t of at least
+        1.645. None and "auto" mean "aic".
+    max_lags : int or None, default=None
+        The most lags that the search tries. All candidates are compared on the rows that this many
+        lags leave. None is Schwert's rule. It is not used if `lags` is a number or "schwert".
     alpha, pvalue_method, n_resamples, random_state
         As for `phillips_perron`. With lags chosen from fewer than 50 observations the test rejects
-        too often, unless `pvalue_method` is "bootstrap".
+        too often, unless `pvalue_method` is a bootstrap.
 
     Returns
     -------
@@ -70,7 +83,9 @@ def adf(
     >>> print(f"{result.statistic:.3f} {result.lags} {result.stationary}")
     0.815 13 False
     """
-    options = ADF.check_options(trend, lags, alpha, pvalue_method, n_resamples, random_state)
+    options = ADF.check_options(
+        trend, lags, alpha, pvalue_method, n_resamples, random_state, max_lags
+    )
     if options.trend == "drift" and options.resampling is not None:
         raise ValueError(
             'trend="drift" has no bootstrap, because the resampled walks do not drift. Use '
@@ -80,23 +95,25 @@ def adf(
     without_f: dict[str, Any] = {"f_statistic": np.nan, "f_pvalue": np.nan}
     return AdfResult(
         **(without_f | common_fields(outcome, options)),
-        _pvalue_method=options.pvalue_method,
         _dof=int(outcome.statistics.details.dof[0]),
     )
 
 
 class _Adf(Definition):
     trends = ("n", "c", "ct", "drift")
-    pvalue_methods = ("asymptotic", "finite_sample", "bootstrap")
-    criteria = ("aic", "bic")
+    pvalue_methods = ("asymptotic", "finite_sample", *BOOTSTRAPS)
+    criteria = CRITERIA
 
-    def max_lags(self, length: int, trend: str) -> int:
-        return max_regression_lags(length, _fitted_terms(trend))
+    def trend_terms(self, trend: str) -> str:
+        return "c" if trend == "drift" else trend
+
+    def most_lags(self, length: int, trend: str) -> int:
+        return most_regression_lags(length, self.trend_terms(trend))
 
     def compute(self, block: Block, options: Options) -> Statistics:
-        terms = _fitted_terms(options.trend)
-        choose = partial(formulas.choose_lags, block, terms)
-        test = formulas.adf(block, terms, self.regression_lags(block, options.lags, choose))
+        terms = self.trend_terms(options.trend)
+        search = partial(formulas.choose_lags, block, terms, max_lags=options.max_lags)
+        test = formulas.adf(block, terms, self.regression_lags(block, options.lags, search))
         values = {"statistic": test.tau, "rho_statistic": test.rho_statistic}
         if options.trend in _F_NAMES:
             values["f_statistic"] = test.f_statistic
@@ -121,17 +138,12 @@ class _Adf(Definition):
 ADF = _Adf()
 
 
-def _fitted_terms(trend: str) -> str:
-    return "c" if trend == "drift" else trend
-
-
 @dataclass(frozen=True)
 class AdfResult(DickeyFullerResult):
     """The outcome of `skpp.adf`, which documents the fields."""
 
     __module__ = "skpp"
     _title = "Augmented Dickey-Fuller test"
-    _stored_keys = storage.ADF
 
     f_statistic: float
     f_pvalue: float
@@ -139,7 +151,7 @@ class AdfResult(DickeyFullerResult):
 
     def _quantiles(self, name: str) -> dict[str, float]:
         if self.trend == "drift":
-            return {f"{p:.0%}": float(stdtrit(self._dof, p)) for p in FULLER_PROBABILITIES}
+            return dickey_fuller.by_level(stdtrit(self._dof, dickey_fuller.FULLER_PROBABILITIES))
         return super()._quantiles(name)
 
     def _summary_parts(self) -> list[str | Grid]:
@@ -153,7 +165,7 @@ class AdfResult(DickeyFullerResult):
         rows = [summary_row("rho", self.rho_statistic, self.rho_pvalue, rho_quantiles), tau_row]
         if self.trend in _F_NAMES:
             name = f"F ({_F_NAMES[self.trend]})"
-            if self._pvalue_method != "bootstrap":
+            if self._pvalue_method not in BOOTSTRAPS:
                 name += ", simulated"
             rows.append(summary_row(name, self.f_statistic, self.f_pvalue, {}))
         return self._dickey_fuller_parts(rows)

@@ -1,6 +1,6 @@
 """The Fisher-type panel test, which combines the Phillips-Perron p-values of many series."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,43 +10,50 @@ from scipy.special import ndtri
 
 from skpp._advice.findings import advise
 from skpp._advice.tables import TABLE_CHECKS
-from skpp._arrays import Ints
+from skpp._advice.verdicts import (
+    VERDICT_CHECKS,
+    RaggedRejection,
+    jumping_mean,
+    missing_values,
+    select,
+)
+from skpp._arrays import Bools, Floats, Ints
 from skpp._data import parameters, tables
 from skpp._data.labels import SET_INDEX
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.values import relative_rounding
 from skpp._differencing.display import summary as layout
 from skpp._differencing.display.summary import Grid, hypotheses, stationary_around
+from skpp._statistics import bootstrap
+from skpp._statistics import panel as formulas
+from skpp._statistics.block import Block, slices
+from skpp._statistics.bootstrap import NullDistribution
+from skpp._statistics.distributions import dickey_fuller
 from skpp._statistics.lag_rules import Lags
-from skpp._statistics.panel import combine_pvalues, subtract_chained_means, subtract_time_means
 from skpp._statistics.regression import Problem
-from skpp._unit_root import messages
-from skpp._unit_root import stored as storage
-from skpp._unit_root.base_result import LEVELS, Result, verdict
-from skpp._unit_root.options import Options
-from skpp._unit_root.panel import Panel, PanelOutcome
+from skpp._unit_root import running
+from skpp._unit_root.definition import Options
 from skpp._unit_root.phillips_perron import PhillipsPerronDefinition
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate, first_few
+from skpp._unit_root.results import LEVELS, Result, verdict
+from skpp._unit_root.running import Advance, progress_bar
+from skpp._unit_root.samples import Panel
+from skpp._warnings import first_few
 
-
-class _SingleTest(PhillipsPerronDefinition):
-    # The bootstrap's p-values stop at 1 / (n_resamples + 1), which would distort their logarithms.
-    pvalue_methods = ("asymptotic", "finite_sample")
-
-
-_SINGLE_TEST = _SingleTest()
-_JUMPING_MEAN = WarningTemplate(
-    DataWarning,
-    "The mean that demean=True subtracts jumps where a series starts or ends, as with {series}. "
-    "Without those jumps the p-value is {detail}, so the rejection may be false. Keep only the "
-    "times at which all series are observed, or drop the series that lack many of them.",
-)
 _COMBINATION_NAMES = {
     "P": "inverse chi-squared",
     "Z": "inverse normal",
     "L*": "inverse logit",
     "Pm": "modified inverse chi-squared",
 }
+_REJECT_WHEN_LARGE = ("P", "Pm")
+
+
+class _SingleTest(PhillipsPerronDefinition):
+    # The plain bootstrap resamples each series by itself, which would lose their correlation.
+    pvalue_methods = ("asymptotic", "finite_sample", "wild_bootstrap")
+
+
+_SINGLE_TEST = _SingleTest()
 
 
 def fisher_phillips_perron(
@@ -57,15 +64,15 @@ def fisher_phillips_perron(
     demean: bool = False,
     alpha: float = 0.05,
     pvalue_method: str = "asymptotic",
+    n_resamples: int = 999,
+    random_state: Any = 0,
+    progress: bool = True,
 ) -> "FisherResult":
     """Test a whole panel for unit roots by Choi (2001), like Stata's ``xtunitroot fisher``.
 
     Each series gets a Phillips-Perron test, and the p-values are combined. The null hypothesis is
     that every series has a unit root. So a small p-value is evidence that at least one series is
     stationary. It does not say that all are, or which.
-
-    The test assumes that the series are independent and long. It rejects too often if they share
-    shocks, which `demean` can mend, or if there are many short ones.
 
     Parameters
     ----------
@@ -81,9 +88,15 @@ def fisher_phillips_perron(
         a rejection that depends on such jumps gives a warning.
     alpha : float, default=0.05
         The significance level behind `any_stationary`.
-    pvalue_method : {"asymptotic", "finite_sample"}, default="asymptotic"
-        Where the p-value of each series comes from. Neither keeps the test from rejecting too often
-        on many short series, above all with ``trend="ct"``.
+    pvalue_method : {"asymptotic", "finite_sample", "wild_bootstrap"}, default="asymptotic"
+        The first two say where the p-value of each series comes from, and assume that the series
+        are independent and long. They reject far too often if the series share shocks, are many
+        and short, or have negatively correlated differences. "wild_bootstrap" mends most of that.
+        It has the statistics of "asymptotic", and compares them with those of resampled panels.
+    n_resamples, random_state
+        As for `phillips_perron`.
+    progress : bool, default=True
+        Whether to show a bar after a few seconds, on a terminal or in a notebook.
 
     Returns
     -------
@@ -103,8 +116,11 @@ def fisher_phillips_perron(
     >>> fisher_phillips_perron(shocks).any_stationary
     True
     """
-    options = _SINGLE_TEST.check_options(trend, lags, alpha, pvalue_method)
-    demean = parameters.demean(demean)
+    options = _SINGLE_TEST.check_options(
+        trend, lags, alpha, pvalue_method, n_resamples, random_state
+    )
+    demean = parameters.flag("demean", demean)
+    progress = parameters.flag("progress", progress)
 
     table = tables.read(X, allow_1d=True, allow_long=True)
     if len(table.index.keys) * len(table.columns) < 2:
@@ -112,47 +128,72 @@ def fisher_phillips_perron(
             "The panel test needs at least 2 series, but X has 1. Give each series a column, or "
             f"pass a long table with {SET_INDEX}. For one series, use phillips_perron."
         )
+    advise(TABLE_CHECKS, table)
     panel = _make_panel(table, demean=demean)
-    with WarningReport() as report:
-        advise(TABLE_CHECKS, table)
-        outcome = panel.run_quietly(_SINGLE_TEST, options)
-        _refuse_problems(panel, outcome, options, demean=demean)
+    n_series = len(panel.names)
+
+    # The wild bootstrap combines the asymptotic p-values too, and then resamples the whole panel.
+    single_options = options._replace(resampling=None)
+    n_panels = 1 if options.resampling is None else 1 + options.resampling.n_resamples
+    with progress_bar(n_series * n_panels, is_wanted=progress) as advance:
+        outcome = panel.run(_SINGLE_TEST, single_options, advance)
+        _refuse_problems(panel, outcome.statistics.problems, options, demean=demean)
+        statistics = outcome.statistics.values["statistic"]
         pvalues = outcome.pvalues["statistic"]
-        combinations = combine_pvalues(pvalues)
-        # Some warnings depend on the verdict. Among many walks, some are always rejected by chance,
-        # so every series is given the p-value of the panel.
-        panel_pvalues = np.full(len(pvalues), combinations["Z"].pvalue)
-        panel.report_doubtful_verdicts(
-            _SINGLE_TEST, options, panel_pvalues, outcome.n_walks, report
-        )
-        is_rejected = combinations["Z"].pvalue < options.alpha
-        if demean and is_rejected:
-            _report_jumping_mean(table, panel, options, report)
+        combinations = formulas.combine_pvalues(pvalues)
+        n_walks = 0
+        quantiles = None
+        if options.resampling is not None:
+            sieves = _fit_sieves(panel, options, demean=demean)
+            pvalues, nulls = _resample(table, panel, sieves, statistics, options, advance)
+            for name, (value, _) in combinations.items():
+                combinations[name] = (value, nulls[name].pvalue(value))
+            n_walks = len(nulls["Z"].draws)
+            quantiles = {"statistic": nulls["Z"].quantiles()}
+    statistic, pvalue = combinations["Z"]
+
+    # Among many walks, some are always rejected by chance. So the checks see the panel's verdict.
+    verdicts = running.verdicts(_SINGLE_TEST, options, outcome, panel.names, panel.lengths)
+    verdicts = verdicts._replace(
+        pvalues=np.full(n_series, pvalue), n_walks=np.full(n_series, n_walks)
+    )
+    advise(VERDICT_CHECKS, verdicts)
+    advise([missing_values], select(panel.names, panel.has_gaps()))
+    # The wild bootstrap needs no such check, since its panels share the same jumps.
+    if demean and pvalue < options.alpha and options.resampling is None:
+        advise([jumping_mean], *_ragged_rejections(table, panel, options))
 
     return FisherResult(
-        statistic=combinations["Z"].statistic,
-        pvalue=combinations["Z"].pvalue,
-        n_series=len(panel.names),
+        statistic=statistic,
+        pvalue=pvalue,
+        n_series=n_series,
         trend=options.trend,
         demean=demean,
         alpha=options.alpha,
-        _combinations={name: tuple(figures) for name, figures in combinations.items()},
+        _pvalue_method=options.pvalue_method,
+        _n_walks=n_walks,
+        _resampled_quantiles=quantiles,
+        _combinations=combinations,
         _series_names=panel.names,
         _series_figures={
-            "statistic": outcome.values["statistic"].tolist(),
+            "statistic": statistics.tolist(),
             "pvalue": pvalues.tolist(),
-            "lags": outcome.lags.tolist(),
-            "nobs": outcome.nobs.tolist(),
+            "lags": outcome.statistics.lags.tolist(),
+            "nobs": outcome.statistics.nobs.tolist(),
         },
     )
 
 
-def _make_panel(table: ParsedInput, *, demean: bool) -> Panel:
+def _make_panel(table: ParsedInput, *, demean: bool, chained: bool = False) -> Panel:
+    """Sort the series into blocks. A `chained` mean does not jump where a series starts or ends."""
     rounding = relative_rounding(table.source, len(table.columns))
     if not demean:
         return Panel.from_table(table, relative_rounding=rounding)
-    demeaned = subtract_time_means(table.values, _time_numbers(table), rounding)
-    return Panel.from_table(replace(table, values=demeaned.values), demeaned.noise, rounding)
+    times = _time_numbers(table)
+    values, noise = formulas.subtract_time_means(table.values, times, rounding)
+    if chained:
+        values = formulas.subtract_chained_means(table.values, times, table.index.boundaries[:-1])
+    return Panel.from_table(replace(table, values=values), noise, rounding)
 
 
 def _time_numbers(table: ParsedInput) -> Ints:
@@ -161,52 +202,117 @@ def _time_numbers(table: ParsedInput) -> Ints:
     return np.arange(table.values.shape[1]) if time_codes is None else time_codes
 
 
-def _report_jumping_mean(
-    table: ParsedInput, panel: Panel, options: Options, report: WarningReport
-) -> None:
-    """Report a rejection that goes away when the subtracted mean is not allowed to jump.
-
-    When a large firm joins a panel of small ones, the mean jumps, and every demeaned series jumps
-    with it. They are then far from independent, and the test can reject nearly always.
-    """
-    times = _time_numbers(table)
+def _is_observed_time(table: ParsedInput) -> Bools:
+    """Mark the times, as `_time_numbers` counts them, at which any series is observed."""
     is_observed_row = ~np.isnan(table.values).all(axis=0)
-    n_times = np.count_nonzero(np.bincount(times[is_observed_row]))
-    is_incomplete = panel.lengths < n_times
-    if not is_incomplete.any():
-        return
-    values = subtract_chained_means(table.values, times, table.index.boundaries[:-1])
-    rounding = relative_rounding(table.source, len(table.columns))
-    noise = subtract_time_means(table.values, times, rounding).noise
-    without_jumps = Panel.from_table(replace(table, values=values), noise, rounding)
-    outcome = without_jumps.run_quietly(_SINGLE_TEST, options)
-
-    # A series that moves exactly with the mean, such as an index of the others, is constant here.
-    pvalues = outcome.pvalues["statistic"][outcome.problems == Problem.NONE]
-    names = messages.select(panel.names, is_incomplete)
-    if not len(pvalues):
-        report.add(_JUMPING_MEAN, names, "undefined")
-        return
-    pvalue = combine_pvalues(pvalues)["Z"].pvalue
-    if pvalue >= options.alpha:
-        report.add(_JUMPING_MEAN, names, f"{pvalue:.3f}")
+    return np.bincount(_time_numbers(table), weights=is_observed_row) > 0
 
 
-def _refuse_problems(
-    panel: Panel, outcome: PanelOutcome, options: Options, *, demean: bool
-) -> None:
+def _refuse_problems(panel: Panel, problems: Ints, options: Options, *, demean: bool) -> None:
     """Raise if any series has no p-value. Leaving it out would change the null hypothesis."""
-    is_untestable = outcome.problems != Problem.NONE
+    is_untestable = problems != Problem.NONE
     if not is_untestable.any():
         return
     first = int(is_untestable.argmax())
-    explanation = panel.explain_problem(first, outcome.problems[first], _SINGLE_TEST, options)
-    names = first_few(messages.select(panel.names, is_untestable))
+    explanation = panel.explain(first, problems[first], _SINGLE_TEST, options)
+    names = first_few(select(panel.names, is_untestable))
     when = " once the mean of all series is subtracted" if demean else ""
     raise ValueError(
         f"The panel test needs a p-value for every series, but {names} cannot be tested{when}. "
         f"Drop such series from X, or mend the cause. {explanation}"
     )
+
+
+def _fit_sieves(panel: Panel, options: Options, *, demean: bool) -> dict[int, bootstrap.Sieve]:
+    """Fit the sieve of each series, and key it by the series' number. Raise if one has none."""
+    sieves: dict[int, bootstrap.Sieve] = {}
+    problems = np.zeros(len(panel.names), dtype=np.int64)
+    for series, block in panel.blocks:
+        # Small errors add up over many series, so the sieves may be longer than for one series.
+        largest = bootstrap.largest_lags(block.lengths, options.trend)
+        fitted = bootstrap.fit_wild_sieves(block, options.trend, largest)
+        for number, sieve in zip(series.tolist(), fitted, strict=True):
+            if sieve is None:
+                problems[number] = Problem.NOTHING_TO_RESAMPLE
+            else:
+                sieves[number] = sieve
+    _refuse_problems(panel, problems, options, demean=demean)
+    return sieves
+
+
+def _resample(
+    table: ParsedInput,
+    panel: Panel,
+    sieves: dict[int, bootstrap.Sieve],
+    observed: Floats,
+    options: Options,
+    advance: Advance,
+) -> tuple[Floats, dict[str, NullDistribution]]:
+    """Return each series' bootstrap p-value, and the null distribution of each combination.
+
+    `observed` holds Z(t) of each series. Only counts and sums are kept of the resampled series, so
+    that the memory does not grow with the product of series and resamples.
+    """
+    assert options.resampling is not None
+    n_series = len(panel.names)
+    # There is one sign for each observed time but the first. A series' step takes the sign of the
+    # time at which it ends, also if it crosses a hole.
+    is_observed_time = _is_observed_time(table)
+    sign_of_row = (np.cumsum(is_observed_time) - 2)[_time_numbers(table)]
+    own_signs = [sign_of_row[panel.sorted_rows(series)[1:]] for series in range(n_series)]
+    n_signs = int(np.count_nonzero(is_observed_time)) - 1
+
+    n_as_extreme = np.zeros(n_series, dtype=np.int64)
+    n_testable = np.zeros(n_series, dtype=np.int64)
+    sums_by_batch = []
+    for signs in bootstrap.draw_signs(n_signs, *options.resampling):
+        sums = np.zeros((3, len(signs)))
+        for series in _small_groups(panel, n_walks=len(signs)):
+            walks = [
+                bootstrap.wild_walks(sieves[each], signs.take(own_signs[each], axis=1))
+                for each in series
+            ]
+            # Both have shape (len(series), n_walks), and are NaN for a walk that cannot be tested.
+            z_t, pvalues = _test_walks(walks, options)
+            n_as_extreme[series] += np.count_nonzero(z_t <= observed[series, None], axis=1)
+            n_testable[series] += np.count_nonzero(~np.isnan(z_t), axis=1)
+            sums += formulas.sum_terms(pvalues)
+            advance(z_t.size)
+        sums_by_batch.append(sums[:, ~np.isnan(sums[0])])
+
+    combinations = formulas.combinations(np.hstack(sums_by_batch), n_series)
+    nulls = {
+        name: NullDistribution(draws, rejects_when_large=name in _REJECT_WHEN_LARGE)
+        for name, draws in combinations.items()
+    }
+    return (1 + n_as_extreme) / (1 + n_testable), nulls
+
+
+def _small_groups(panel: Panel, n_walks: int) -> Iterator[Ints]:
+    """Yield the numbers of series of one length, so few that all their walks stay in the cache."""
+    for series, block in panel.blocks:
+        for part in slices(len(series), n_walks * int(block.lengths[0])):
+            yield series[part]
+
+
+def _test_walks(walks: list[Floats], options: Options) -> tuple[Floats, Floats]:
+    """Return Z(t) and its asymptotic p-value, with a row for each array of walks."""
+    statistics = _SINGLE_TEST.compute(Block.pack(np.vstack(walks)), options)
+    z_t = running.without_meaningless_values(statistics).values["statistic"]
+    pvalues = dickey_fuller.pvalue("tau", z_t, options.trend, statistics.nobs, "asymptotic")
+    return z_t.reshape(len(walks), -1), pvalues.reshape(len(walks), -1)
+
+
+def _ragged_rejections(table: ParsedInput, panel: Panel, options: Options) -> list[RaggedRejection]:
+    """Repeat a demeaned test with a mean that does not jump, if any series lacks some times."""
+    is_incomplete = panel.lengths < np.count_nonzero(_is_observed_time(table))
+    if not is_incomplete.any():
+        return []
+    outcome = _make_panel(table, demean=True, chained=True).run(_SINGLE_TEST, options)
+    # A series that moves exactly with the mean, such as an index of the others, is constant here.
+    pvalues = outcome.pvalues["statistic"][outcome.statistics.problems == Problem.NONE]
+    pvalue = formulas.combine_pvalues(pvalues)["Z"][1] if len(pvalues) else np.nan
+    return [RaggedRejection(select(panel.names, is_incomplete), pvalue, options.alpha)]
 
 
 @dataclass(frozen=True)
@@ -215,13 +321,12 @@ class FisherResult(Result):
 
     __module__ = "skpp"
     _title = "Fisher-type panel test, from Phillips-Perron p-values"
-    _stored_keys = storage.FISHER
 
     n_series: int
     trend: str
     demean: bool
     alpha: float
-    _combinations: dict[str, tuple[float, ...]] = field(repr=False, hash=False)
+    _combinations: dict[str, tuple[float, float]] = field(repr=False, hash=False)
     _series_names: list[Hashable] = field(repr=False, hash=False)
     _series_figures: dict[str, list[float]] = field(repr=False, hash=False)
 
@@ -233,6 +338,8 @@ class FisherResult(Result):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values of Z below which the test rejects, keyed by significance level."""
+        if self._resampled_quantiles is not None:
+            return {level: self._resampled_quantiles["statistic"][level] for level in LEVELS}
         return {level: float(ndtri(probability)) for level, probability in LEVELS.items()}
 
     @property
@@ -258,15 +365,22 @@ class FisherResult(Result):
         observations = _describe_range(self._series_figures["nobs"])
         lags = _describe_range(self._series_figures["lags"])
         means = "were subtracted" if self.demean else "were not subtracted (see demean)"
-        return [
+        source = self._source("The test assumes that the series are independent and long.")
+        parts: list[str | Grid] = [
             hypotheses(null, alternative),
             f"Series: {self.n_series}   Observations: {observations}   Lags: {lags}   "
             f"Trend: {self.trend}",
             Grid(["", "", "statistic", "p-value"], rows, left=(0, 1)),
-            "Z decides. The test assumes that the series are independent and long. The means at "
-            f"each time {means}.",
+            f"Z decides. {source} The means at each time {means}.",
             verdict(self.pvalue, self.alpha, null, alternative),
         ]
+        if self.any_stationary and self._resampled_quantiles is None:
+            parts.append(
+                "This p-value also assumes a steady volatility, and differences that are not "
+                "negatively correlated. If any assumption fails, the test rejects far too often. "
+                'Check it with pvalue_method="wild_bootstrap".'
+            )
+        return parts
 
 
 def _describe_range(values: list[float]) -> str:

@@ -7,13 +7,10 @@ from skpp._arrays import Floats
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
 from skpp._statistics import kpss as formulas
 from skpp._statistics.block import Block
-from skpp._statistics.kpss import critical_value, kpss_pvalue
 from skpp._statistics.lag_rules import Lags
-from skpp._unit_root import stored as storage
-from skpp._unit_root.base_result import LEVELS, SeriesResult, common_fields, summary_row
-from skpp._unit_root.definition import Definition, Statistics, variance_lags
-from skpp._unit_root.options import Options
-from skpp._unit_root.sample import Sample
+from skpp._unit_root.definition import Definition, Options, Statistics
+from skpp._unit_root.results import LEVELS, SeriesResult, common_fields, summary_row
+from skpp._unit_root.samples import Sample
 
 
 def kpss(y: Any, *, trend: str = "c", lags: Lags = None, alpha: float = 0.05) -> "KpssResult":
@@ -28,7 +25,8 @@ def kpss(y: Any, *, trend: str = "c", lags: Lags = None, alpha: float = 0.05) ->
     trend : {"c", "ct"}, default="c"
         Whether the null hypothesis is stationarity around a constant, or around a linear trend.
     lags : int, "schwert", "auto" or None, default=None
-        As for `phillips_perron`, except that None is the rule of R's ``ndiffs``.
+        As for `phillips_perron`, except that None is the rule of R's ``ndiffs``. Its lags are
+        few, so it often rejects a stationary series that is persistent. "auto" does so less.
     alpha : float, default=0.05
         The significance level behind `stationary`.
 
@@ -56,15 +54,15 @@ class _Kpss(Definition):
     pvalue_methods = ("asymptotic",)
     null_is_unit_root = False
 
-    def max_lags(self, length: int, trend: str) -> int:
+    def most_lags(self, length: int, trend: str) -> int:
         return length - 1
 
     def compute(self, block: Block, options: Options) -> Statistics:
-        test = formulas.kpss(block, options.trend, variance_lags(options))
+        test = formulas.kpss(block, options.trend, options.variance_lags)
         return Statistics({"statistic": test.statistic}, test.lags, block.lengths, test.problems)
 
     def pvalues(self, statistics: Statistics, options: Options) -> dict[str, Floats]:
-        return {"statistic": kpss_pvalue(statistics.values["statistic"], options.trend)}
+        return {"statistic": formulas.kpss_pvalue(statistics.values["statistic"], options.trend)}
 
 
 KPSS = _Kpss()
@@ -76,7 +74,6 @@ class KpssResult(SeriesResult):
 
     __module__ = "skpp"
     _title = "KPSS test"
-    _stored_keys = storage.KPSS
 
     @property
     def stationary(self) -> bool:
@@ -86,7 +83,7 @@ class KpssResult(SeriesResult):
     @property
     def critical_values(self) -> dict[str, float]:
         """The values above which stationarity is rejected, keyed by significance level."""
-        return {level: critical_value(p, self.trend) for level, p in LEVELS.items()}
+        return {level: formulas.critical_value(p, self.trend) for level, p in LEVELS.items()}
 
     def _summary_parts(self) -> list[str | Grid]:
         row = summary_row("KPSS", self.statistic, self.pvalue, self.critical_values)

@@ -13,13 +13,15 @@ from skpp._differencing.display.summary import Grid, Summary
 from skpp._statistics import phillips_perron as formulas
 from skpp._statistics.block import Block
 from skpp._statistics.lag_rules import Lags
-from skpp._statistics.regression import Regression, coefficients
-from skpp._unit_root import stored as storage
-from skpp._unit_root.base_result import common_fields, summary_row
-from skpp._unit_root.definition import Definition, Statistics, variance_lags
-from skpp._unit_root.dickey_fuller_result import DickeyFullerResult, dickey_fuller_pvalues
-from skpp._unit_root.options import Options
-from skpp._unit_root.sample import Sample
+from skpp._statistics.regression import Line, Regression, Slope, coefficients
+from skpp._unit_root.definition import BOOTSTRAPS, Definition, Options, Statistics
+from skpp._unit_root.results import (
+    DickeyFullerResult,
+    common_fields,
+    dickey_fuller_pvalues,
+    summary_row,
+)
+from skpp._unit_root.samples import Sample
 
 # How the summary prints each column of the regression table.
 _REGRESSION_FORMATS = (".7g", ".7g", ".3f", ".4f", ".7g", ".7g")
@@ -50,18 +52,21 @@ def phillips_perron(
         and "auto" is Newey and West's data-driven bandwidth.
     alpha : float, default=0.05
         The significance level behind `stationary`.
-    pvalue_method : {"asymptotic", "finite_sample", "bootstrap"}, default="asymptotic"
-        Where the p-values and critical values come from.
+    pvalue_method : {"asymptotic", "finite_sample", "bootstrap", "wild_bootstrap"}
+        Where the p-values and critical values come from. The default is "asymptotic".
 
         - "asymptotic": MacKinnon's (1994) p-values, and Fuller's critical values.
         - "finite_sample": a simulation of random walks of this length.
-        - "bootstrap": the same test on walks whose differences are autocorrelated like those of
-          `y`. Use it on a short series, or when the differences are negatively correlated. It
-          lessens that second distortion, but on 100 observations much of it remains.
+        - "wild_bootstrap": the same test on walks whose differences are autocorrelated like those
+          of `y`, and as volatile at each time. Use it for a verdict that you will report. It keeps
+          the level if the differences are negatively correlated or the volatility changes, where
+          the other methods reject far too often, at the cost of some power.
+        - "bootstrap": likewise, but the walks' errors are shuffled in time. It has more power, but
+          mends only part of those two distortions.
     n_resamples : int, default=999
-        The number of walks in the bootstrap. No p-value is below 1 / (n_resamples + 1).
+        The number of walks in a bootstrap. No p-value is below 1 / (n_resamples + 1).
     random_state : int, Generator, RandomState or None, default=0
-        The seed of the bootstrap. It is fixed by default, so that a p-value can be reproduced.
+        The seed of a bootstrap. It is fixed by default, so that a p-value can be reproduced.
         None draws other walks on every call.
 
     Returns
@@ -96,24 +101,23 @@ def phillips_perron(
         t_statistic=gamma / float(slope.std_err[0]),
         short_run_variance=float(test.gamma0[0]) * scale * scale,
         long_run_variance=float(test.lambda2[0]) * scale * scale,
-        _pvalue_method=options.pvalue_method,
         _regression=test.regression,
         _scale=sample.block.scale,
     )
 
 
 class PhillipsPerronDefinition(Definition):
-    """How Phillips-Perron is run on a block. The panel test builds on this."""
+    """How Phillips-Perron is run on a block. The panel and cointegration tests build on this."""
 
     trends = ("n", "c", "ct")
-    pvalue_methods: tuple[str, ...] = ("asymptotic", "finite_sample", "bootstrap")
+    pvalue_methods: tuple[str, ...] = ("asymptotic", "finite_sample", *BOOTSTRAPS)
 
-    def max_lags(self, length: int, trend: str) -> int:
+    def most_lags(self, length: int, trend: str) -> int:
         # There are length - 1 residuals, of which the first and the last are farthest apart.
         return length - 2
 
     def compute(self, block: Block, options: Options) -> Statistics:
-        test = formulas.phillips_perron(block, options.trend, variance_lags(options))
+        test = formulas.phillips_perron(block, options.trend, options.variance_lags)
         values = {"statistic": test.z_t, "rho_statistic": test.z_rho}
         return Statistics(values, test.lags, test.regression.nobs, test.problems, details=test)
 
@@ -130,7 +134,6 @@ class PhillipsPerronResult(DickeyFullerResult):
 
     __module__ = "skpp"
     _title = "Phillips-Perron test"
-    _stored_keys = storage.PHILLIPS_PERRON
 
     rho: float
     t_statistic: float
@@ -138,6 +141,26 @@ class PhillipsPerronResult(DickeyFullerResult):
     long_run_variance: float
     _regression: Regression = field(repr=False, compare=False)
     _scale: Floats = field(repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        fit = self._regression
+        groups = [fit.slope, fit.level_line, fit.difference_line, (fit.products, fit.nobs)]
+        stored_fit = [[np.asarray(array).tolist() for array in group] for group in groups]
+        return super().__getstate__() | {"_fit": stored_fit, "_scale": self._scale.tolist()}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        super().__setstate__(stored)
+        vars(self)["_scale"] = np.array(stored["_scale"])
+        if isinstance(stored["_fit"], Regression):
+            return  # format 1 pickled the object itself
+        slope, level_line, difference_line, (products, nobs) = stored["_fit"]
+        vars(self)["_regression"] = Regression(
+            slope=Slope(*map(np.array, slope)),
+            level_line=Line(*map(np.array, level_line)),
+            difference_line=Line(*map(np.array, difference_line)),
+            products=np.array(products),
+            nobs=np.array(nobs),
+        )
 
     @property
     def rho_critical_values(self) -> dict[str, float]:

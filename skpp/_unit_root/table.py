@@ -1,6 +1,7 @@
 """Many tests side by side."""
 
 from collections.abc import Iterable
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,20 +9,33 @@ import pandas as pd
 
 from skpp._advice.findings import advise
 from skpp._advice.tables import TABLE_CHECKS
-from skpp._data import tables
-from skpp._statistics.adf import LagsOrCriterion
+from skpp._advice.verdicts import VERDICT_CHECKS, Table, incomplete_table, missing_values, select
+from skpp._data import parameters, tables
+from skpp._statistics.adf import CRITERIA, LagsOrCriterion, is_criterion
 from skpp._statistics.regression import Problem
-from skpp._unit_root import messages
-from skpp._unit_root.base_result import pvalue_name
-from skpp._unit_root.panel import Panel, PanelOutcome
-from skpp._unit_root.table_plan import PlannedTest, make_plan
-from skpp._warnings import DataWarning, WarningReport, WarningTemplate
+from skpp._unit_root import running
+from skpp._unit_root.adf import ADF
+from skpp._unit_root.definition import Definition, Options, check_max_lags, check_resampling
+from skpp._unit_root.gls import DFGLS, NG_PERRON
+from skpp._unit_root.kpss import KPSS
+from skpp._unit_root.phillips_perron import PHILLIPS_PERRON
+from skpp._unit_root.results import pvalue_name
+from skpp._unit_root.running import Outcome, progress_bar
+from skpp._unit_root.samples import Panel
+from skpp._unit_root.zivot_andrews import ZIVOT_ANDREWS
 
+_TESTS: dict[str, Definition] = {
+    "pp": PHILLIPS_PERRON,
+    "adf": ADF,
+    "kpss": KPSS,
+    "dfgls": DFGLS,
+    "ng_perron": NG_PERRON,
+    "zivot_andrews": ZIVOT_ANDREWS,
+}
+_TRENDS = ("n", "c", "ct", "t")
 _STATISTICS = ("statistic", "rho_statistic", "f_statistic")
-
-_UNTESTED = WarningTemplate(
-    DataWarning, "Some rows of {series} are NaN, as they could not be tested. {detail}"
-)
+# An argument may be an endless iterator, such as itertools.count(), so there has to be a limit.
+_MAX_VALUES = 1000
 
 
 def stationarity_table(
@@ -30,11 +44,13 @@ def stationarity_table(
     tests: Iterable[str] = ("pp", "adf", "kpss"),
     trends: Iterable[str] = ("n", "c", "ct"),
     lags: LagsOrCriterion | Iterable[LagsOrCriterion] = None,
+    max_lags: int | None = None,
     alpha: float = 0.05,
     pvalue_method: str = "asymptotic",
     orders: Iterable[int] = (0,),
     n_resamples: int = 999,
     random_state: Any = 0,
+    progress: bool = True,
 ) -> pd.DataFrame:
     """Run several tests, trends and lags on one series or many, and on their differences.
 
@@ -48,17 +64,22 @@ def stationarity_table(
         A test has no row for a trend that it lacks.
     lags : one value for `lags`, or an iterable of them, default=None
         None gives each test its default, and so does a criterion that the test lacks, such as
-        "bic" for Phillips-Perron. ``[0, 1, 2]`` gives the table of SAS's PROC ARIMA.
+        "bic" for Phillips-Perron. ADF keeps its default under "maic" too. ``[0, 1, 2]`` gives the
+        table of SAS's PROC ARIMA.
+    max_lags : int or None, default=None
+        As for `adf`, in every row whose test searches for its lags.
     alpha : float, default=0.05
         The significance level behind `stationary`.
-    pvalue_method : {"asymptotic", "finite_sample", "bootstrap"}, default="asymptotic"
+    pvalue_method : {"asymptotic", "finite_sample", "bootstrap", "wild_bootstrap"}
         As for `phillips_perron`. KPSS always keeps its asymptotic p-value. Only Phillips-Perron
-        and ADF have "finite_sample". The bootstrap resamples each row of the table in turn, so it
+        and ADF have "finite_sample". A bootstrap resamples each row of the table in turn, so it
         takes about `n_resamples` times as long.
     orders : iterable of int, default=(0,)
         The numbers of differences to test, each at most 5.
     n_resamples, random_state
         As for `phillips_perron`.
+    progress : bool, default=True
+        Whether to show a bar after a few seconds, on a terminal or in a notebook.
 
     Returns
     -------
@@ -81,34 +102,49 @@ def stationarity_table(
     1   adf    13   0.992       False
     2  kpss     2   0.000       False
     """
-    with WarningReport() as report:
-        plan = make_plan(
-            report,
-            tests=tests,
-            trends=trends,
-            lags=lags,
-            alpha=alpha,
-            pvalue_method=pvalue_method,
-            orders=orders,
-            n_resamples=n_resamples,
-            random_state=random_state,
+    pvalue_method = parameters.choice(
+        "pvalue_method", pvalue_method, PHILLIPS_PERRON.pvalue_methods
+    )
+    alpha = parameters.alpha(alpha)
+    names = [parameters.choice("tests", each, list(_TESTS)) for each in _as_list("tests", tests)]
+    trends = [parameters.choice("trends", each, _TRENDS) for each in _as_list("trends", trends)]
+    rules = [parameters.lags_or_criterion(each, CRITERIA) for each in _as_list("lags", lags)]
+    max_lags = check_max_lags(max_lags)
+    orders = [parameters.order("orders", each) for each in _as_list("orders", orders)]
+    progress = parameters.flag("progress", progress)
+    resampling = check_resampling(pvalue_method, n_resamples, random_state, alpha)
+    planned = [
+        _plan(name, Options(trend, rule, alpha, pvalue_method, resampling, max_lags))
+        for name, trend, rule in product(names, trends, rules)
+        if trend in _TESTS[name].trends
+    ]
+    if not planned:
+        raise ValueError(
+            f"None of the tests {names} has a trend of {trends}. Add 'c' or 'ct' to trends."
         )
-        table = tables.read(y, allow_1d=True, allow_long=True)
-        advise(TABLE_CHECKS, table)
-        levels = Panel.from_table(table)
-        is_one_series = not table.index.is_panel and len(table.columns) == 1
-        only_levels = plan.orders == [0]
 
-        runs = []
-        for order in plan.orders:
+    table = tables.read(y, allow_1d=True, allow_long=True)
+    advise(TABLE_CHECKS, table)
+    levels = Panel.from_table(table)
+    is_one_series = not table.index.is_panel and len(table.columns) == 1
+    only_levels = orders == [0]
+    # Where other series or orders remain, one that cannot be tested only gives rows of NaN.
+    must_be_testable = is_one_series and only_levels
+    _refuse_hopeless_lags(levels, planned, min(orders), must_be_testable=must_be_testable)
+
+    runs = []
+    n_rows = len(levels.names) * len(orders) * len(planned)
+    with progress_bar(n_rows, is_wanted=progress) as advance:
+        for order in orders:
             panel = levels.differenced(order)
-            for test in plan.tests:
-                outcome = panel.run(test.definition, test.options, report)
+            for test in planned:
+                outcome = panel.run(test.definition, test.options, advance)
+                if must_be_testable and (problem := outcome.statistics.problems[0]):
+                    raise ValueError(panel.explain(0, problem, test.definition, test.options))
                 runs.append(_Run(panel, test, outcome))
-        has_others = not (is_one_series and only_levels)
-        _report_untested(runs, report, has_other_series_or_orders=has_others)
+    _advise(runs, pvalue_method)
 
-    frame = _make_frame(levels, runs, has_break_label=plan.has_break_label)
+    frame = _make_frame(levels, runs, has_break_label="zivot_andrews" in names)
     if is_one_series:
         del frame["series"]
     if only_levels:
@@ -116,29 +152,87 @@ def stationarity_table(
     return frame
 
 
+class _PlannedTest(NamedTuple):
+    """One test with one trend and one value of `lags`. It gives a row per series and order."""
+
+    name: str
+    definition: Definition
+    options: Options
+
+
 class _Run(NamedTuple):
     """One planned test on all series, at one order."""
 
     panel: Panel
-    test: PlannedTest
-    outcome: PanelOutcome
+    test: _PlannedTest
+    outcome: Outcome
 
 
-def _report_untested(
-    runs: list[_Run], report: WarningReport, *, has_other_series_or_orders: bool
+def _as_list(parameter: str, values: Any) -> list[Any]:
+    """List an argument that may be one value or several."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    listed = list(islice(values, _MAX_VALUES + 1))
+    if not listed:
+        raise ValueError(f"{parameter} is empty. Pass at least one value.")
+    if len(listed) > _MAX_VALUES:
+        raise ValueError(f"{parameter} has over {_MAX_VALUES} values. Pass fewer.")
+    return listed
+
+
+def _plan(name: str, options: Options) -> _PlannedTest:
+    """Give a test its defaults in place of the arguments that it cannot take."""
+    test = _TESTS[name]
+    lacks_criterion = is_criterion(options.lags) and options.lags not in test.criteria
+    # Tables have been published with "maic" for DF-GLS beside ADF's default, and must not change.
+    if lacks_criterion or (test is ADF and options.lags == "maic"):
+        options = options._replace(lags=None)
+    if options.pvalue_method not in test.pvalue_methods:
+        options = options._replace(pvalue_method="asymptotic", resampling=None)
+    return _PlannedTest(name, test, options)
+
+
+def _refuse_hopeless_lags(
+    levels: Panel, planned: list[_PlannedTest], lowest_order: int, *, must_be_testable: bool
 ) -> None:
-    """Warn of the series that could not be tested, or raise if no other series or order remains."""
-    is_untested = np.logical_or.reduce([run.outcome.problems != Problem.NONE for run in runs])
-    if not is_untested.any():
-        return
-    series = int(is_untested.argmax())
-    panel, test, outcome = next(run for run in runs if run.outcome.problems[series] != Problem.NONE)
-    problem = outcome.problems[series]
-    explanation = panel.explain_problem(series, problem, test.definition, test.options)
-    if not has_other_series_or_orders:
-        raise ValueError(explanation)
-    names = messages.select(panel.names, is_untested)
-    report.add(_UNTESTED, names, f"At order {panel.order}: {explanation}")
+    """Raise before any long work, if even the longest series is too short for what was asked."""
+    longest = int(levels.lengths.argmax())
+    length = int(levels.lengths[longest]) - lowest_order
+    for _, test, options in planned:
+        problem = test.problem_of_length(length, options)
+        exceeds_max_lags = problem == Problem.TOO_MANY_LAGS and test.searches_lags(options.lags)
+        if exceeds_max_lags or (must_be_testable and problem != Problem.NONE):
+            raise ValueError(test.explain(problem, levels.names[longest], length, options))
+
+
+def _advise(runs: list[_Run], pvalue_method: str) -> None:
+    """Warn of doubtful verdicts, and of rows that lack what was asked for."""
+    all_verdicts = [
+        running.verdicts(test.definition, test.options, outcome, panel.names, panel.lengths)
+        for panel, test, outcome in runs
+    ]
+    advise(VERDICT_CHECKS, *all_verdicts)
+
+    names = runs[0].panel.names
+    # Shape (n_runs, n_series).
+    problems = np.stack([run.outcome.statistics.problems for run in runs])
+    is_untested = problems != Problem.NONE
+    advise([missing_values], select(names, runs[0].panel.has_gaps() & ~is_untested.all(axis=0)))
+
+    why_untested = ""
+    if is_untested.any():
+        series, run = np.argwhere(is_untested.T)[0]
+        panel, test, _ = runs[run]
+        explanation = panel.explain(series, problems[run, series], test.definition, test.options)
+        why_untested = f"At order {panel.order}: {explanation}"
+    # KPSS is one of the default tests and has one p-value only, so it needs no warning.
+    tests_without_method = [
+        test.name
+        for _, test, _ in runs
+        if test.options.pvalue_method != pvalue_method and test.definition is not KPSS
+    ]
+    untested_series = select(names, is_untested.any(axis=0))
+    advise([incomplete_table], Table(tests_without_method, untested_series, why_untested))
 
 
 def _make_frame(levels: Panel, runs: list[_Run], *, has_break_label: bool) -> pd.DataFrame:
@@ -146,9 +240,9 @@ def _make_frame(levels: Panel, runs: list[_Run], *, has_break_label: bool) -> pd
     n_series = len(levels.names)
     series_of_row = np.repeat(np.arange(n_series), len(runs))
     run_of_row = np.tile(np.arange(len(runs)), n_series)
-    outcomes = [run.outcome for run in runs]
+    statistics = [run.outcome.statistics for run in runs]
 
-    def by_row(arrays: Iterable[np.ndarray]) -> np.ndarray:
+    def by_row(arrays: Iterable[Any]) -> np.ndarray:
         """Interleave one array of shape (n_series,) for each run."""
         return np.column_stack(list(arrays)).ravel()
 
@@ -157,21 +251,21 @@ def _make_frame(levels: Panel, runs: list[_Run], *, has_break_label: bool) -> pd
         "order": np.array([run.panel.order for run in runs])[run_of_row],
         "test": pd.Series([run.test.name for run in runs]).array.take(run_of_row),
         "trend": pd.Series([run.test.options.trend for run in runs]).array.take(run_of_row),
-        "lags": by_row(outcome.lags for outcome in outcomes),
-        "nobs": by_row(outcome.nobs for outcome in outcomes),
+        "lags": by_row(each.lags for each in statistics),
+        "nobs": by_row(each.nobs for each in statistics),
     }
     for name in _STATISTICS:
-        columns[name] = by_row(outcome.values[name] for outcome in outcomes)
-        columns[pvalue_name(name)] = by_row(outcome.pvalues[name] for outcome in outcomes)
+        columns[name] = by_row(each.values[name] for each in statistics)
+        columns[pvalue_name(name)] = by_row(run.outcome.pvalues[name] for run in runs)
     columns["stationary"] = by_row(_is_stationary(run) for run in runs)
 
-    is_untested = by_row(outcome.problems for outcome in outcomes) != Problem.NONE
+    is_untested = by_row(each.problems for each in statistics) != Problem.NONE
     if is_untested.any():
         columns["lags"] = np.where(is_untested, np.nan, columns["lags"])
         columns["nobs"] = np.where(is_untested, np.nan, columns["nobs"])
         columns["stationary"] = pd.arrays.BooleanArray(columns["stationary"], mask=is_untested)
     if has_break_label:
-        break_index = by_row(outcome.break_index for outcome in outcomes)
+        break_index = by_row(each.break_index for each in statistics)
         columns["break_label"] = _break_labels(levels, series_of_row, break_index, columns["order"])
     return pd.DataFrame(columns)
 

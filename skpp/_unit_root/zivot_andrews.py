@@ -9,18 +9,20 @@ import numpy as np
 from skpp._arrays import Floats, Ints
 from skpp._data import parameters
 from skpp._differencing.display.summary import UNIT_ROOT, Grid, stationary_around
-from skpp._statistics import adf
 from skpp._statistics import zivot_andrews as formulas
-from skpp._statistics.adf import Criterion, LagsOrCriterion
+from skpp._statistics.adf import Criterion, LagsOrCriterion, choose_lags
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.distributions import simulated
 from skpp._statistics.zivot_andrews import DUMMIES
-from skpp._unit_root import stored as storage
-from skpp._unit_root.base_result import UnitRootResult, common_fields, summary_row
-from skpp._unit_root.definition import Definition, Statistics, max_regression_lags
-from skpp._unit_root.options import DEFAULT_TRIM, Options
-from skpp._unit_root.panel import Panel
-from skpp._unit_root.sample import Sample, read_one_series
+from skpp._unit_root.definition import (
+    DEFAULT_TRIM,
+    Definition,
+    Options,
+    Statistics,
+    most_regression_lags,
+)
+from skpp._unit_root.results import UnitRootResult, common_fields, summary_row
+from skpp._unit_root.samples import Panel, Sample, read_one_series
 
 _WHAT_BREAKS = {"c": "level", "t": "slope", "ct": "level and slope"}
 
@@ -30,6 +32,7 @@ def zivot_andrews(
     *,
     trend: str = "c",
     lags: LagsOrCriterion = None,
+    max_lags: int | None = None,
     trim: float = DEFAULT_TRIM,
     alpha: float = 0.05,
     pvalue_method: str = "asymptotic",
@@ -47,8 +50,10 @@ def zivot_andrews(
         One series, oldest first unless a date index says otherwise. NaN is skipped.
     trend : {"c", "t", "ct"}, default="c"
         What breaks: the level, the slope, or both. A constant and a trend are always fitted.
-    lags : int, "aic", "bic", "schwert", "auto" or None, default=None
+    lags : int, "aic", "bic", "t-stat", "schwert", "auto" or None, default=None
         As for ``adf(y, trend="ct")``. Every date of the break is tried with the same lags.
+    max_lags : int or None, default=None
+        As for `adf`.
     trim : float, default=0.15
         The share of the series at either end in which no break is sought, from 0.01 to 1/3.
     alpha, pvalue_method, n_resamples, random_state
@@ -70,7 +75,7 @@ def zivot_andrews(
     -6.422 1953-08 True
     """
     options = ZIVOT_ANDREWS.check_options(
-        trend, lags, alpha, pvalue_method, n_resamples, random_state
+        trend, lags, alpha, pvalue_method, n_resamples, random_state, max_lags
     )._replace(trim=parameters.trim(trim))
     table = read_one_series(y)
     outcome = Sample.from_table(table).run(ZIVOT_ANDREWS, options)
@@ -88,27 +93,25 @@ def zivot_andrews(
 
 class _ZivotAndrews(Definition):
     trends = ("c", "t", "ct")
-    pvalue_methods = ("asymptotic", "bootstrap")
-    criteria = ("aic", "bic")
-    dates_a_break = True
+    criteria = ("aic", "bic", "t-stat")
 
     def min_length(self, trend: str) -> int:
         return MIN_LENGTH + len(DUMMIES[trend])
 
-    def max_lags(self, length: int, trend: str) -> int:
-        return max_regression_lags(length, "ct", n_dummies=len(DUMMIES[trend]))
+    def most_lags(self, length: int, trend: str) -> int:
+        return most_regression_lags(length, "ct", n_dummies=len(DUMMIES[trend]))
 
-    def sieve_trend(self, trend: str) -> str:
+    def trend_terms(self, trend: str) -> str:
         # Here `trend` says what breaks. The regression always has a constant and a trend.
         return "ct"
 
     def compute(self, block: Block, options: Options) -> Statistics:
-        max_lags = self.max_lags(int(block.lengths[0]), options.trend)
+        most_lags = self.most_lags(int(block.lengths[0]), options.trend)
 
-        def choose(criterion: Criterion) -> Ints:
-            return np.minimum(adf.choose_lags(block, "ct", criterion), max_lags)
+        def search(criterion: Criterion) -> Ints:
+            return np.minimum(choose_lags(block, "ct", criterion, options.max_lags), most_lags)
 
-        lags = self.regression_lags(block, options.lags, choose)
+        lags = self.regression_lags(block, options.lags, search)
         test = formulas.zivot_andrews(block, options.trend, lags, options.trim)
         return Statistics(
             values={"statistic": test.statistic},
@@ -132,7 +135,6 @@ class ZivotAndrewsResult(UnitRootResult):
 
     __module__ = "skpp"
     _title = "Zivot-Andrews test"
-    _stored_keys = storage.ZIVOT_ANDREWS
 
     trim: float
     break_index: int

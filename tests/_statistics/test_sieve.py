@@ -6,7 +6,6 @@ from scipy.signal import lfilter
 
 from skpp._statistics import bootstrap
 from skpp._statistics.block import Block
-from skpp._statistics.regression import Problem
 
 
 @each_series
@@ -32,9 +31,8 @@ def test_roots_above_the_limit_shrink_in_proportion(roots, expected):
 
 @pytest.mark.parametrize("n_walks", [1, 100, 101])
 def test_walks_are_summed_autoregressions_of_the_residuals(n_walks):
-    fitted = bootstrap.Sieve(np.array([0.5]), np.array([-1.0, 1.0]), Problem.NONE)
-    batches = list(bootstrap.draw_walks(fitted, 950, n_walks, np.random.default_rng(0)))
-    assert len(batches) == (2 if n_walks > 100 else 1)
+    fitted = bootstrap.Sieve(np.array([0.5]), np.array([-1.0, 1.0]))
+    batches = list(bootstrap.draw_walks(fitted, 950, n_walks, seed=0))
 
     shocks = np.random.default_rng(0).choice([-1.0, 1.0], size=(n_walks, 50 + 950))
     expected = lfilter([1], [1, -0.5], shocks)[:, 50:].cumsum(axis=1)

@@ -5,6 +5,7 @@ from least_squares import SERIES, each_series, quietly
 from scipy import stats
 from series import noise, short_is_fine, walk
 from statsmodels.tsa import stattools
+from warning_codes import ignoring
 
 from skpp import adf
 
@@ -61,7 +62,7 @@ def test_criteria_match_statsmodels(y, trend, criterion):
     assert (ours.statistic, ours.lags) == pytest.approx((theirs[0], theirs[2]))
 
 
-@pytest.mark.filterwarnings("ignore:Fewer than 50:skpp.DataWarning")
+@ignoring("short-rejection")
 @pytest.mark.parametrize("criterion", ["aic", "bic"])
 def test_lags_of_short_series_match_statsmodels_up_to_the_largest(criterion):
     # The largest lag is 8 on 20 observations and on 21, and some of these series choose it.

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 from series import noise, walk
+from warning_codes import warns
 
 import skpp
 from skpp import DataWarning, adf, dfgls, ng_perron, phillips_perron, zivot_andrews
@@ -21,7 +22,7 @@ def bootstrap(test, y, **options):
 
 def walks_behind(y, trend, n_walks):
     fitted = fit_sieve(Block.pack(np.array([y], dtype=float)), trend)
-    return np.vstack(list(draw_walks(fitted, len(y), n_walks, np.random.default_rng(0))))
+    return np.vstack(list(draw_walks(fitted, len(y), n_walks, seed=0)))
 
 
 @each_test
@@ -43,7 +44,7 @@ def test_every_pvalue_counts_the_walks_that_are_as_extreme(test, lags):
 def test_walks_that_cannot_be_tested_are_left_out():
     # Most residuals are equal, so many walks are exact lines.
     y = np.array([1.0, 0, 0, 0, 0, 0, 0, 1])
-    with pytest.warns(DataWarning, match="Fewer than 20"):
+    with warns("short-series"):
         result = bootstrap(phillips_perron, y, trend="n", lags=0, n_resamples=199)
     with pytest.warns(DataWarning):
         table = skpp.stationarity_table(walks_behind(y, "n", 199).T, tests="pp", trends="n", lags=0)
@@ -67,7 +68,7 @@ def test_critical_values_agree_with_the_pvalue(test):
 def test_the_bootstrap_mends_the_size_on_20_observations(test):
     walks = np.random.default_rng(0).normal(size=(20, 100)).cumsum(axis=0)
     options = {"tests": test.__name__, "trends": "ct"}
-    with pytest.warns(DataWarning, match="bootstrap"):
+    with warns("short-rejection"):
         assert skpp.stationarity_table(walks, **options)["stationary"].mean() > 0.2
     mended = bootstrap(skpp.stationarity_table, walks, n_resamples=59, **options)
     assert mended["stationary"].mean() <= 0.1
@@ -113,7 +114,7 @@ def test_memory_does_not_grow_with_the_number_of_walks():
 def test_too_few_walks_to_reject_give_a_warning():
     assert bootstrap(phillips_perron, noise(), n_resamples=20).stationary
     assert not bootstrap(phillips_perron, walk(), n_resamples=19).stationary
-    with pytest.warns(DataWarning, match="Raise n_resamples"):
+    with warns("too-few-resamples"):
         assert bootstrap(phillips_perron, noise(), n_resamples=19).pvalue == 0.05
 
 

@@ -109,7 +109,13 @@ def test_the_fewest_observations(test, trend, fewest):
 
 @pytest.mark.parametrize(
     ("test", "criterion"),
-    [(phillips_perron, "aic"), (kpss, "bic"), (adf, "maic"), (zivot_andrews, "maic"), (adf, "BIC")],
+    [
+        (phillips_perron, "aic"),
+        (kpss, "bic"),
+        (kpss, "t-stat"),
+        (zivot_andrews, "maic"),
+        (adf, "BIC"),
+    ],
 )
 def test_a_criterion_that_the_test_lacks_is_refused(test, criterion):
     with pytest.raises(ValueError, match="lags must be"):

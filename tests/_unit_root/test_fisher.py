@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from series import months, noise, panel, walk
+from warning_codes import warns
 
 from skpp import DataWarning, fisher_phillips_perron, phillips_perron
 
@@ -95,8 +96,9 @@ def test_bad_input_is_named(X, options, message):
 
 def test_short_series_are_named_in_a_warning():
     fisher_phillips_perron(panel(SERIES | {"new": SERIES["a"][:20]}))
-    with pytest.warns(DataWarning, match="Fewer than 20 observations in 'new':"):
+    with warns("short-series") as caught:
         fisher_phillips_perron(panel(SERIES | {"new": SERIES["a"][:19]}))
+    assert " 'new':" in str(caught[0].message)
 
 
 def late_starters(values):
@@ -109,8 +111,9 @@ def late_starters(values):
 def test_a_rejection_that_comes_from_jumps_in_the_mean_warns(is_long):
     walks = late_starters(noise((100, 10)).cumsum(axis=0))
     table = walks.unstack().dropna().sample(frac=1, random_state=0) if is_long else walks
-    with pytest.warns(DataWarning, match="jumps where a series starts or ends, as with 1, 2"):
+    with warns("jumping-mean") as caught:
         assert fisher_phillips_perron(table, demean=True).any_stationary
+    assert " 1, 2" in str(caught[0].message)
     assert not fisher_phillips_perron(walks.dropna(), demean=True).any_stationary
 
 
@@ -145,4 +148,6 @@ def test_a_jumping_mean_is_reported_although_a_series_is_the_chained_mean(dtype)
     walks[20] = 5 + walks.diff().mean(axis=1).fillna(0).cumsum()
     with pytest.warns(DataWarning) as caught:
         assert fisher_phillips_perron(walks.astype(dtype), demean=True).any_stationary
-    assert any("Without those jumps the p-value is 0." in str(each.message) for each in caught)
+    assert any(
+        "is 0." in str(each.message) for each in caught if each.message.code == "jumping-mean"
+    )

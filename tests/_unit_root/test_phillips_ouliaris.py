@@ -1,11 +1,14 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot.cointegration import phillips_ouliaris as arch_phillips_ouliaris
 from numpy.testing import assert_allclose
 from series import months, noise, short_is_fine, walk
+from warning_codes import warns
 
-from skpp import DataWarning, phillips_ouliaris, phillips_perron
+from skpp import phillips_ouliaris, phillips_perron
 
 WALKS = np.random.default_rng(0).normal(size=(150, 7)).cumsum(axis=0)
 X = pd.DataFrame(WALKS[:, :2], months(150), ["income", "wealth"])
@@ -92,7 +95,7 @@ def test_a_row_with_any_nan_is_missing_for_all():
     y = Y.mask(np.arange(150) >= 148)
     assert phillips_ouliaris(y, x) == phillips_ouliaris(Y[3:148], X[3:148])
     x.iloc[50, 0] = np.nan
-    with pytest.warns(DataWarning, match="Missing values inside"):
+    with warns("missing-values"):
         assert phillips_ouliaris(y, x).nobs == 143
 
 
@@ -170,10 +173,12 @@ def test_the_warning_of_gaps_names_the_series_that_have_them():
     x = X.copy()
     x.iloc[0, 0] = np.nan
     x.iloc[50, 1] = np.nan
-    with pytest.warns(DataWarning, match="inside 'wealth':"):
+    with warns("missing-values") as caught:
         phillips_ouliaris(Y, x)
-    with pytest.warns(DataWarning, match="inside 'wealth', 'spending':"):
+    assert " 'wealth':" in str(caught[0].message)
+    with warns("missing-values") as caught:
         phillips_ouliaris(Y.mask(np.arange(150) == 148), x)
+    assert " 'wealth', 'spending':" in str(caught[0].message)
 
 
 def test_the_remedy_for_unequal_indexes_gives_the_right_result():
@@ -188,3 +193,40 @@ def test_the_remedy_for_unequal_indexes_gives_the_right_result():
         phillips_ouliaris(by_period[1:], by_date.to_period())
     aligned = by_period[1:].align(by_date.to_period(), join="inner", axis=0)
     assert phillips_ouliaris(*aligned) == phillips_ouliaris(Y[1:], X[1:])
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct"])
+@pytest.mark.parametrize("scale", [1, 1e200])
+def test_the_residuals_keep_the_rows_of_y(trend, scale):
+    x = pd.Series(walk(60), months(60))
+    y = (2 * x + noise(60, seed=1)).mask(np.arange(60) == 0)
+    terms = {"n": [], "c": [np.ones(59)], "ct": [np.ones(59), np.arange(59)]}[trend]
+    regressors = np.column_stack([x[1:], *terms])
+    expected = y - pd.Series(regressors @ np.linalg.lstsq(regressors, y[1:])[0], x.index[1:])
+
+    result = phillips_ouliaris(scale * y[::-1], x[::-1], trend=trend)
+    copy = result.residuals
+    copy.iloc[:] = 0
+    pd.testing.assert_series_equal(result.residuals / scale, expected[::-1])
+    from_arrays = phillips_ouliaris(y.to_numpy(), x.to_numpy(), trend=trend).residuals
+    pd.testing.assert_series_equal(from_arrays, expected.reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        months(60).rename("month"),
+        pd.date_range("2020", periods=60, freq="MS", unit="s"),
+        pd.date_range("2020-03", periods=60, tz="Europe/Paris"),
+        pd.date_range("2020", periods=61)[1:][::-1].set_names("day"),
+        pd.DatetimeIndex(pd.bdate_range("2020", periods=61).delete(7)),
+        pd.timedelta_range("0h", periods=60, freq="h"),
+        pd.RangeIndex(1960, 2020),
+        pd.Index([f"row {number}" for number in range(60)]),
+    ],
+    ids=lambda index: str(index.dtype),
+)
+def test_the_residuals_survive_a_pickle(index):
+    result = phillips_ouliaris(pd.Series(noise(60, seed=1), index), walk(60))
+    assert result.residuals.index.equals(index)
+    pd.testing.assert_series_equal(pickle.loads(pickle.dumps(result)).residuals, result.residuals)

@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from series import months, noise, panel, walk
+from warning_codes import warns
 
 import skpp
 from skpp import DataWarning, stationarity_table
@@ -46,9 +49,11 @@ def test_orders_are_differences_of_each_series():
 
 def test_a_series_that_cannot_be_tested_gets_nan_and_the_rest_go_on():
     frame = FRAME.assign(stuck=1.0, empty=np.nan)
-    with pytest.warns(DataWarning, match="'stuck', 'empty' are NaN.*is constant") as caught:
+    with warns("untested-rows") as caught:
         table = stationarity_table(frame, tests="adf", trends="c").set_index("series")
-    assert len(caught) == 1
+    (warning,) = caught
+    assert "'stuck', 'empty' " in str(warning.message)
+    assert "constant" in str(warning.message)
     assert table[["pvalue", "stationary"]].isna().all(axis=1).tolist() == [False, False, True, True]
     assert table[table["stationary"]].index.tolist() == ["noise"]
     with pytest.raises(ValueError, match="is constant"):
@@ -118,11 +123,11 @@ def test_warnings_name_the_series_of_a_long_table():
     long = panel({"gapped": gapped, "late": late, "new": late[-4:], "short": late[-19:]})
     with pytest.warns(DataWarning) as caught:
         table = stationarity_table(long, tests="pp", trends="c")
-    messages = sorted(str(warning.message) for warning in caught)
-    assert len(messages) == 3
-    assert messages[0].startswith("Fewer than 20 observations in 'short':")
-    assert messages[1].startswith("Missing values inside 'gapped':")
-    assert messages[2].startswith("Some rows of 'new' are NaN")
+    named = {each.message.code: re.findall(r"'(\w+)'", str(each.message)) for each in caught}
+    assert len(caught) == 3
+    assert named["short-series"] == ["short"]
+    assert named["missing-values"] == ["gapped"]
+    assert set(named["untested-rows"]) == {"new"}
     assert table["nobs"].tolist() == pytest.approx([58, 50, np.nan, 18], nan_ok=True)
 
 
@@ -140,14 +145,18 @@ def test_the_break_label_is_the_last_column_and_keeps_its_type():
 
 
 def test_a_break_that_cannot_be_tested_has_no_label():
-    with pytest.warns(DataWarning, match="'stuck' are NaN"):
+    with warns("untested-rows"):
         table = stationarity_table(FRAME.assign(stuck=1.0), tests="zivot_andrews", trends="c")
     assert table["break_label"].isna().tolist() == [False, False, True]
 
 
 @pytest.mark.parametrize(
     ("criterion", "tests_with_it"),
-    [("bic", ["adf", "dfgls", "ng_perron", "zivot_andrews"]), ("maic", ["dfgls", "ng_perron"])],
+    [
+        ("bic", ["adf", "dfgls", "ng_perron", "zivot_andrews"]),
+        ("t-stat", ["adf", "dfgls", "ng_perron", "zivot_andrews"]),
+        ("maic", ["dfgls", "ng_perron"]),
+    ],
 )
 def test_a_test_that_lacks_the_criterion_takes_its_default(airline, criterion, tests_with_it):
     table = stationarity_table(airline, tests=ALL_TESTS, trends="c", lags=criterion)
@@ -158,10 +167,11 @@ def test_a_test_that_lacks_the_criterion_takes_its_default(airline, criterion, t
 
 def test_finite_sample_warns_only_for_the_unit_root_tests_that_lack_it():
     stationarity_table(walk(), pvalue_method="finite_sample")
-    with pytest.warns(DataWarning, match="for 'dfgls', 'ng_perron', 'zivot_andrews', so"):
+    with warns("no-finite-sample") as caught:
         table = stationarity_table(
             walk(), tests=ALL_TESTS, trends="c", pvalue_method="finite_sample"
         )
+    assert " 'dfgls', 'ng_perron', 'zivot_andrews', " in str(caught[0].message)
     assert table["pvalue"].iloc[3] == skpp.dfgls(walk()).pvalue
 
 

@@ -4,6 +4,7 @@ import pytest
 from arch.unitroot import ZivotAndrews
 from least_squares import SERIES, each_series, first_t, regression
 from series import months, noise, walk
+from warning_codes import ignoring
 
 from skpp import adf, zivot_andrews
 from skpp._statistics.distributions import simulated
@@ -68,7 +69,7 @@ def test_bic_chooses_as_in_adf():
     assert zivot_andrews(y, lags="bic").lags < zivot_andrews(y).lags
 
 
-@pytest.mark.filterwarnings("ignore:Fewer than 50:skpp.DataWarning")
+@ignoring("short-rejection")
 def test_chosen_lags_stop_where_the_dummies_leave_one_degree_of_freedom():
     walks = [walk(20, seed) for seed in range(20)]
     without_break = [adf(y, trend="ct").lags for y in walks]

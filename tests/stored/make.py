@@ -83,6 +83,7 @@ def regressor():
 
 def results():
     y = data()["forecaster"]
+    wild = {"pvalue_method": "wild_bootstrap", "n_resamples": 199}
     return {
         "pp": skpp.phillips_perron(y, trend="ct", lags=3, pvalue_method="finite_sample"),
         "adf": skpp.adf(y, trend="drift", lags=2),
@@ -93,6 +94,9 @@ def results():
         "ppbootstrap": skpp.phillips_perron(y, pvalue_method="bootstrap", n_resamples=199),
         "ngperronbootstrap": skpp.ng_perron(y, pvalue_method="bootstrap", n_resamples=199),
         "phillipsouliaris": skpp.phillips_ouliaris(y, np.sqrt(y.abs()).rename("root"), trend="ct"),
+        "dfglswild": skpp.dfgls(y, lags="t-stat", max_lags=3, **wild),
+        "phillipsouliariswild": skpp.phillips_ouliaris(y, np.sqrt(y.abs()), **wild),
+        "fisherwild": skpp.fisher_phillips_perron(data()["sktime"][["walk"]], **wild),
         "fisher": skpp.fisher_phillips_perron(data()["sktime"][["walk"]], demean=True),
     }
 

@@ -49,8 +49,10 @@ def test_results_of_every_format_open_whole(path):
     for name in (name for name in dir(fresh) if not name.startswith(("_", "summary"))):
         if name in ("regression", "combinations", "results"):
             pd.testing.assert_frame_equal(getattr(opened, name), getattr(fresh, name))
-        elif name == "coefficients":
-            pd.testing.assert_series_equal(opened.coefficients, fresh.coefficients)
+        elif name == "residuals" and int(path.stem.split("_")[0].removeprefix("format")) < 4:
+            assert opened.residuals is None
+        elif name in ("coefficients", "residuals"):
+            pd.testing.assert_series_equal(getattr(opened, name), getattr(fresh, name))
         else:
             assert getattr(opened, name) == pytest.approx(getattr(fresh, name), nan_ok=True)
 

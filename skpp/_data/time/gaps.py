@@ -77,16 +77,37 @@ def count_gaps(timeline: Timeline) -> int:
     return int(np.count_nonzero(is_gap))
 
 
+def is_plainly_complete(labels: pd.Index) -> bool:
+    """Recognise, without their calendar, increasing labels among which no row is absent.
+
+    Those are labels that are nearly evenly spaced, and trading days with holidays. Others may be
+    complete too, which `count_gaps` tells.
+    """
+    is_dates = isinstance(labels, pd.DatetimeIndex)
+    if len(labels) < 2 or (is_dates and labels.freq is not None) or _is_nearly_even(labels):
+        return True
+    if not is_dates:
+        return False
+    days = time_index.wall_clock(labels).astype("datetime64[D]")
+    n_days_apart = np.diff(days.view(np.int64))
+    # Less than a whole week without a row is a holiday, on a calendar that skips the weekends.
+    return bool(n_days_apart.min() >= 1 and n_days_apart.max() <= 7 and np.is_busday(days).all())
+
+
+def _is_nearly_even(labels: pd.Index) -> bool:
+    distances = np.diff(time_index.to_array(labels).view(np.int64))
+    return bool(distances.max() <= _NEARLY_EVEN * distances.min())
+
+
 def shifts_seasons(timeline: Timeline) -> bool:
     """Tell whether the labels count rows, although a number of rows spans no fixed time."""
     if timeline.is_regular or len(timeline.labels) < 2:
         return False
-    times = time_index.to_array(timeline.labels)
-    distances = np.diff(times.view(np.int64))
-    if distances.max() <= _NEARLY_EVEN * distances.min():
+    if _is_nearly_even(timeline.labels):
         return False
     if timeline.calendar is None:
         return True
+    times = time_index.to_array(timeline.labels)
     return not recur(times, timeline.calendar.locate(timeline.labels).positions)
 
 

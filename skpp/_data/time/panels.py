@@ -117,13 +117,15 @@ def instances_that_lack_rows(index: InstanceIndex) -> Bools:
     lacks_rows = np.zeros(len(index.keys), dtype=bool)
     if index.times is None:
         return lacks_rows
-    if not index.is_panel:
-        distances = np.diff(time_index.to_array(index.times))
-        if getattr(index.times, "freq", None) is not None and index.times.dtype.kind == "M":
+    # Inferring a calendar takes longer than a test, so the usual cases are settled without one.
+    instances = np.arange(len(index.keys))
+    if gaps.is_plainly_complete(index.times):
+        if not index.is_panel:
             return lacks_rows
-        if (distances == distances[:1]).all():  # the usual case, settled without a calendar
-            return lacks_rows
-    for shared in find_timelines(index, np.arange(len(index.keys)), has_season=True):
+        instances = instances[~index.skips_no_time]
+    if not len(instances):
+        return lacks_rows
+    for shared in find_timelines(index, instances, has_season=True):
         lacks_rows[shared.instances] = lack_rows(shared.timeline, shared.has_row)
     return lacks_rows
 

@@ -121,7 +121,12 @@ def critical_values(name: str, trend: str, nobs: int, method: str) -> dict[str, 
         values = simulated.finite_sample(name, trend, nobs).quantiles(probabilities)
     else:
         values = _fuller_quantiles(name, trend, nobs)
-    return {f"{p:.0%}": float(value) for p, value in zip(probabilities, values, strict=True)}
+    return by_level(values)
+
+
+def by_level(quantiles: Floats) -> dict[str, float]:
+    """Key the quantiles at the `FULLER_PROBABILITIES` by their levels, "1%" to "99%"."""
+    return {f"{p:.0%}": float(q) for p, q in zip(FULLER_PROBABILITIES, quantiles, strict=True)}
 
 
 @np.errstate(all="ignore")  # both polynomials are evaluated everywhere, also outside their ranges
