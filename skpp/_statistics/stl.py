@@ -50,17 +50,20 @@ def make_loess(length: int, window: int, degree: int, *, extrapolate: bool = Fal
     width = min(window, length)
     window_starts = np.clip(knots - window // 2, 0, length - width)
     overhang = (window - width) // 2
-    # All centred windows have the same weights, so only about a dozen regressions differ.
-    first_offsets, regression_of_knot = np.unique(window_starts - knots, return_inverse=True)
-    offsets = first_offsets[:, None] + np.arange(width, dtype=float)
-    weights = _regression_weights(offsets, overhang, degree, length)[regression_of_knot]
+    # All centred windows have the same weights, so only about a dozen regressions differ. A
+    # knot's place in its window never falls along the series, so equal ones are neighbours.
+    places_in_window, n_knots = np.unique(knots - window_starts, return_counts=True)
+    offsets = np.arange(width, dtype=float) - places_in_window[:, None]
+    weights = _regression_weights(offsets, overhang, degree, length).repeat(n_knots, axis=0)
     fit_at_knots = _banded_matrix(weights, window_starts, length)
     if knot_spacing == 1:
         return Loess(fit_at_knots, interpolate=None)
 
+    # A point lies on the line from its left knot to the next. The last point ends the last line.
+    spacings = np.diff(knots)
+    left_knot = np.append(np.arange(len(spacings)).repeat(spacings), len(spacings) - 1)
     points = np.arange(knots[0], knots[-1] + 1)
-    left_knot = np.minimum(np.searchsorted(knots, points, side="right"), len(knots) - 1) - 1
-    right_share = (points - knots[left_knot]) / np.diff(knots)[left_knot]
+    right_share = (points - knots[left_knot]) / spacings[left_knot]
     line_weights = np.column_stack([1 - right_share, right_share])
     return Loess(fit_at_knots, _banded_matrix(line_weights, left_knot, len(knots)))
 

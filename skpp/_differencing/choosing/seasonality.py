@@ -161,7 +161,9 @@ def _explained_share(stl: Stl, series: Floats, noise: Floats) -> Floats:
 
 
 def _column_variances(columns: Floats) -> Floats:
-    centred = columns - columns.mean(axis=0)
+    # On a few long columns, a product is several times as fast as `mean`.
+    means = np.ones(len(columns)) @ columns / len(columns)
+    centred = columns - means
     return np.einsum("ij,ij->j", centred, centred) / len(columns)
 
 
