@@ -5,9 +5,9 @@ the id levels of the index. A table without ids is one instance, whose key is em
 one column of one instance.
 """
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -75,12 +75,10 @@ class InstanceIndex:
         if self.times is None or self.time_codes is None:
             return self.times
         codes = self.time_codes[self.boundaries[instance] : self.boundaries[instance + 1]]
-        key = codes.tobytes()
-        if key not in self._labels_by_codes:
-            # A slice keeps the `freq` that the dates declare. Picking them one by one loses it.
-            picked = slice(codes[0], codes[-1] + 1) if self.skips_no_time[instance] else codes
-            self._labels_by_codes[key] = self.times[picked]
-        return self._labels_by_codes[key]
+        if not self.skips_no_time[instance]:
+            return self.times[codes]
+        # A slice keeps the `freq` that the dates declare. Picking them one by one loses it.
+        return self._slice_of_times(int(codes[0]), int(codes[-1]) + 1)
 
     def table_rows(self, instance: int | np.integer) -> Ints:
         """Return where the rows of one instance are in the user's table, in time order."""
@@ -89,6 +87,8 @@ class InstanceIndex:
 
     def sorted_rows(self, instances: Ints) -> slice | Ints:
         """Return which sorted rows belong to some instances, one instance after the other."""
+        if len(instances) == 1:
+            return slice(*self.boundaries[instances[0] : instances[0] + 2])
         starts = self.boundaries[instances]
         stops = self.boundaries[instances + 1]
         if (starts[1:] == stops[:-1]).all():
@@ -202,9 +202,11 @@ class InstanceIndex:
         return without_empty_columns(self.times[codes[0] : codes[-1] + 1], has_row)
 
     @cached_property
-    def _labels_by_codes(self) -> dict[bytes, pd.Index]:
-        """The results of `labels` so far. In a forecast, thousands of instances have the same."""
-        return {}
+    def _slice_of_times(self) -> Callable[[int, int], pd.Index]:
+        """Slice `times`, and keep the last results: in a forecast, thousands of instances agree."""
+        times = self.times
+        assert times is not None
+        return lru_cache(lambda start, stop: times[start:stop])
 
 
 def without_empty_columns(labels: pd.Index, has_row: Bools) -> tuple[pd.Index, Bools]:

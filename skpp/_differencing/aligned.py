@@ -27,7 +27,7 @@ PASS_EARLIER_ROWS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class AlignedBlock:
     """The input rows of some instances, laid side by side, and what the fit knows of them.
 
@@ -157,7 +157,8 @@ class AlignedBlock:
                 return self
             remedy = "Correct the labels, or fit again."
             raise alignment_error(str(problem), series.named(), remedy) from None
-        is_remembered = np.isin(positions, observations.positions)
+        places = np.searchsorted(observations.positions, positions)
+        is_remembered = observations.positions.take(places, mode="clip") == positions
         alignment = Alignment(observations, positions, is_remembered, segments=[])
         # Rows from before the first remembered one have been dropped.
         has_row = self.has_row[:, -len(positions) :]

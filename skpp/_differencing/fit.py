@@ -292,7 +292,7 @@ class Fit:
     def has_integer_times(self) -> bool:
         """Whether the fit counts time in integers. Later integers are then times in any order."""
         timeline = self.groups[0].observations.timeline
-        return timeline is not None and time_index.kind_of(timeline.labels) == "integers"
+        return timeline is not None and time_index.are_integers(timeline.labels)
 
     def __contains__(self, key: Key) -> bool:
         return key in self._numbers
@@ -440,10 +440,7 @@ def search_of(groups: list[InstanceGroup], settings: Settings, n_jobs: int | Non
     parts = []
     for group in groups:
         observations = group.observations
-        training = observations.values[:, : observations.n_training]
-        if np.ptp(group.n_added):
-            is_training = group.is_training[:, : observations.n_training]
-            training = np.where(is_training.repeat(group.n_columns, axis=0), training, np.nan)
+        training = group.in_training(observations.values)
         candidates = candidate_periods(observations.timeline, settings)
         parts.append(SeriesOnCalendar(group.series, training, candidates))
     return Search(parts, settings, n_jobs)

@@ -85,6 +85,17 @@ class InstanceGroup:
         n_positions = len(self.observations)
         return np.arange(n_positions) < n_positions - self.n_added[:, None]
 
+    def in_training(self, values: Floats) -> Floats:
+        """Keep the training period of an array on the grid, with NaN after each member's own.
+
+        `values` has the shape (n_members * n, n_positions), member by member.
+        """
+        n_training = self.observations.n_training
+        if (self.n_added == self.n_added[0]).all():
+            return values[:, :n_training]
+        is_training = self.is_training.repeat(len(values) // len(self.instances), axis=0)
+        return np.where(is_training, values, np.nan)[:, :n_training]
+
     @cached_property
     def are_all_alike(self) -> bool:
         """Whether the timeline is each member's own: they have the same rows, from the same fit."""
@@ -172,7 +183,8 @@ class InstanceGroup:
         """
         observations = self.observations.extended(rows, positions)
         n_new_positions = len(observations) - len(self.observations)
-        all_rows = np.pad(self.has_row, ((0, 0), (0, n_new_positions)))
+        all_rows = np.zeros((len(has_row), len(observations)), dtype=bool)
+        all_rows[:, : len(self.observations)] = self.has_row
         all_rows[:, positions] |= has_row
         all_beside = {}
         for name, values in self.beside.items():
@@ -183,7 +195,7 @@ class InstanceGroup:
         return type(self)(self.instances, observations, all_rows, n_added, all_beside)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class SeriesGroup:
     """Series that share a timeline: the columns of a wide table, or a block of a long one.
 
@@ -211,7 +223,7 @@ class SeriesGroup:
             return False
         # A fit on the index 0, 1, 2, ... can align later integers. It says nothing about dates.
         if time_index.is_row_count(timeline.labels):
-            return time_index.kind_of(rows.labels) == "integers"
+            return time_index.are_integers(rows.labels)
         return True
 
     def named(self, is_chosen: Bools | np.bool_ = np.True_) -> list[Hashable]:

@@ -169,7 +169,7 @@ class Orders:
         """Yield the numbers of all the series that take the same differences, and their lags."""
         # Two series get the same code only if both their period and their order are the same.
         codes = self.period * (self.order.max() + 1) + self.order
-        for code in np.unique(codes):
+        for code in sorted(set(codes.tolist())):
             series = np.flatnonzero(codes == code)
             yield series, self.lags(series[0])
 

@@ -107,6 +107,9 @@ def with_training_labels(block: AlignedBlock) -> AlignedBlock:
 def _block(fit: "Fit", table: ParsedInput, instances: Ints, group: InstanceGroup) -> AlignedBlock:
     """Make the block of instances that have the same labels."""
     rows = table.side_by_side(instances)
+    timeline = group.observations.timeline
+    if timeline is not None and rows.labels is not None and timeline.has_labels(rows.labels):
+        rows = TimeSeries(rows.values, timeline.labels)  # thousands of copies would add up
     has_row = np.ones((len(instances), rows.values.shape[1]), dtype=bool)
     return AlignedBlock(instances, rows, has_row, group, fit.series_group(group))
 
@@ -145,7 +148,9 @@ def _alike(
     criteria = [table.index.label_numbers(instances), group.pattern_numbers(in_group[instances])]
     if history is None:
         times = table.index.times
-        are_aligned_by_values = times is None or not _are_same_kind(times, timeline.labels)
+        are_aligned_by_values = times is None or not time_index.are_same_kind(
+            times, timeline.labels
+        )
     else:
         are_aligned_by_values = False
         if history_instances is not None:
@@ -171,12 +176,14 @@ def _everyday_rows(
     assert index.times is not None
     nothing = np.zeros(len(instances), dtype=bool), None
 
+    if len(instances) == 1:
+        return nothing
     have_same_labels = index.skips_no_time[instances].all() and not np.ptp(index.n_rows[instances])
-    is_one_block_anyway = len(instances) == 1 or (have_same_labels and group.are_all_alike)
+    is_one_block_anyway = have_same_labels and group.are_all_alike
     is_rewound = observations.cutoff < len(observations)
     if is_one_block_anyway or is_rewound or not timeline.can_be_shared:
         return nothing
-    if not _are_same_kind(index.times, timeline.labels):
+    if not time_index.are_same_kind(index.times, timeline.labels):
         return nothing
 
     labels, has_row = index.occupied_times(instances)
@@ -274,10 +281,6 @@ def _with_remembered_rows(rows: _Rows, group: InstanceGroup, members: Ints) -> _
         positions=np.insert(rows.positions, places, lacking),
         has_row=np.insert(rows.has_row, places, False, axis=1),
     )
-
-
-def _are_same_kind(labels: pd.Index, others: pd.Index) -> bool:
-    return time_index.kind_of(labels) == time_index.kind_of(others)
 
 
 def _history_instances(table: ParsedInput, history: ParsedInput | None) -> Ints | None:

@@ -54,7 +54,7 @@ class Segment(NamedTuple):
     positions: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Alignment:
     """Where the rows of a call stand among the remembered rows.
 
@@ -158,11 +158,12 @@ def at_positions(positions: Ints, observations: Observations) -> Alignment:
     """Align rows that are known to be one segment, and to connect to the remembered rows."""
     assert observations.timeline is not None
     n_before = min(int(positions[0]), len(observations))
+    from_start = positions - n_before if n_before else positions
     return Alignment(
         observations=observations,
         positions=positions,
         is_remembered=positions < len(observations),
-        segments=[Segment(slice(0, len(positions)), n_before, positions - n_before)],
+        segments=[Segment(slice(0, len(positions)), n_before, from_start)],
         holidays=observations.timeline.holidays(positions),
     )
 
@@ -175,6 +176,9 @@ def by_labels(
     With `allow_gaps`, a few skipped positions count as missing values. That is
     right for levels. For differences it is not, since a sum cannot skip one of its terms.
     """
+    assert observations.timeline is not None
+    if observations.timeline.has_labels(labels):  # the training rows, which need no looking up
+        return at_positions(observations.positions, observations)
     try:
         observations, labels, positions = _locate(labels, observations, force=False)
     except LabelProblem as problem:
@@ -271,7 +275,7 @@ def for_update(
     assert labels is not None
     assert timeline is not None
 
-    is_comparable = time_index.kind_of(labels) == time_index.kind_of(timeline.labels)
+    is_comparable = time_index.are_same_kind(labels, timeline.labels)
     if is_comparable and labels[0] < timeline.labels[0]:
         is_kept = labels >= timeline.labels[0]
         if not is_kept.any():
@@ -298,9 +302,9 @@ def _locate(labels: pd.Index, observations: Observations, *, force: bool) -> _Lo
     """Find the positions of labels, or raise a `LabelProblem`. For `force`, see `for_update`."""
     timeline = observations.timeline
     assert timeline is not None
-    kind = time_index.kind_of(labels)
-    remembered_kind = time_index.kind_of(timeline.labels)
-    if kind != remembered_kind:
+    if not time_index.are_same_kind(labels, timeline.labels):
+        kind = time_index.kind_of(labels)
+        remembered_kind = time_index.kind_of(timeline.labels)
         problem = f"they are labelled with {kind}, but the remembered rows with {remembered_kind}"
         if isinstance(labels, pd.DatetimeIndex) and isinstance(timeline.labels, pd.PeriodIndex):
             problem += " (convert them with to_period)"
@@ -373,7 +377,7 @@ def after_history(rows: TimeSeries, history: TimeSeries, fitted: Timeline | None
     n_history = history.values.shape[1]
     earlier = history.labels
     later = rows.labels
-    if earlier is None or later is None or time_index.kind_of(earlier) != time_index.kind_of(later):
+    if earlier is None or later is None or not time_index.are_same_kind(earlier, later):
         return _aligned(history, _one_after_the_other(history, rows, fitted), problem="")
 
     problem = f"they end at {earlier[-1]}, and X starts at {later[0]}"
@@ -398,7 +402,7 @@ def _follows_directly(combined: Timeline, row: int, fitted: Timeline | None) -> 
     other_gaps = np.delete(gaps, row - 1)
     limits = [2 * other_gaps.max()] if len(other_gaps) else []
     if fitted is not None and fitted.max_gap is not None:
-        is_comparable = time_index.kind_of(fitted.labels) == time_index.kind_of(combined.labels)
+        is_comparable = time_index.are_same_kind(fitted.labels, combined.labels)
         if is_comparable:
             limits.append(fitted.max_gap)
     return not limits or bool(gaps[row - 1] <= max(limits))

@@ -91,7 +91,7 @@ def candidates(labels: pd.Index) -> Iterator[Calendar]:
         # One period or integer implies the next one. One date or duration does not.
         if isinstance(labels, pd.PeriodIndex):
             yield FixedStepCalendar(origin, None, step=labels.freq.n)
-        elif time_index.kind_of(labels) == "integers":
+        elif time_index.are_integers(labels):
             yield FixedStepCalendar(origin, None, step=1)
     elif isinstance(labels, pd.DatetimeIndex):
         yield from _monthly_calendars(labels, origin)

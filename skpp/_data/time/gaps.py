@@ -144,7 +144,7 @@ def rows_after_long_gaps(timeline: Timeline) -> Ints:
         return np.empty(0, dtype=np.int64)
     n_skipped = np.diff(timeline.calendar.locate(timeline.labels).positions) - 1
     rows = np.flatnonzero(n_skipped > LONG_GAP) + 1
-    if not len(rows) or time_index.kind_of(timeline.labels) != "integers":
+    if not len(rows) or not time_index.are_integers(timeline.labels):
         return rows
     return rows[~is_next_date(time_index.to_array(timeline.labels))[rows - 1]]
 

@@ -58,7 +58,7 @@ def written_into(grid: Floats, values: Floats, positions: Ints) -> Floats:
     return result
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Observations:
     """The training rows, and all rows that `update` has added since. Its length is n_positions.
 

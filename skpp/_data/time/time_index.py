@@ -27,6 +27,16 @@ def kind_of(labels: pd.Index) -> str:
     return "integers"
 
 
+def are_integers(labels: pd.Index) -> bool:
+    """Tell whether the labels are integers, instead of dates, periods or durations."""
+    return labels.dtype.kind in "iu"
+
+
+def are_same_kind(labels: pd.Index, others: pd.Index) -> bool:
+    """Tell whether two sets of labels can be compared. See `kind_of`."""
+    return labels.dtype == others.dtype or kind_of(labels) == kind_of(others)
+
+
 def has_time_zone(labels: pd.Index) -> bool:
     """Tell whether the labels are dates with a time zone."""
     return getattr(labels, "tz", None) is not None
@@ -34,7 +44,7 @@ def has_time_zone(labels: pd.Index) -> bool:
 
 def is_row_count(labels: pd.Index | None) -> bool:
     """Tell whether increasing labels are just 0, 1, 2, ..., as `reset_index` makes them."""
-    if labels is None or kind_of(labels) != "integers":
+    if labels is None or not are_integers(labels):
         return False
     return bool(labels[0] == 0 and labels[-1] == len(labels) - 1)
 

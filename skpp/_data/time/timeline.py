@@ -58,13 +58,15 @@ class Timeline:
         If the labels fit the timeline `like`, they count time as it does. That serves labels that
         are too few to show their own calendar, such as a Friday and the Monday after it.
         """
-        if like is not None and time_index.kind_of(like.labels) == time_index.kind_of(labels):
+        if like is not None and time_index.are_same_kind(like.labels, labels):
             if not like.is_regular:
                 return cls.from_labels(labels).counted_by_rows()
             assert like.calendar is not None
             labels = time_index.conform(labels, like.labels)
             positions = positions_on(like.calendar, labels)
-            if positions is not None and fits_in_memory(len(positions), np.ptp(positions) + 1):
+            if positions is not None and fits_in_memory(
+                len(positions), positions[-1] - positions[0] + 1
+            ):
                 calendar = like.calendar.starting_at(labels)
                 return cls(labels, positions - positions[0], True, calendar, like.max_gap)
 
@@ -82,7 +84,7 @@ class Timeline:
     def _infer(cls, labels: pd.Index) -> Self:
         """Use the first candidate calendar that is credible, or else count rows."""
         closest_calendar: Calendar | None = None
-        if time_index.kind_of(labels) == "integers":
+        if time_index.are_integers(labels):
             closest_calendar = FixedStepCalendar(labels[:1], None, step=1)
         best_share_adjacent = _MIN_SHARE_ADJACENT
 
@@ -232,7 +234,7 @@ class Timeline:
 
     def positions_of(self, labels: pd.Index) -> Located:
         """Undo `labels_at`: return the positions of increasing labels, and which have one."""
-        if time_index.kind_of(labels) != time_index.kind_of(self.labels):
+        if not time_index.are_same_kind(labels, self.labels):
             return Located(np.zeros(len(labels), dtype=np.int64), np.zeros(len(labels), dtype=bool))
         labels = time_index.conform(labels, self.labels)
         if self.is_regular:
@@ -289,11 +291,19 @@ class Timeline:
         )
         return self.is_regular and not depends_on_first_day
 
+    def has_labels(self, labels: pd.Index) -> bool:
+        """Tell whether these are exactly the labels of the timeline."""
+        own = self.labels
+        if len(labels) != len(own) or labels.dtype != own.dtype:
+            return False
+        return labels is own or np.array_equal(
+            time_index.to_array(labels), time_index.to_array(own)
+        )
+
     def equals(self, other: "Timeline") -> bool:
         """Tell whether the two timelines can stand in for each other."""
         return (
-            self.labels.dtype == other.labels.dtype
-            and self.labels.equals(other.labels)
+            self.has_labels(other.labels)
             and np.array_equal(self.positions, other.positions)
             and bool(self.max_gap == other.max_gap)
             and self.has_same_calendar(other)

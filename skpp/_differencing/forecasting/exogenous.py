@@ -92,8 +92,7 @@ def _difference_block(rows: Floats, block: AlignedBlock, alignment: Alignment, n
     observations = block.remembered.observations
     # A row without earlier rows gets the mean of the training differences.
     differences = complete_differences(as_fitted, orders, observations.is_holiday)
-    n_columns = len(as_fitted) // len(block.instances)
-    differences[~block.remembered.is_training.repeat(n_columns, axis=0)] = np.nan
+    differences = block.remembered.in_training(differences)
     n_complete = np.count_nonzero(~np.isnan(differences), axis=1)
     orders = replace(orders, fill_value=np.nansum(differences, axis=1) / np.maximum(n_complete, 1))
 

@@ -97,11 +97,10 @@ def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
 def _training_differences(block: AlignedBlock, remembered: Floats, aligned: Alignment) -> Block:
     """Pack the differences of the training period, with the size of their rounding errors."""
     group = block.remembered.recounted(aligned.observations)
-    is_training = group.is_training.repeat(group.n_columns, axis=0)
-    levels = Block.pack(np.where(is_training, aligned.observations.values, np.nan))
+    levels = Block.pack(group.in_training(aligned.observations.values))
     # Each difference can double the rounding error that the levels carry.
     noise = levels.noise * levels.scale * 2.0**block.series.orders.n_differences
-    return Block.pack(np.where(is_training, remembered, np.nan), noise)
+    return Block.pack(group.in_training(remembered), noise)
 
 
 def _previous_differences(current: Floats, remembered: Floats, aligned: Alignment) -> Floats:
