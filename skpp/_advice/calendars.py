@@ -64,6 +64,9 @@ def clock_change(span: ForecastSpan) -> list[Finding]:
     Hours are counted in elapsed time. On the day that summer time starts, 24 hours before 09:00 the
     clock showed 08:00. A peak that follows the wall clock is then forecast an hour off. Only a
     period of whole days counts, since no other period is tied to the time of day.
+
+    Lags that the user builds, and a season of the inner forecaster, shift too but are not seen
+    here. Observed differences come back exactly, yet look like a forecast and get the warning.
     """
     timeline = span.timeline
     orders = span.orders

@@ -293,7 +293,10 @@ def _is_shifted_across_ids(table: TrainingTable, lag_columns: LagColumns) -> boo
 def _filled_lags(
     table: TrainingTable, lag_columns: LagColumns, deviations: Floats
 ) -> list[Finding]:
-    """Find the series whose scale would be far smaller without the rows that have filled lags."""
+    """Find the series whose scale would be far smaller without the rows that have filled lags.
+
+    Lags that were filled with each series' own mean distort the scale too, but are not found.
+    """
     index = table.y_table.index
     starts = index.boundaries[:-1]
     first_X = features.pick_rows(table.X, index.to_source_rows(starts))

@@ -81,7 +81,11 @@ _DAY_AND_MONTH_SWAPPED = Kind(
 
 
 def unused_labels(data: Any) -> list[Finding]:
-    """Find an index that looks like time but gave no time labels, so that rows count as given."""
+    """Find an index that looks like time but gave no time labels, so that rows count as given.
+
+    Rows are never sorted by labels such as "2000M01" or 2001.25, and not every wrong order among
+    them can be seen.
+    """
     if not isinstance(data, pd.Series | pd.DataFrame):
         return []
     index = data.index
@@ -121,7 +125,11 @@ def swapped_day_and_month(table: ParsedInput) -> list[Finding]:
 
 
 def keys_taken_for_series(table: ParsedInput) -> list[Finding]:
-    """Find a table whose ids or times are numbers, and so were taken for series."""
+    """Find a table whose ids or times are numbers, and so were taken for series.
+
+    To stay quiet on right use, it lets some pass: a lone column of years, a time column with an
+    unusual name, ids that look like quarters or months, and keys after `MAX_COLUMNS` columns.
+    """
     # Rows with distinct dates are one series, whatever their columns hold.
     times = table.index.times
     has_dates = times is not None and times.dtype.kind != "i"

@@ -165,7 +165,10 @@ def quantiles_from_pipeline(aligned: Aligned) -> list[Finding]:
 
 
 def removed_index(aligned: Aligned) -> list[Finding]:
-    """Find an array from sktime's adaptor whose rows do not follow the training data."""
+    """Find an array from sktime's adaptor whose rows do not follow the training data.
+
+    This sees an update and a horizon with gaps. Rows that are absent from y or X leave no trace.
+    """
     call = _compat.calling_forecaster()
     if call is None or not call.is_through_adaptor or _compat.continues_training_data(call):
         return []
@@ -226,7 +229,11 @@ def undifferenced_X(training: Training) -> list[Finding]:
 
 
 def repeated_rows(training: Training) -> list[Finding]:
-    """Find the series of which a model got rows again, if that may change it."""
+    """Find the series of which a model got rows again, if that may change it.
+
+    Only the innermost forecasters are judged. So a wrapper that learns by itself, such as
+    `STLForecaster` with explicit parts, is missed.
+    """
     if not training.repeated_keys:
         return []
     names = series_names(list(training.repeated_keys), training.inner.state.columns)
