@@ -18,7 +18,7 @@ from skpp._unit_root.table import stationarity_table
 from skpp._unit_root.zivot_andrews import ZivotAndrewsResult, zivot_andrews
 from skpp._warnings import AnchorWarning, DataWarning, NonStationaryWarning
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AdfResult",
