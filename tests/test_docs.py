@@ -1,12 +1,15 @@
 """Every example runs: in docstrings, in the docs, and in examples/."""
 
+import ast
 import doctest
 import importlib
 import inspect
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -29,6 +32,9 @@ PUBLIC = {
     if not name.endswith(("Warning", "Result"))
 }
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+CATEGORIES = [skpp.AnchorWarning, skpp.DataWarning, skpp.NonStationaryWarning]
+BENCHMARKS = sorted(ROOT.glob("examples/benchmarks/*.py"))
+ONLY_FOR_BENCHMARKS = {"coreforecast", "pmdarima"}
 OUTPUTS = {
     "quickstart.py": r"(?s)-46\.405.*-5\.049.*differencing: 59\.3.*skpp: 21\.1.*Order chosen: 1",
     "grid_search.py": r"(?s) 4 +0 .* 12 +1 .*Best: lags=12",
@@ -97,9 +103,15 @@ def test_examples_in_text(name, tmp_path, monkeypatch):
     test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
     # pandas pads the header of a table with spaces, which the pages leave out.
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    failed, attempted = runner.run(test)
+    with warnings.catch_warnings(record=True) as caught:
+        for category in CATEGORIES:
+            warnings.simplefilter("always", category)
+        failed, attempted = runner.run(test)
     assert attempted
     assert not failed
+    # A line that is meant to warn says so, in a comment such as "# warns: hidden-season".
+    codes = {each.message.code for each in caught if each.category in CATEGORIES}
+    assert codes == set(re.findall(r"# warns: ([\w-]+)", text))
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
@@ -133,6 +145,34 @@ def test_links_lead_somewhere(page):
     assert not broken
 
 
+def test_the_docs_list_exactly_the_warnings_of_the_package():
+    # The source is read instead of imported, since mlforecast may not be installed.
+    in_package = set()
+    for path in ROOT.glob("skpp/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "Kind":
+                code, category = node.args[:2]
+                # A variant of another kind borrows its code, as in `Kind(SHORT.code, ...)`.
+                if isinstance(code, ast.Constant):
+                    in_package.add((category.id, code.value))
+
+    # Each table follows a sentence that starts with its category.
+    section = TEXTS["limits.md"].split("## Warnings")[1].split("## Hard limits")[0]
+    tables = re.findall(r"(?ms)^An? `(\w+Warning)`.*?\n\n(.*?)\n\n", section)
+    in_docs = {
+        (category, code)
+        for category, table in tables
+        for code in re.findall(r"(?m)^\| `([\w-]+)` \|", table)
+    }
+    assert in_docs
+    assert in_docs == in_package
+
+
+def test_the_table_of_stored_formats_has_this_version():
+    stored_format = skpp.PPStationarityTest().__getstate__()["skpp_format"]
+    assert f"| {skpp.__version__} | {stored_format} |" in TEXTS["data.md"]
+
+
 def test_the_contributors_page_names_real_files():
     named = re.findall(r"`([\w./]+\.(?:py|json|md))`", TEXTS["development.md"])
     # The page gives a path from the root, from skpp/, or from one of its packages.
@@ -142,6 +182,17 @@ def test_the_contributors_page_names_real_files():
 
 
 def test_every_benchmark_script_is_described():
-    scripts = ROOT.glob("examples/benchmarks/*.py")
-    runnable = {path.name for path in scripts if "__main__" in path.read_text(encoding="utf-8")}
+    runnable = {path.name for path in BENCHMARKS if "__main__" in path.read_text(encoding="utf-8")}
     assert set(re.findall(r"`(\w+\.py)", TEXTS["benchmarks.md"])) == runnable
+
+
+@pytest.mark.parametrize("script", BENCHMARKS, ids=lambda path: path.name)
+def test_benchmark_scripts_can_be_imported(script, monkeypatch):
+    skip_without_optional_packages(script.read_text(encoding="utf-8"))
+    monkeypatch.syspath_prepend(script.parent)
+    try:
+        runpy.run_path(script)
+    except ModuleNotFoundError as error:
+        if error.name not in ONLY_FOR_BENCHMARKS:
+            raise
+        pytest.skip(f"{error.name} is not installed")
