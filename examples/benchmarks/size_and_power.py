@@ -2,7 +2,7 @@
 
 Run: python examples/benchmarks/size_and_power.py [--only panel]
 
-It takes about a quarter of an hour. Where the null hypothesis is true, the share rejected is the
+It takes about 20 minutes. Where the null hypothesis is true, the share rejected is the
 test's size, which should be 5%. Where it is false, it is the test's power. All tests have their
 default lags.
 """

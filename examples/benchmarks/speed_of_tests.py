@@ -1,4 +1,4 @@
-"""Time the bootstrap and the cointegration test beside arch, and the tests of a large panel.
+"""Time the bootstraps and the cointegration test beside arch, and the tests of a large panel.
 
 Run: python examples/benchmarks/speed_of_tests.py
 
@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 from arch import unitroot
 from arch.unitroot.cointegration import phillips_ouliaris as arch_phillips_ouliaris
-from measuring import best_seconds
+from measuring import best_seconds, peak_bytes
 from threadpoolctl import threadpool_limits
 
 import skpp
 
-N_RESAMPLES = 999
+BOOTSTRAPS = ("bootstrap", "wild_bootstrap")
+N_RESAMPLES = 999  # the default
 # arch is timed on this many walks, and its time is scaled up to all of them.
 N_WALKS_FOR_ARCH = 50
 N_SERIES = 10_000
@@ -47,12 +48,24 @@ def bootstraps() -> Iterator[str]:
     """Time a whole bootstrap of 100 observations, beside a loop over arch's test."""
     walks = np.random.default_rng(0).normal(size=(N_WALKS_FOR_ARCH, 100)).cumsum(axis=1)
     for test, arch_test in PEERS.items():
-        ours, theirs = best_seconds(
-            partial(test, walks[0], pvalue_method="bootstrap", n_resamples=N_RESAMPLES),
+        *ours, theirs = best_seconds(
+            *(partial(test, walks[0], pvalue_method=method) for method in BOOTSTRAPS),
             partial(loop_over_walks, arch_test, walks),
         )
-        work = f"{test.__name__}, {N_RESAMPLES} resamples of 100 points"
-        yield comparison(work, ours, theirs * N_RESAMPLES / N_WALKS_FOR_ARCH)
+        for method, seconds in zip(BOOTSTRAPS, ours, strict=True):
+            work = f"{test.__name__}, {method} of 100 points"
+            yield comparison(work, seconds, theirs * N_RESAMPLES / N_WALKS_FOR_ARCH)
+
+
+def wild_panels() -> Iterator[str]:
+    """Give the time and the peak memory of the wild bootstrap, on 100 series of 100 points."""
+    shocks = np.random.default_rng(0).normal(size=(101, 100))
+    walks = (shocks[1:] - 0.3 * shocks[:-1]).cumsum(axis=0)
+    test = partial(skpp.fisher_phillips_perron, walks, pvalue_method="wild_bootstrap")
+    for n_resamples in (N_RESAMPLES, 9_999):
+        work = partial(test, n_resamples=n_resamples, progress=False)
+        (seconds,) = best_seconds(work, rounds=2)
+        yield f"| {n_resamples:,} | {seconds:.2f} s | {peak_bytes(work) / 1e6:.1f} MB |"
 
 
 def cointegration(length: int, n_regressors: int) -> str:
@@ -100,6 +113,10 @@ if __name__ == "__main__":
             print(row)
         for case in [(100, 1), (1_000, 2), (10_000, 5)]:
             print(cointegration(*case))
+
+        print("\n| resamples of a panel | time | peak memory |\n|---|---|---|")
+        for row in wild_panels():
+            print(row)
 
         print(f"\n| {N_SERIES:,} series of {N_MONTHS} months | wide | long |", end=" ")
         print("long, shuffled, 50 lengths |\n|---|---|---|---|")
