@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from series import months, noise, panel, ramp, undeclared, walk
 from sktime.forecasting.naive import NaiveForecaster
 from sktime.forecasting.trend import PolynomialTrendForecaster
-from warning_codes import warns
+from warning_codes import ignoring, warns
 
 from skpp._data.time.timeline import Timeline
 from skpp.sktime import DifferencedForecaster
@@ -17,6 +17,7 @@ from skpp.sktime._horizons import IndexTranslator
 
 
 @pytest.mark.parametrize(("n_rows", "most_skips"), [(30, 1), (39, 1), (40, 2), (60, 3)])
+@ignoring("missing-values")
 def test_integers_are_a_plain_count_up_to_one_skip_in_twenty_rows(n_rows, most_skips):
     def restore_after_a_skip(n_skips):
         labels = np.delete(np.arange(n_rows + n_skips), 5 * np.arange(1, n_skips + 1))
@@ -127,6 +128,7 @@ def test_a_forecaster_without_past_variances_is_asked_only_for_future_ones():
     assert_allclose(model.predict_var([0, 1, 2]).iloc[1:, 0], [4, 8])
 
 
+@ignoring("missing-values")
 def test_a_new_instance_gets_dates_only_if_sktime_can_extend_them():
     days = pd.date_range("2024-01-01", periods=40)
     y = panel({"a": ramp(days), "b": ramp(days, start=50)})

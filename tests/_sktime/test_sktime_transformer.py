@@ -12,7 +12,7 @@ from sktime.split import ExpandingWindowSplitter
 from sktime.transformations.boxcox import LogTransformer
 from sktime.transformations.compose import OptionalPassthrough
 from sktime.utils.estimator_checks import check_estimator
-from warning_codes import warns
+from warning_codes import ignoring, warns
 
 import skpp
 from skpp.sktime import DifferencedForecaster, PPStationarityTest
@@ -44,6 +44,7 @@ def test_a_pipeline_refuses_a_gapped_horizon(PP, index, fh):
     ],
     ids=["weekdays", "business month ends", "half months", "business hours", "a hole"],
 )
+@ignoring("missing-values")
 def test_a_gapped_horizon_is_seen_on_uneven_calendars(labels):
     y = pd.Series(walk(60), labels)
     pp = PPStationarityTest(min_order=1).fit(y[:50])
