@@ -37,8 +37,10 @@ def exactly(order, sp=None):
 
 
 @pytest.mark.filterwarnings("ignore::skpp.DataWarning", "ignore::skpp.NonStationaryWarning")
-def test_check_estimator():
-    results = estimator_checks.check_estimator(DifferencedRegressor(), on_fail=None)
+@pytest.mark.parametrize("calibration_horizon", [None, 2])
+def test_check_estimator(calibration_horizon):
+    model = DifferencedRegressor(calibration_horizon=calibration_horizon)
+    results = estimator_checks.check_estimator(model, on_fail=None)
     assert {r["check_name"]: r["exception"] for r in results if r["status"] != "passed"} == {}
     estimator_checks.check_dataframe_column_names_consistency("name", DifferencedRegressor())
 

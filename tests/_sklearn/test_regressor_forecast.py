@@ -163,6 +163,23 @@ def test_missing_levels_are_bridged_by_the_mean_difference(orders, missing):
     assert_allclose(model.forecast(12)["forecast"], whole[60:], rtol=1e-3)
 
 
+def test_a_missing_week_is_imputed_from_earlier_years():
+    whole = patterned(pd.period_range("2015", periods=260, freq="W"), 52)
+    y = whole[:208].mask(np.isin(np.arange(208), [110, 162]))
+    model = model_of([1, 52], DummyRegressor(), orders=(0, 52)).fit(lags_of(y, [1, 52]), y)
+    assert_allclose(model.forecast(52)["forecast"], whole[208:], rtol=1e-2)
+
+
+def test_a_series_without_a_recent_level_gets_nan():
+    def forecast(n_missing):
+        y = ramp(TIME).mask(np.arange(72) >= 72 - n_missing)
+        return model_of([1]).fit(lags_of(y, [1]), y).forecast(1)["forecast"].item()
+
+    assert forecast(24) == pytest.approx(154)
+    with warns("no-forecast"):
+        assert np.isnan(forecast(25))
+
+
 def test_an_absent_row_means_the_same_as_a_row_of_nan():
     series = {name: y.mask(y.index == TIME[-2 - n]) for n, (name, y) in enumerate(WALKS.items())}
     y = panel(series)["y"]

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import issparse
 from sklearn.utils import indexable
 
 from skpp._arrays import Floats, Ints
@@ -188,7 +187,7 @@ def _polars_frame(columns: dict[Any, Any]) -> Any:
 
 def _columns_by_position(X: Any, fitted: list[Hashable], needed: list[Hashable]) -> np.ndarray:
     """Return the needed columns of a table that has either just those, or all of the fit."""
-    array = (X.toarray() if issparse(X) else tables.as_array(X)).reshape(features.count(X), -1)
+    array = tables.as_array(X).reshape(features.count(X), -1)
     if array.shape[1] == len(fitted):
         return array[:, [fitted.index(name) for name in needed]]
     if array.shape[1] != len(needed):

@@ -65,9 +65,8 @@ class Recursion:
         lag_columns = training.lag_columns
         assert lag_columns is not None
         rows = rows_by_step(y_table, training.steps.before_end, window_width(fit, lag_columns))
-        window = with_levels_of_lags(
-            levels_at(rows, y_table), rows, training.X, y_table, lag_columns
-        )
+        levels = levels_at(rows, y_table)
+        window = with_levels_of_lags(levels, rows, training.X, y_table, lag_columns)
         return cls(
             lag_columns,
             window,
@@ -143,7 +142,7 @@ class Recursion:
         width = self.window.shape[1]
         numbers = update.fit.numbers(index.keys)
 
-        # Only the steps between rows count, so those of a new id may be numbered from any point.
+        # Count the steps from each old window's end. That of a new id is empty, and ends with it.
         steps = update.aligned.steps_after_last_row(whole_calendar=self.counts_whole_calendar)
         new_ids = np.flatnonzero(~np.isin(numbers, update.old_numbers))
         if len(new_ids):
@@ -153,6 +152,7 @@ class Recursion:
         moves = np.zeros(n_series, dtype=np.int64)
         moves[numbers] = np.fmax(np.fmax.reduceat(steps, index.boundaries[:-1]), 0)
 
+        # A place past the end of an old window reads the extra column of NaN.
         padded = np.full((n_series, width + 1), np.nan)
         padded[update.old_numbers, :width] = self.window
         places = np.minimum(np.arange(width) + moves[:, None], width)
@@ -182,9 +182,13 @@ class Recursion:
 
 
 def window_width(fit: Fit, lag_columns: LagColumns | None) -> int:
-    """Return how many steps a window has. Without lag columns it serves only the intervals."""
-    longest_lag = fit.orders.warmup.max() if lag_columns is None else max(lag_columns.lags)
-    return int(longest_lag) + N_RECENT_STEPS
+    """Return how many steps a window has. Without lag columns it serves only the intervals.
+
+    A missing week is imputed from the same week a year earlier, or failing that two years earlier.
+    So a window reaches three times as far as the longest lag.
+    """
+    longest_lag = int(fit.orders.warmup.max() if lag_columns is None else max(lag_columns.lags))
+    return max(3 * longest_lag, longest_lag + N_RECENT_STEPS)
 
 
 def rows_by_step(y_table: ParsedInput, steps_before_end: Floats | Ints, width: int) -> Ints:
