@@ -13,6 +13,7 @@ from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import instance_groups
 from skpp._differencing.choosing import imposing
 from skpp._differencing.fit import Fit, choose_orders, search_of
+from skpp._statistics.block import MIN_LENGTH
 
 
 def with_panel_choices(fit: Fit) -> Fit:
@@ -51,6 +52,29 @@ def following_panel(
         longest_lags=longest_lags,
     )
     return fit if verdicts is fit.verdicts else replace(fit, verdicts=verdicts)
+
+
+def with_borrowed_calendars(fit: Fit) -> Fit:
+    """Lend the calendar of the longest series to those whose own labels show none.
+
+    They go on counting rows. But in a daily table, the three scattered rows of a new product are
+    then followed by days, and do not stop the forecast of all the others.
+    """
+    longest = fit.longest_timeline
+    if longest is None or longest.calendar is None:
+        return fit
+    groups = []
+    for group in fit.groups:
+        timeline = group.observations.timeline
+        assert timeline is not None
+        shows_none = timeline.calendar is None or len(timeline.labels) < MIN_LENGTH
+        is_comparable = timeline.labels.dtype == longest.labels.dtype
+        may_borrow = shows_none and is_comparable and not timeline.is_regular
+        if may_borrow and longest.calendar.locate(timeline.labels).is_on_calendar.all():
+            timeline = replace(timeline, calendar=longest.calendar.starting_at(timeline.labels))
+            group = replace(group, observations=replace(group.observations, timeline=timeline))
+        groups.append(group)
+    return replace(fit, groups=groups)
 
 
 def replace_rows(fit: Fit, table: ParsedInput) -> Fit:

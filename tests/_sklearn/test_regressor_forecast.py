@@ -224,6 +224,23 @@ def test_lags_that_were_made_on_the_calendar_go_on_along_it(days, n_updated):
     assert_allclose(model.forecast(10)["forecast"], expected)
 
 
+@pytest.mark.parametrize("rows", [[199], [195, 197, 199], [180, 183, 188, 190, 194, 199]])
+@pytest.mark.parametrize("comes_by_update", [False, True])
+def test_a_series_with_scattered_rows_goes_on_along_the_calendar_of_the_others(
+    rows, comes_by_update
+):
+    whole = ramp(DAYS)
+    y = panel({"a": whole[:200][noise(200) < 1], "new": whole.iloc[rows]})["y"]
+    X = (y - 2).to_frame("lag1")
+    model = model_of([1])
+    if comes_by_update:
+        model.fit(X.loc[["a"]], y.loc[["a"]]).update(X.loc[["new"]], y.loc[["new"]])
+    else:
+        model.fit(X, y)
+    forecast = pickle.loads(pickle.dumps(model)).forecast(3).loc["new", "forecast"]
+    assert forecast.to_dict() == pytest.approx(whole[200:203].to_dict())
+
+
 def test_trading_days_count_rows_and_x_shows_the_holidays_to_come():
     days = undeclared(TRADING_DAYS)
     whole = drifting(days)
@@ -339,6 +356,7 @@ def stored_fit(version, name):
     return pickle.loads(pickle.loads(path.read_bytes())[name]["fit"])
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize("version", [2, 3])
 def test_a_fit_of_an_earlier_release_forecasts_from_its_y(version):
     model = stored_fit(version, "regressor with lags")

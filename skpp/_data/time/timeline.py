@@ -223,9 +223,12 @@ class Timeline:
             )
         unlabelled = positions[~has_label]
         lead = np.where(unlabelled < 0, self._calendar_lead(row=0), self._calendar_lead(row=-1))
-        generated = self.calendar.labels(unlabelled + lead)
-        # Dates in nanoseconds end in 2262, and NumPy goes on from 1677 without an error.
-        if not generated.is_monotonic_increasing:
+        # Dates in nanoseconds end in 2262. An older NumPy goes on from 1677 without an error.
+        try:
+            generated = self.calendar.labels(unlabelled + lead)
+        except OverflowError:
+            generated = None
+        if generated is None or not generated.is_monotonic_increasing:
             raise ValueError(
                 "These steps reach past the last date that the index can hold. Ask for fewer, or "
                 "use a PeriodIndex."

@@ -19,6 +19,7 @@ from skpp._data.instances import SINGLE, Key
 from skpp._data.lag_columns import LagColumns, direct_model_remedy
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time import time_index
+from skpp._differencing import fitting
 from skpp._differencing.fit import Fit
 from skpp._differencing.orders import Orders
 from skpp._sklearn.regressor.differencer import (
@@ -139,6 +140,19 @@ class LagDifferencer:
 
     def updated(self, fit: Fit, X: Any, y_table: ParsedInput) -> tuple[Self, Update]:
         """Remember more rows, and give new ids orders and scales of their own."""
+        differencer, update = self._with_added_ids(fit, X, y_table)
+        return differencer, update._replace(fit=fitting.with_borrowed_calendars(update.fit))
+
+    def deviations_of_added_ids(self, fit: Fit, X: Any, y_table: ParsedInput) -> Floats | None:
+        """Return `TrainingTable.deviations` for an update. The ids of the fit keep their scales."""
+        if not self.is_standardized:
+            return None
+        index = y_table.index
+        relative, _ = self.relative_rows(fit, X, index.in_table_order(y_table.values))
+        is_added = np.isin(fit.numbers(index.keys), fit.numbers(self.added_keys))
+        return np.where(is_added[index.instance_of_table_row()], relative.y[0], np.nan)
+
+    def _with_added_ids(self, fit: Fit, X: Any, y_table: ParsedInput) -> tuple[Self, Update]:
         added_keys = self.added_keys + new_keys(fit, y_table)
         if set(added_keys).isdisjoint(y_table.index.keys):
             return self, Update.of(fit, y_table, added_keys)
@@ -162,15 +176,6 @@ class LagDifferencer:
             measured[numbers] = measure_scales(y - base, y, first_rows, is_float32=is_float32)
             scales = update.revise(scales, measured[update.rechosen])
         return replace(self, scales=scales, added_keys=added_keys, added_rows=added_rows), update
-
-    def deviations_of_added_ids(self, fit: Fit, X: Any, y_table: ParsedInput) -> Floats | None:
-        """Return `TrainingTable.deviations` for an update. The ids of the fit keep their scales."""
-        if not self.is_standardized:
-            return None
-        index = y_table.index
-        relative, _ = self.relative_rows(fit, X, index.in_table_order(y_table.values))
-        is_added = np.isin(fit.numbers(index.keys), fit.numbers(self.added_keys))
-        return np.where(is_added[index.instance_of_table_row()], relative.y[0], np.nan)
 
     def _with_rows(self, added_keys: list[Key], X: Any, y_table: ParsedInput) -> pd.DataFrame:
         """Add to `added_rows`. A value replaces a remembered one, but NaN does not."""

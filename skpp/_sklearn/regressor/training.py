@@ -132,10 +132,14 @@ class Training:
             pool=partial(_for_one_model, X, y_table.index, lag_columns) if is_panel else None,
         )
         integers = IntegerLabels.after_fit(y_table.index.times, has_labels_of_X=has_labels_of_X)
-        if lag_columns is not None:
-            return cls(options, X, y_table, LagDifferencer(lag_columns, integers))
-        differencer = LevelDifferencer(bool(options.difference_X), integers)
-        options.transformer._set_state(differencer.remembering(fit, X, y_table))
+        differencer: Differencer
+        if lag_columns is None:
+            differencer = LevelDifferencer(bool(options.difference_X), integers)
+            fit = differencer.remembering(fit, X, y_table)
+        else:
+            differencer = LagDifferencer(lag_columns, integers)
+            fit = fitting.with_borrowed_calendars(fit)
+        options.transformer._set_state(fit)
         return cls(options, X, y_table, differencer)
 
     @property
