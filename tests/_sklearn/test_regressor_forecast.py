@@ -123,6 +123,11 @@ def test_rows_without_labels_continue_their_row_numbers(wrap):
     assert model.forecast(1)["forecast"].to_dict() == pytest.approx({43: 100})
 
 
+def test_dates_keep_their_declared_frequency():
+    X, y = complete_rows(ramp(DAYS), [1])
+    assert model_of([1]).fit(X[:-1], y[:-1]).update(X[-1:], y[-1:]).forecast(2).index.freq == "D"
+
+
 def test_the_labels_of_y_serve_if_x_has_none():
     X, y = complete_rows(ramp(months(45)), [1])
     X = X.reset_index(drop=True)
@@ -224,6 +229,7 @@ def test_lags_that_were_made_on_the_calendar_go_on_along_it(days, n_updated):
     assert_allclose(model.forecast(10)["forecast"], expected)
 
 
+@ignoring("wrong-lags")  # no row of the new id has the row before it
 @pytest.mark.parametrize("rows", [[199], [195, 197, 199], [180, 183, 188, 190, 194, 199]])
 @pytest.mark.parametrize("comes_by_update", [False, True])
 def test_a_series_with_scattered_rows_goes_on_along_the_calendar_of_the_others(

@@ -126,6 +126,7 @@ def test_the_point_forecasts_and_the_warnings_do_not_depend_on_the_calibration()
     assert results[0] == results[1]
 
 
+@pytest.mark.filterwarnings("ignore:The argument .eval_set. is deprecated")
 def test_early_stopping_works_in_both_fits():
     X, y = rows(long(walks(20)))
     is_train = X.index.get_level_values("time") < TIME[60]

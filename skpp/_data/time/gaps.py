@@ -64,7 +64,7 @@ def on_sparse_calendar(timeline: Timeline) -> Timeline:
 def count_gaps(timeline: Timeline) -> int:
     """Count the places at which rows are absent. Holidays are none, and events have none."""
     calendar = timeline.calendar
-    if calendar is None:
+    if calendar is None or len(timeline.labels) < 2:
         return 0
     positions = timeline.positions
     if not timeline.is_regular:

@@ -100,8 +100,13 @@ class FutureRows:
 def _with_ids(fit: Fit, times: pd.Index, level_names: list[Hashable]) -> pd.Index:
     """Make the index of the result, given the times of one series after the other."""
     if SINGLE in fit:
-        labels = fit.instance(SINGLE).observations.rows.labels
-        return times if labels is None else times.rename(labels.name)
+        timeline = fit.instance(SINGLE).observations.timeline
+        assert timeline is not None  # without labels, a regressor's fit numbers its rows
+        declared = None if timeline.calendar is None else timeline.calendar.declared
+        if isinstance(times, pd.DatetimeIndex) and declared is not None:
+            dates = pd.date_range(times[0], periods=len(times), freq=declared, unit=times.unit)
+            times = dates if dates.equals(times) else times  # the same dates, with their `freq`
+        return times.rename(timeline.labels.name)
     ids = pd.MultiIndex.from_tuples(fit.keys)
     time_codes, distinct_times = pd.factorize(times, sort=True)
     id_codes = [np.repeat(codes, len(times) // len(ids)) for codes in ids.codes]
