@@ -9,6 +9,7 @@ from series import TRADING_DAYS, drifting, months, patterned, ramp, undeclared, 
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from warning_codes import warns
 
 from skpp import AnchorWarning, PPStationarityTest
 
@@ -21,7 +22,7 @@ DAYS = pd.date_range("2024-01-01", periods=120)
 def test_later_rows_that_build_on_a_missing_level(PP, order):
     y, later = drifting(months(60)), ramp(months(2, "2020-01"))
     PP(min_order=order).fit(y.mask(y.index == y.index[-order - 1])).inverse_transform(later)
-    with pytest.warns(AnchorWarning, match="missing value"):
+    with warns("missing-level"):
         PP(min_order=order).fit(y.mask(y.index == y.index[-order])).inverse_transform(later)
 
 
@@ -29,28 +30,28 @@ def test_a_missing_season_matters_once_the_rows_reach_it(PP):
     y = patterned(DAYS, 7)
     pp = PP(sp=7).fit(y[:100].mask(DAYS[:100] == DAYS[97]))
     assert_allclose(pp.inverse_transform(y.diff(7)[100:104]), y[100:104])
-    with pytest.warns(AnchorWarning, match="missing value"):
+    with warns("missing-level"):
         pp.inverse_transform(y.diff(7)[100:105])
 
 
 def test_an_unlabelled_inverse_as_long_as_the_training_data():
     pp = PPStationarityTest().fit(X)
     assert pp.inverse_transform(np.ones((198, 1)))[0] == X[-1] + 1
-    with pytest.warns(AnchorWarning, match="TimeSeriesSplit's first fold"):
+    with warns("long-forecast"):
         assert pp.inverse_transform(np.ones((199, 1)))[0] == X[-1] + 1
 
 
 @pytest.mark.parametrize("rows", [slice(40, 60), slice(40, 43), slice(190, 200)])
 def test_a_run_of_training_differences_is_restored_where_it_stood(rows):
     pipe = make_pipeline(PPStationarityTest(), StandardScaler()).fit(X[:195])
-    with pytest.warns(AnchorWarning, match="where that run stood"):
+    with warns("guessed-position"):
         assert_allclose(pipe.inverse_transform(pipe.transform(X[rows])), X[rows])
 
 
 def test_a_run_is_known_in_single_precision_too():
     pp = PPStationarityTest()
     run = pp.fit_transform(X)[20:60].astype("float32")
-    with pytest.warns(AnchorWarning, match="where that run stood"):
+    with warns("guessed-position"):
         assert_allclose(pp.inverse_transform(run), X[20:60], atol=1e-6)
 
 
@@ -63,7 +64,7 @@ def test_a_run_from_the_first_rows_is_restored_quietly(rows):
 @pytest.mark.parametrize("steps", [12, 30])
 def test_a_seasonal_naive_forecast_stays_a_forecast(PP, steps):
     changes = np.resize(np.diff(X[-13:, 0]), steps)
-    with pytest.warns(AnchorWarning, match="seasonal-naive"):
+    with warns("guessed-position"):
         restored = PP().fit(X).inverse_transform(changes[:, None])
     assert_allclose(restored.ravel(), X[-1] + changes.cumsum())
 
@@ -96,7 +97,7 @@ def test_routed_history():
     with sklearn.config_context(enable_metadata_routing=True):
         step = PPStationarityTest().set_transform_request(history=True)
         scaled = make_pipeline(StandardScaler(), step).fit(frame[:80])
-        with pytest.warns(AnchorWarning, match="on the scale of X"):
+        with warns("jump-from-history"):
             scaled.transform(frame[100:102], history=frame[:100])
         model = make_pipeline(step, LinearRegression())
         model.fit(frame[20:], frame["y"].diff()[20:], history=frame[:20])

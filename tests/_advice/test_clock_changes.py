@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.dummy import DummyRegressor
 from sktime.forecasting.naive import NaiveForecaster
+from warning_codes import warns
 
 import skpp
 from skpp import DataWarning, DifferencedRegressor
@@ -55,7 +56,7 @@ def test_it_warns_from_the_first_row_that_reaches_across_to_the_last(forecast, h
     for row in (change, change + 23):
         with pytest.warns(DataWarning, match="clock change at 2023"):
             forecast(y[:row], hours[row : row + 1])
-    with pytest.warns(DataWarning, match="clock change"):
+    with warns("clock-change"):
         forecast(y[:200], hours[200 : change + 1])
 
 
@@ -63,7 +64,7 @@ def test_it_warns_from_the_first_row_that_reaches_across_to_the_last(forecast, h
 def test_only_a_period_of_whole_days_in_elapsed_time_warns(forecast):
     y = peak_at_nine(SPRING)
     forecast(y[:240], SPRING[240:264], sp=12)
-    with pytest.warns(DataWarning, match="clock change"):
+    with warns("clock-change"):
         forecast(y[:240], SPRING[240:264], sp=48)
     days = pd.date_range("2023-01-01", periods=100, tz="Europe/Berlin")
     forecast(pd.Series(np.arange(80.0) % 7, days[:80]), days[80:], sp=7)

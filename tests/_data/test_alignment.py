@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from warning_codes import warns
 
 import skpp.sktime
-from skpp import AnchorWarning, PPStationarityTest
+from skpp import PPStationarityTest
 
 pytestmark = short_is_fine
 
@@ -39,7 +39,7 @@ class TestLabelledLine:
             pp.inverse_transform(twos(y.index[14:16]))
         for history in (y[:14], y[13:14], [36.0], np.array([[34], [36]])):
             assert pp.inverse_transform(twos(y.index[14:16]), history=history).tolist() == [38, 40]
-        with pytest.warns(AnchorWarning, match="step from history= to X"):
+        with warns("jump-from-history"):
             assert pp.transform(y[14:16], history=[30]).tolist() == [8, 2]
 
     def test_skipped_steps(self, PP, index):
@@ -81,7 +81,7 @@ def test_an_empty_history_starts_a_fresh_series_but_cannot_be_inverted(PP):
 
 
 def test_a_history_that_reaches_into_the_rows_warns(PP, airline):
-    with pytest.warns(AnchorWarning, match="reach into"):
+    with warns("stray-history"):
         PP().fit(airline).transform(airline[100:], history=airline)
 
 
@@ -94,7 +94,7 @@ def test_order_zero_needs_no_placing(PP):
 
 def test_other_values_at_remembered_labels_warn_until_updated(PP, airline):
     pp, revised = PP().fit(airline), airline[-3:] + 1
-    with pytest.warns(AnchorWarning, match="differ from those remembered"):
+    with warns("differing-values"):
         pp.transform(revised)
     assert pp.update(revised).transform(revised).iloc[0] == airline.diff().iloc[-3] + 1
 
@@ -196,13 +196,13 @@ class TestUnlabelled:
 
     def test_a_long_forecast_of_a_line_is_a_forecast(self):
         pp = PPStationarityTest().fit(2.0 * np.arange(30)[:, None])
-        with pytest.warns(AnchorWarning, match="rarely a forecast"):
+        with warns("long-forecast"):
             assert pp.inverse_transform(np.full((31, 1), 2))[0] == 60
 
     def test_update_with_revised_training_data_is_not_appended_quietly(self):
         revised = self.X.copy()
         revised[50] += 1
-        with pytest.warns(AnchorWarning, match="taken to continue"):
+        with warns("jump-from-training"):
             PPStationarityTest().fit(self.X).update(revised)
 
     def test_a_repeated_last_value_is_a_new_row(self):
@@ -224,21 +224,21 @@ class TestUnlabelled:
     def test_a_forecast_equal_to_the_fill_is_a_forecast(self):
         pp = PPStationarityTest()
         drift = pp.fit_transform(self.X)[0, 0]
-        with pytest.warns(AnchorWarning, match="rarely a forecast"):
+        with warns("long-forecast"):
             restored = pp.inverse_transform(np.full((300, 1), drift))
         assert_allclose(restored.ravel(), self.X[-1] + drift * np.arange(1, 301))
 
     def test_target_regressor_continues_the_training_data(self):
         y = 10.0 + 2 * np.arange(10)
         model = TransformedTargetRegressor(DummyRegressor(), transformer=PPStationarityTest())
-        with pytest.warns(AnchorWarning, match="constant forecast"):  # its self-check, on a line
+        with warns("guessed-position"):  # its self-check, on a line
             model.fit(y[:, None], y)
         assert model.predict(np.zeros((2, 1))).tolist() == [30, 32]
         model.fit(self.X, self.X.ravel())  # and on real data it is quiet
 
     def test_kfold_warns_of_the_seam(self):
         model = make_pipeline(PPStationarityTest(), Ridge())
-        with pytest.warns(AnchorWarning, match="TimeSeriesSplit"):
+        with warns("jump-from-training"):
             cross_val_score(model, self.X, noise(300), cv=KFold(3))
 
     def test_rows_numbered_on_from_a_default_index_are_labelled(self):

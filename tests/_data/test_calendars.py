@@ -13,7 +13,7 @@ from series import TRADING_DAYS, drifting, months, patterned, ramp, undeclared, 
 from warning_codes import warns
 
 import skpp.sktime
-from skpp import AnchorWarning, DataWarning, PPStationarityTest
+from skpp import PPStationarityTest
 from skpp._data.time.timeline import Timeline
 
 N = 200
@@ -120,7 +120,7 @@ def test_every_container_gives_the_same_levels_in_both_classes(seed, sp, order, 
 
 def test_a_missing_label_warns_with_and_without_a_season(PP):
     y = patterned(GRIDS["D"], 7).drop(GRIDS["D"][100])
-    with pytest.warns(DataWarning, match="misses steps"):
+    with warns("missing-values"):
         assert PP(sp=7).fit_transform(y)[100:106].tolist() == [7] * 6
     with warns("missing-values"):
         assert PP().fit(drifting(y.index)).order_[0] == 1
@@ -137,7 +137,7 @@ def test_holidays_keep_their_place_in_a_season_and_are_no_skip(PP):
 def test_a_declared_calendar_counts_whole(PP):
     y = ramp(TRADING_DAYS)
     assert_allclose(PP().fit(y[:30]).inverse_transform(y.diff()[30:]), y[30:])
-    with pytest.warns(AnchorWarning, match="skipped step"):
+    with warns("missing-level"):
         PP().fit(y[:30]).inverse_transform(y.diff()[31:32])
     unlabelled = PP().fit(y[:30]).update(y.to_numpy()[30:70, None])
     assert_allclose(unlabelled.inverse_transform(y.diff()[70:]), y[70:])
@@ -154,7 +154,7 @@ def test_a_skip_on_days_that_already_had_a_hole_is_accepted_but_loud(PP):
 def test_dates_on_no_calendar_are_rows_and_warn_under_a_season(PP):
     times = pd.Timestamp("2020") + pd.to_timedelta(np.cumsum(50 + np.arange(N) ** 2 % 37), "h")
     y = patterned(times, 4)
-    with pytest.warns(DataWarning, match="one calendar"):
+    with warns("no-calendar"):
         pp = PP(sp=4).fit(y[:150])
     assert_array_equal(pp.transform(y[150:]), 4)
     assert_allclose(pp.update(y[150:170]).inverse_transform(y.diff(4)[170:]), y[170:])
@@ -166,7 +166,7 @@ def test_a_saturday_among_working_days_is_taken_and_costs_the_season_its_calenda
     pp = PP().fit(y[:100])
     assert_allclose(pp.transform(y[100:]), y.diff()[100:])
     assert_allclose(pp.update(y[100:101]).inverse_transform(y.diff()[101:]), y[101:])
-    with pytest.warns(DataWarning, match="one calendar"):
+    with warns("no-calendar"):
         PP(sp=5).fit(patterned(days, 5)[:100]).update(y[100:])
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from series import noise, seasonal, short_is_fine, walk
+from warning_codes import warns
 
 from skpp import DataWarning, PPStationarityTest, adf, kpss, phillips_perron
 
@@ -107,7 +108,7 @@ def test_other_indexes_leave_the_order_as_given(index):
 
 @pytest.mark.parametrize("style", ["%d/%m/%Y", "%d.%m.%y", "%b %d, %Y", "%d-%b-%Y"])
 def test_dates_in_ambiguous_text_are_not_guessed(style):
-    with pytest.warns(DataWarning, match="pandas.to_datetime"):
+    with warns("unparsed-dates"):
         phillips_perron(pd.Series(WHOLE, DAYS.strftime(style)))
 
 
@@ -122,9 +123,9 @@ def test_nan_at_the_ends_is_ignored_and_kept(PP):
 
 def test_nan_inside_is_bridged_and_the_round_trip_is_exact(PP):
     y = pd.Series([1, 2, np.nan, *range(10, 40)])
-    with pytest.warns(DataWarning, match="closes the gaps"):
+    with warns("missing-values"):
         assert phillips_perron(y).statistic == phillips_perron(y.dropna()).statistic
-    with pytest.warns(DataWarning, match="closes the gaps"):
+    with warns("missing-values"):
         pp = PP(min_order=1).fit(y)
     assert_array_equal(pp.transform(y)[1:5], [1, np.nan, 8, 1])
     assert pp.inverse_transform(pp.transform(y)).equals(y)
@@ -133,7 +134,7 @@ def test_nan_inside_is_bridged_and_the_round_trip_is_exact(PP):
 def test_a_seasonal_difference_bridges_by_whole_periods(PP):
     y = pd.Series(seasonal())
     y[40] = np.nan
-    with pytest.warns(DataWarning, match="closes the gaps"):
+    with warns("missing-values"):
         yt = PP(sp=12).fit_transform(y)
     assert (yt[41], yt[52]) == (y[41] - y[29], y[52] - y[28])
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from series import short_is_fine, walk
+from warning_codes import warns
 
 from skpp import (
     DataWarning,
@@ -70,14 +71,14 @@ def test_short_series_in_the_functions(test):
     for y in ([], [1, 5, 2, 4], [np.nan] * 9):
         with pytest.raises(ValueError, match="at least 5"):
             test(y)
-    with pytest.warns(DataWarning, match="Fewer than 20"):
+    with warns("short-series"):
         assert np.isfinite(test([3, 1, 4, 2, 6]).statistic)
 
 
 @pytest.mark.parametrize("min_order", range(6))
 def test_differencing_may_use_up_the_rows(PP, min_order):
     y = pd.Series([3.0, 1, 4, 2, 6], range(2001, 2006))
-    with pytest.warns(DataWarning, match="Fewer than 20"):
+    with warns("short-series"):
         pp = PP(min_order=min_order).fit(y)
     assert pp.order_[0] == max(min_order, 1)
     assert pp.inverse_transform(pp.transform(y)).equals(y)
@@ -89,7 +90,7 @@ def test_bad_columns_leave_the_others_alone(PP):
     X = np.random.default_rng(0).normal(size=(100, 1000)).cumsum(axis=0)
     clean = PP().fit(X)
     X[:, 0], X[:, 1], X[3:, 2] = np.nan, 7, np.nan
-    with pytest.warns(DataWarning, match="Fewer than 5") as caught:
+    with warns("too-short") as caught:
         pp = PP().fit(X)
     assert len(caught) == 1
     assert_array_equal(pp.order_, [0, 0, 0, *clean.order_[3:]])
@@ -103,7 +104,7 @@ def test_too_many_lags(PP, lags):
     for test in (phillips_perron, adf, kpss):
         with pytest.raises(ValueError, match=r"lags=\d+ is too large.*at most \d+"):
             test(walk(60), lags=lags)
-    with pytest.warns(DataWarning, match="default rule"):
+    with warns("too-many-lags"):
         assert PP(lags).fit(pd.Series(walk(60))).lags_[0] == 3
 
 

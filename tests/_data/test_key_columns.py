@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from series import noise, walk
 from statsmodels.datasets import grunfeld, macrodata
-from warning_codes import ignoring, recorded_codes
+from warning_codes import ignoring, recorded_codes, warns
 
 from skpp import DataWarning, PPStationarityTest, fisher_phillips_perron, stationarity_table
 
@@ -46,11 +46,11 @@ NUMERIC = {
 
 
 @pytest.mark.parametrize("X", NUMERIC.values(), ids=NUMERIC)
-@ignoring("missing-values")  # the ragged table keeps the row numbers of the whole one
+@ignoring("missing-values")  # the ragged table lacks a year
 def test_numeric_keys_warn_and_the_advice_gives_each_series_its_order(X):
-    with pytest.warns(DataWarning, match="looks long") as caught:
+    with warns("keys-as-series") as caught:
         PPStationarityTest().fit(X)
-    (message,) = [each.message for each in caught if each.category is DataWarning]
+    (message,) = [each.message for each in caught if each.message.code == "keys-as-series"]
     fitted = PPStationarityTest().fit(follow_advice(message, X))
     assert fitted.order_.tolist() == [1, 1, 1]
 
@@ -59,14 +59,14 @@ def test_numeric_keys_warn_and_the_advice_gives_each_series_its_order(X):
 def test_both_classes_warn_in_every_container(PP, library):
     module = pytest.importorskip(library)
     X = LONG.to_numpy() if library == "numpy" else module.DataFrame(LONG.to_dict("list"))
-    with pytest.warns(DataWarning, match="looks long.*set_index"):
+    with warns("keys-as-series"):
         PP().fit(X)
 
 
 @pytest.mark.parametrize("function", [stationarity_table, fisher_phillips_perron])
 def test_the_functions_that_take_many_series_warn_too(function):
     X = long_table(times=range(1960, 2020))
-    with pytest.warns(DataWarning, match="looks long") as caught:
+    with warns("keys-as-series") as caught:
         function(X)
     function(follow_advice(caught[0].message, X))
 

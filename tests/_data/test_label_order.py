@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from series import walk
 from sklearn.model_selection import train_test_split
+from warning_codes import warns
 
 from skpp import DataWarning, phillips_perron
 
@@ -33,7 +34,7 @@ def test_names_of_periods_are_quiet_only_in_time_order(labels):
     assert phillips_perron(y).pvalue == phillips_perron(Y).pvalue
     for disordered in (y[::-1], y.sample(frac=1, random_state=0), y.sort_index()):
         if not disordered.equals(y):
-            with pytest.warns(DataWarning, match="not ISO 8601"):
+            with warns("unparsed-dates"):
                 phillips_perron(disordered)
 
 

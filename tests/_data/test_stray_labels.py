@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from series import panel, walk
+from warning_codes import warns
 
 from skpp import DataWarning, DifferencedRegressor, PPStationarityTest, phillips_perron
 
@@ -91,7 +92,7 @@ def test_numbers_as_text_are_no_strays_however_they_are_spelled():
 
 def test_falling_integers_warn_only_if_they_could_be_years():
     phillips_perron(pd.Series(Y, 999 + np.arange(N)[::-1]))
-    with pytest.warns(DataWarning, match="newest first"):
+    with warns("unsorted-years"):
         phillips_perron(pd.Series(Y, 1000 + np.arange(N)[::-1]))
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from warning_codes import warns
 
 from skpp import DataWarning, phillips_perron
 
@@ -16,7 +17,7 @@ def test_the_newest_first_warns():
 
 
 def test_shuffled_rows_warn():
-    with pytest.warns(DataWarning, match="in shuffled order"):
+    with warns("unsorted-years"):
         phillips_perron(pd.Series(WALK, np.random.default_rng(0).permutation(QUARTERS)))
 
 

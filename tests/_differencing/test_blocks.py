@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from warning_codes import warns
 
 import skpp
 import skpp.sktime
@@ -176,7 +177,7 @@ class TestGroups:
 def test_an_instance_of_one_row_among_business_days():
     days = pd.bdate_range("2021-01-04", periods=41)
     series = {"long": pd.Series(np.arange(40.0), days[:40]), "new": pd.Series(5.0, days[40:])}
-    with pytest.warns(skpp.DataWarning, match="too few to test"):
+    with warns("too-short"):
         fitted = skpp.PPStationarityTest().fit(long_table(series))
     assert fitted.order_.tolist() == [1, 0]
 

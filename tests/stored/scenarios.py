@@ -136,6 +136,44 @@ def long_table_regressor_scenario(*, has_lags):
     return fit, ask
 
 
+def panel_with_holes():
+    """Return seasonal series that each lack other months. One is young, and one is added later."""
+    season = 900 * np.resize([0, 3, -2, 5], N_ROWS)
+    series = {key: walk(MONTHS, seed) + season for seed, key in enumerate(["a", "b", "added"])}
+    for number, key in enumerate(series):
+        series[key] = series[key].drop(MONTHS[[11 + number, 40 + 2 * number]])
+    series["young"] = (walk(MONTHS, 5) + season)[-16:]
+    return pd.concat(series, names=["id", "time"]).to_frame("y")
+
+
+def forecast_scenario(*, has_lags):
+    """The regressor forecasts with intervals, before and after an update."""
+    y = panel_with_holes()["y"]
+    X = pd.DataFrame({"x": walk(y.index, 7)})
+    options = {"difference_X": True}
+    if has_lags:
+        with_nan = y.unstack("id").reindex(MONTHS)
+        lags = {f"lag{lag}": with_nan.shift(lag).T.stack() for lag in (1, 4)}
+        X = X.join(pd.DataFrame(lags).rename_axis(y.index.names)).dropna()
+        options = {"lag_columns": {1: "lag1", 4: "lag4"}}
+    X_training, X_new = split(X)
+    X_fit = X_training.drop("added")
+    X_added = X_training.loc[["added"]]
+    X_next = X_new.groupby("id").head(2)
+
+    def fit():
+        transformer = skpp.PPStationarityTest(sp=4, rule="forecast", fixed_orders={"added": 1})
+        model = skpp.DifferencedRegressor(Ridge(), transformer, calibration_horizon=3, **options)
+        return model.fit(X_fit, y[X_fit.index]).update(X_added, y[X_added.index])
+
+    def ask(fitted):
+        before_update = fitted.forecast(3, X_new, coverage=0.8)
+        fitted.update(X_next, y[X_next.index])
+        return [fitted.transformer_.sp_, before_update, fitted.forecast(2, X_new, coverage=0.8)]
+
+    return fit, ask
+
+
 def scenarios():
     """Return, by name, a function that fits an estimator and a function that questions it."""
     seasonal = {"sp": [2, 4], "min_seasonal_order": 1, "rule": "forecast", "shared_order": True}
@@ -168,6 +206,13 @@ def scenarios():
     )
     found["regressor on a long table"] = long_table_regressor_scenario(has_lags=False)
     found["regressor on a long table with lags"] = long_table_regressor_scenario(has_lags=True)
+
+    # Formats before 4 cannot hold these.
+    found["long table with holes and fixed orders"] = transformer_scenario(
+        lambda: skpp.PPStationarityTest(sp=4, fixed_orders={"b": (1, 4)}), panel_with_holes()
+    )
+    found["forecast from lags"] = forecast_scenario(has_lags=True)
+    found["forecast from levels"] = forecast_scenario(has_lags=False)
     return found
 
 

@@ -5,6 +5,7 @@ import pickle
 import pytest
 from numpy.testing import assert_allclose
 from stored import scenarios
+from warning_codes import ignoring
 
 from skpp._format import FORMAT
 
@@ -17,6 +18,7 @@ CASES = [(version, name) for version, records in STORED.items() for name in reco
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@ignoring("missing-values")
 @pytest.mark.parametrize("is_stored_again", [False, True])
 @pytest.mark.parametrize(("version", "name"), CASES)
 def test_a_stored_fit_gives_its_stored_answers(version, name, is_stored_again):
