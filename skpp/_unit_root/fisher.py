@@ -35,7 +35,7 @@ from skpp._unit_root import running
 from skpp._unit_root.definition import Options
 from skpp._unit_root.phillips_perron import PhillipsPerronDefinition
 from skpp._unit_root.results import LEVELS, Result, verdict
-from skpp._unit_root.running import Advance, progress_bar
+from skpp._unit_root.running import Advance, Outcome, progress_bar
 from skpp._unit_root.samples import Panel
 from skpp._warnings import first_few
 
@@ -130,58 +130,17 @@ def fisher_phillips_perron(
         )
     advise(TABLE_CHECKS, table)
     panel = _make_panel(table, demean=demean)
-    n_series = len(panel.names)
 
-    # The wild bootstrap combines the asymptotic p-values too, and then resamples the whole panel.
-    single_options = options._replace(resampling=None)
     n_panels = 1 if options.resampling is None else 1 + options.resampling.n_resamples
-    with progress_bar(n_series * n_panels, is_wanted=progress) as advance:
-        outcome = panel.run(_SINGLE_TEST, single_options, advance)
+    with progress_bar(len(panel.names) * n_panels, is_wanted=progress) as advance:
+        # The wild bootstrap starts from the asymptotic p-values too. It resamples whole panels.
+        outcome = panel.run(_SINGLE_TEST, options._replace(resampling=None), advance)
         _refuse_problems(panel, outcome.statistics.problems, options, demean=demean)
-        statistics = outcome.statistics.values["statistic"]
-        pvalues = outcome.pvalues["statistic"]
-        combinations = formulas.combine_pvalues(pvalues)
-        n_walks = 0
-        quantiles = None
+        result = _combine(panel, outcome, options, demean=demean)
         if options.resampling is not None:
-            sieves = _fit_sieves(panel, options, demean=demean)
-            pvalues, nulls = _resample(table, panel, sieves, statistics, options, advance)
-            for name, (value, _) in combinations.items():
-                combinations[name] = (value, nulls[name].pvalue(value))
-            n_walks = len(nulls["Z"].draws)
-            quantiles = {"statistic": nulls["Z"].quantiles()}
-    statistic, pvalue = combinations["Z"]
-
-    # Among many walks, some are always rejected by chance. So the checks see the panel's verdict.
-    verdicts = running.verdicts(_SINGLE_TEST, options, outcome, panel.names, panel.lengths)
-    verdicts = verdicts._replace(
-        pvalues=np.full(n_series, pvalue), n_walks=np.full(n_series, n_walks)
-    )
-    advise(VERDICT_CHECKS, verdicts)
-    advise([missing_values], select(panel.names, panel.has_gaps()))
-    # The wild bootstrap needs no such check, since its panels share the same jumps.
-    if demean and pvalue < options.alpha and options.resampling is None:
-        advise([jumping_mean], *_ragged_rejections(table, panel, options))
-
-    return FisherResult(
-        statistic=statistic,
-        pvalue=pvalue,
-        n_series=n_series,
-        trend=options.trend,
-        demean=demean,
-        alpha=options.alpha,
-        _pvalue_method=options.pvalue_method,
-        _n_walks=n_walks,
-        _resampled_quantiles=quantiles,
-        _combinations=combinations,
-        _series_names=panel.names,
-        _series_figures={
-            "statistic": statistics.tolist(),
-            "pvalue": pvalues.tolist(),
-            "lags": outcome.statistics.lags.tolist(),
-            "nobs": outcome.statistics.nobs.tolist(),
-        },
-    )
+            result = _with_wild_pvalues(result, table, panel, options, advance)
+    _advise(result, table, panel, outcome, options)
+    return result
 
 
 def _make_panel(table: ParsedInput, *, demean: bool, chained: bool = False) -> Panel:
@@ -220,6 +179,50 @@ def _refuse_problems(panel: Panel, problems: Ints, options: Options, *, demean: 
     raise ValueError(
         f"The panel test needs a p-value for every series, but {names} cannot be tested{when}. "
         f"Drop such series from X, or mend the cause. {explanation}"
+    )
+
+
+def _combine(panel: Panel, outcome: Outcome, options: Options, *, demean: bool) -> "FisherResult":
+    """Combine the tests of the series, on the assumption that they are independent."""
+    statistics = outcome.statistics
+    combinations = formulas.combine_pvalues(outcome.pvalues["statistic"])
+    statistic, pvalue = combinations["Z"]
+    return FisherResult(
+        statistic=statistic,
+        pvalue=pvalue,
+        n_series=len(panel.names),
+        trend=options.trend,
+        demean=demean,
+        alpha=options.alpha,
+        _pvalue_method=options.pvalue_method,
+        _combinations=combinations,
+        _series_names=panel.names,
+        _series_figures={
+            "statistic": statistics.values["statistic"].tolist(),
+            "pvalue": outcome.pvalues["statistic"].tolist(),
+            "lags": statistics.lags.tolist(),
+            "nobs": statistics.nobs.tolist(),
+        },
+    )
+
+
+def _with_wild_pvalues(
+    result: "FisherResult", table: ParsedInput, panel: Panel, options: Options, advance: Advance
+) -> "FisherResult":
+    """Keep the statistics of a result, and take its p-values from resampled panels."""
+    sieves = _fit_sieves(panel, options, demean=result.demean)
+    observed = np.array(result._series_figures["statistic"])
+    pvalues, nulls = _resample(table, panel, sieves, observed, options, advance)
+    return replace(
+        result,
+        pvalue=nulls["Z"].pvalue(result.statistic),
+        _n_walks=len(nulls["Z"].draws),
+        _resampled_quantiles={"statistic": nulls["Z"].quantiles()},
+        _combinations={
+            name: (statistic, nulls[name].pvalue(statistic))
+            for name, (statistic, _) in result._combinations.items()
+        },
+        _series_figures=result._series_figures | {"pvalue": pvalues.tolist()},
     )
 
 
@@ -303,16 +306,32 @@ def _test_walks(walks: list[Floats], options: Options) -> tuple[Floats, Floats]:
     return z_t.reshape(len(walks), -1), pvalues.reshape(len(walks), -1)
 
 
-def _ragged_rejections(table: ParsedInput, panel: Panel, options: Options) -> list[RaggedRejection]:
-    """Repeat a demeaned test with a mean that does not jump, if any series lacks some times."""
+def _advise(
+    result: "FisherResult", table: ParsedInput, panel: Panel, outcome: Outcome, options: Options
+) -> None:
+    # Among many walks, some are always rejected by chance. So the checks see the panel's verdict.
+    verdicts = running.verdicts(_SINGLE_TEST, options, outcome, panel.names, panel.lengths)
+    pvalues = np.full(result.n_series, result.pvalue)
+    n_walks = np.full(result.n_series, result._n_walks)
+    advise(VERDICT_CHECKS, verdicts._replace(pvalues=pvalues, n_walks=n_walks))
+    advise([missing_values], select(panel.names, panel.has_gaps()))
+
+    # The wild bootstrap is not misled by a mean that jumps, since its panels share the jumps.
+    if not (result.demean and result.any_stationary and options.resampling is None):
+        return
     is_incomplete = panel.lengths < np.count_nonzero(_is_observed_time(table))
-    if not is_incomplete.any():
-        return []
+    if is_incomplete.any():
+        names = select(panel.names, is_incomplete)
+        pvalue = _pvalue_without_jumps(table, options)
+        advise([jumping_mean], RaggedRejection(names, pvalue, options.alpha))
+
+
+def _pvalue_without_jumps(table: ParsedInput, options: Options) -> float:
+    """Repeat a demeaned test with a mean that does not jump."""
     outcome = _make_panel(table, demean=True, chained=True).run(_SINGLE_TEST, options)
     # A series that moves exactly with the mean, such as an index of the others, is constant here.
     pvalues = outcome.pvalues["statistic"][outcome.statistics.problems == Problem.NONE]
-    pvalue = formulas.combine_pvalues(pvalues)["Z"][1] if len(pvalues) else np.nan
-    return [RaggedRejection(select(panel.names, is_incomplete), pvalue, options.alpha)]
+    return formulas.combine_pvalues(pvalues)["Z"][1] if len(pvalues) else np.nan
 
 
 @dataclass(frozen=True)

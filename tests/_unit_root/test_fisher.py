@@ -115,6 +115,8 @@ def test_a_rejection_that_comes_from_jumps_in_the_mean_warns(is_long):
         assert fisher_phillips_perron(table, demean=True).any_stationary
     assert " 1, 2" in str(caught[0].message)
     assert not fisher_phillips_perron(walks.dropna(), demean=True).any_stationary
+    wild = fisher_phillips_perron(table, demean=True, pvalue_method="wild_bootstrap")
+    assert not wild.any_stationary
 
 
 def test_a_rejection_that_does_not_depend_on_the_jumps_is_quiet():
