@@ -5,7 +5,6 @@ The native sktime estimators are in `skpp.sktime`, which is imported on first us
 
 import importlib as _importlib
 
-from skpp import _format1_paths  # noqa: F401
 from skpp._sklearn.regressor.estimator import DifferencedRegressor
 from skpp._sklearn.transformer import PPStationarityTest
 from skpp._unit_root.adf import AdfResult, adf

@@ -20,13 +20,13 @@ from skpp._warnings import AnchorWarning
 
 _SAY_WHERE = "give the rows a time index or pass history=."
 
-_UNALIGNED = Kind(
+_UNPLACED_ROWS = Kind(
     "unplaced-rows",
     AnchorWarning,
     "The rows of {series} cannot be placed in time: {detail}. Rows without a predecessor were "
     "filled. " + PASS_EARLIER_ROWS,
 )
-_JUMP_FROM_REMEMBERED = Kind(
+_JUMP_FROM_TRAINING = Kind(
     "jump-from-training",
     AnchorWarning,
     "Rows without time labels were taken to continue the remembered ones, but in {series} the "
@@ -90,7 +90,7 @@ _JUMP_FROM_HISTORY = Kind(
 )
 
 _KIND_OF_DOUBT = {
-    Doubt.JUMP_FROM_REMEMBERED: _JUMP_FROM_REMEMBERED,
+    Doubt.JUMP_FROM_REMEMBERED: _JUMP_FROM_TRAINING,
     Doubt.LONG_FORECAST: _LONG_FORECAST,
     Doubt.CONSTANT_DIFFERENCES: _CONSTANT_DIFFERENCES,
     Doubt.REPEATS_LAST_DIFFERENCES: _REPEATS_LAST_DIFFERENCES,
@@ -110,10 +110,10 @@ def doubtful_guesses(aligned: Aligned) -> list[Finding]:
     """Find the rows whose position had to be guessed, and may have been guessed wrongly."""
     findings = []
     for block in aligned.blocks:
-        guess = block.guess
-        if guess is not None and guess.doubt is not None:
-            names = block.series.named(guess.is_doubtful)
-            findings += _KIND_OF_DOUBT[guess.doubt].found_in(names, guess.detail)
+        placement = block.placement
+        if placement is not None and placement.doubt is not None:
+            names = block.series.named(placement.is_doubtful)
+            findings += _KIND_OF_DOUBT[placement.doubt].found_in(names, placement.detail)
     return findings
 
 
@@ -133,7 +133,7 @@ def unplaced_levels(aligned: Aligned) -> list[Finding]:
     findings = []
     for block, alignment in _holding(aligned, "levels"):
         if alignment.problem:
-            findings += _UNALIGNED.found_in(block.series.named(), alignment.problem)
+            findings += _UNPLACED_ROWS.found_in(block.series.named(), alignment.problem)
     return findings
 
 

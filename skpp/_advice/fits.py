@@ -1,6 +1,7 @@
 """Checks of a fit: the series whose orders are less sure than usual. Each takes a `Fit`."""
 
 from collections.abc import Hashable
+from itertools import compress
 
 import numpy as np
 
@@ -43,13 +44,13 @@ NO_DIFFERENCE_LEFT = Kind(
     "The rows of {series} are too few to give any of the differences that fixed_orders asks for. "
     "Supply more data, fix other orders for these series, or leave them out.",
 )
-SHORT = Kind(
+SHORT_SERIES = Kind(
     "short-series",
     DataWarning,
     f"Fewer than {RELIABLE_LENGTH} observations in {{series}}: the test has little power, so do "
     "not lean on its verdict.",
 )
-GAPS = Kind(
+MISSING_VALUES = Kind(
     "missing-values",
     DataWarning,
     "Missing values inside {series}: the test closes the gaps, which distorts it if they are "
@@ -61,7 +62,7 @@ TOO_MANY_LAGS = Kind(
     "lags={detail} is too large for {series}, so the default rule was used. Lower lags, or "
     "supply more data.",
 )
-MISSING_STEPS = Kind(
+MISSING_VALUES_IN_A_SEASON = Kind(
     "missing-values",
     DataWarning,
     "Missing values inside {series}, whose time index misses steps. Each season keeps its place, "
@@ -111,7 +112,7 @@ NON_STATIONARY_WITH_FEW_PERIODS = Kind(
     f"That takes {MIN_FULL_PERIODS} full periods, or with min_seasonal_order=1, one period and two "
     "more observations.",
 )
-HIDDEN_BY_SEASON = Kind(
+HIDDEN_SEASON = Kind(
     "hidden-season",
     DataWarning,
     "Seasonal swings seem to hide a unit root in {series}: the test rejects one, so no difference "
@@ -119,18 +120,38 @@ HIDDEN_BY_SEASON = Kind(
     "difference, and add min_seasonal_order=1 if the season proves too weak to get one. sp=1 keeps "
     "this result without the warning.",
 )
-_BENDING = (
+_SLOWS_DOWN = (
     "Z(t) rejects a unit root in {series}, but rho is near 1 and Z(rho) does not agree: the sign "
     "of a trend that slows down, not of stationarity. That order was kept. To difference such a "
     'series, set rule="forecast" or min_order'
 )
-BENDING = Kind("slowing-trend", NonStationaryWarning, _BENDING + ', or test it with trend="ct".')
-BENDING_IN_SPITE_OF_TREND = Kind("slowing-trend", NonStationaryWarning, _BENDING + ".")
-NO_SEASONS = Kind(
+SLOWING_TREND = Kind(
+    "slowing-trend", NonStationaryWarning, _SLOWS_DOWN + ', or test it with trend="ct".'
+)
+SLOWING_TREND_IN_SPITE_OF_CT = Kind("slowing-trend", NonStationaryWarning, _SLOWS_DOWN + ".")
+NO_PERIODS = Kind(
     "no-periods",
     DataWarning,
     'sp="auto" needs dates or periods on a calendar, which {series} lacks, so no seasonal '
     "difference was considered. Give the data such an index, or set sp to the period.",
+)
+_MIXES = (
+    "The inner model pools or adds up its series, but {series} take other differences than the "
+    "rest, so it mixes levels with changes. "
+)
+_UNEQUAL_ORDERS = Kind(
+    "unequal-orders", DataWarning, _MIXES + "Set shared_order=True in the transformer."
+)
+_TOO_SHORT_TO_SHARE = Kind(
+    "unequal-orders",
+    DataWarning,
+    _MIXES + "They have too few rows for the differences that the others share. Supply more rows, "
+    "or forecast these series on their own.",
+)
+_FIXED_APART = Kind(
+    "unequal-orders",
+    DataWarning,
+    _MIXES + "Give all series the same fixed_orders, or forecast these series on their own.",
 )
 
 
@@ -150,7 +171,7 @@ def short_series(fit: Fit) -> list[Finding]:
     test_decides = _test_decides(fit)
     return [
         *TOO_SHORT.found_in(_names(fit, ~is_tested & test_decides)),
-        *SHORT.found_in(_names(fit, is_short & test_decides)),
+        *SHORT_SERIES.found_in(_names(fit, is_short & test_decides)),
     ]
 
 
@@ -194,8 +215,8 @@ def missing_values(fit: Fit) -> list[Finding]:
     is_tested = fit.n_observations >= MIN_LENGTH
     is_seasonal = fit.orders.period > 1
     return [
-        *GAPS.found_in(_names(fit, (has_nan | (lacks_rows & ~is_seasonal)) & is_tested)),
-        *MISSING_STEPS.found_in(_names(fit, lacks_rows & is_seasonal)),
+        *MISSING_VALUES.found_in(_names(fit, (has_nan | (lacks_rows & ~is_seasonal)) & is_tested)),
+        *MISSING_VALUES_IN_A_SEASON.found_in(_names(fit, lacks_rows & is_seasonal)),
     ]
 
 
@@ -218,7 +239,7 @@ def labels_without_seasons(fit: Fit) -> list[Finding]:
     was_measured = ~np.isnan(fit.verdicts["seasonal_strength"][is_first(fit.verdicts)])
     may_have_lost_season = shifts_seasons & was_measured & ~is_seasonal & _test_decides(fit)
     return [
-        *NO_SEASONS.found_in(_names(fit, lacks_periods & _test_decides(fit))),
+        *NO_PERIODS.found_in(_names(fit, lacks_periods & _test_decides(fit))),
         *NO_CALENDAR.found_in(_names(fit, lacks_calendar & is_seasonal)),
         *SPARSE_LABELS.found_in(_names(fit, may_have_lost_season)),
     ]
@@ -278,7 +299,7 @@ def still_non_stationary(fit: Fit) -> list[Finding]:
 def slowing_trends(fit: Fit) -> list[Finding]:
     """Find the series in which Z(t) rejects, but Z(rho) does not agree."""
     is_bending = has_note(fit.verdicts, Note.BENDING)[is_last(fit.verdicts)]
-    kind = BENDING_IN_SPITE_OF_TREND if fit.settings.trend == "ct" else BENDING
+    kind = SLOWING_TREND_IN_SPITE_OF_CT if fit.settings.trend == "ct" else SLOWING_TREND
     return kind.found_in(_names(fit, is_bending & _test_decides(fit)))
 
 
@@ -306,7 +327,7 @@ def hidden_unit_roots(fit: Fit) -> list[Finding]:
     is_hidden = hiding_periods > 1
     distinct_periods = np.unique(hiding_periods[is_hidden])
     advised_sp = str(distinct_periods[0]) if len(distinct_periods) == 1 else '"auto"'
-    return HIDDEN_BY_SEASON.found_in(_names(fit, is_hidden), advised_sp)
+    return HIDDEN_SEASON.found_in(_names(fit, is_hidden), advised_sp)
 
 
 FIT_CHECKS = [
@@ -326,6 +347,31 @@ def _test_decides(fit: Fit) -> Bools:
     """Mark the series whose own tests bear on their orders, if only as a vote for a shared one."""
     regardless = [ImposedBy.FIXED_ORDERS, ImposedBy.PANEL_SEASON, ImposedBy.PANEL_LEVELS]
     return np.isin(fit.imposed_by, regardless, invert=True)
+
+
+def unequal_orders(fit: Fit) -> list[Finding]:
+    """Find the series whose differences are not those that most instances take.
+
+    This is no part of `FIT_CHECKS`, since it matters only where one model pools the series.
+    """
+    orders = fit.orders
+    n_instances = len(fit.keys)
+    # Shape (n_instances, 2, n_columns): the periods and the orders of each instance.
+    choices = np.stack(
+        [orders.period.reshape(n_instances, -1), orders.order.reshape(n_instances, -1)], axis=1
+    )
+    distinct, counts = np.unique(choices, axis=0, return_counts=True)
+    usual = distinct[counts.argmax()]
+    shared = fit.panel.shared
+    if (fit.imposed_by == ImposedBy.FIXED_ORDERS).any():
+        kind = _FIXED_APART
+    elif shared is None:
+        kind = _UNEQUAL_ORDERS
+    else:
+        kind = _TOO_SHORT_TO_SHARE
+        usual = np.array([[shared.period], [shared.order]])
+    is_unusual = (choices != usual).any(axis=1)
+    return kind.found_in(compress(fit.names, is_unusual.ravel()))
 
 
 def _names(fit: Fit, is_selected: Bools) -> list[Hashable]:

@@ -38,7 +38,7 @@ _UNPARSED_DATES = Kind(
     "The index holds text such as {detail} that looks like dates but is not ISO 8601, so the rows "
     "were taken in the order given, oldest first. Parse it with pandas.to_datetime(format=...).",
 )
-_YEARS_OUT_OF_ORDER = Kind(
+_UNSORTED_YEARS = Kind(
     "unsorted-years",
     DataWarning,
     "The index {detail}, but the rows were taken in the order given. Put the oldest first with "
@@ -51,14 +51,14 @@ _BLANK_LABEL = Kind(
     "and that row was taken as data. Give the row its label, or drop it.",
 )
 
-_KEYS_TESTED_AS_SERIES = Kind(
+_KEYS_AS_SERIES = Kind(
     "keys-as-series",
     DataWarning,
     "The table looks long, with a row for each combination of {series}. But each column was taken "
     "as one series, so ids and times were tested too, and the values of all ids were run "
     "together. {detail}",
 )
-_YEARS_START_AGAIN = Kind(
+_REPEATED_YEARS = Kind(
     "repeated-years",
     DataWarning,
     "The index holds years that start again after {detail}, like several series one below the "
@@ -71,7 +71,7 @@ _YEARS_AS_COLUMNS = Kind(
     "The columns {series} look like years, and the rows have names such as {detail}. But each "
     "column was taken as one series, with the rows as its times. Transpose the table with X.T.",
 )
-_DAY_AND_MONTH_SWAPPED = Kind(
+_DAY_FIRST = Kind(
     "day-first",
     DataWarning,
     "The dates span several years, but all fall on the first twelve days of {detail}. That is how "
@@ -120,7 +120,7 @@ def swapped_day_and_month(table: ParsedInput) -> list[Finding]:
     # One date a year is yearly data, on whichever day it falls.
     has_several_a_year = len(days) > 1.5 * days.year.nunique()
     if has_several_a_year and (days.month == first.month).all() and (days.day <= 12).all():
-        return [Finding(_DAY_AND_MONTH_SWAPPED, detail=first.month_name())]
+        return [Finding(_DAY_FIRST, detail=first.month_name())]
     return []
 
 
@@ -152,7 +152,7 @@ def keys_taken_for_series(table: ParsedInput) -> list[Finding]:
     if keys is None:
         return []
     remedy = layouts.how_to_set_index(keys, table.source)
-    return _KEYS_TESTED_AS_SERIES.found_in(keys.ids + keys.times, remedy)
+    return _KEYS_AS_SERIES.found_in(keys.ids + keys.times, remedy)
 
 
 INDEX_CHECKS = [unused_labels]
@@ -178,7 +178,7 @@ def _unused_numbers(index: pd.Index) -> list[Finding]:
         # Only the whole years must rise: 2020.9 and then 2020.11 may be September and November.
         is_doubtful = _look_like_years(years) and (np.diff(np.floor(numbers)) < 0).any()
         detail = f"looks like the years {years.min()} to {years.max()} in shuffled order"
-    return [Finding(_YEARS_OUT_OF_ORDER, detail=detail)] if is_doubtful else []
+    return [Finding(_UNSORTED_YEARS, detail=detail)] if is_doubtful else []
 
 
 def _look_like_years(numbers: pd.Index) -> bool:
@@ -218,7 +218,7 @@ def _years_that_start_again(index: pd.Index, names: list[Hashable]) -> list[Find
     goes_both_ways = (changes > 0).any() and (changes < 0).any()
     if not (time_clues.are_years(years) and goes_both_ways):
         return []
-    return _YEARS_START_AGAIN.found_in(names, str(index[(changes < 0).argmax()]))
+    return _REPEATED_YEARS.found_in(names, str(index[(changes < 0).argmax()]))
 
 
 def _has_years_as_columns(columns: list[Hashable], index: pd.Index) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skpp._advice.findings import Finding, Kind
-from skpp._advice.fits import GAPS, RELIABLE_LENGTH, SHORT
+from skpp._advice.fits import MISSING_VALUES, RELIABLE_LENGTH, SHORT_SERIES
 from skpp._arrays import Bools, Floats, Ints
 from skpp._warnings import DataWarning
 
@@ -24,7 +24,7 @@ _VERY_SHORT_REJECTION = Kind(
     "short-rejection", DataWarning, f"Fewer than {RELIABLE_LENGTH} {_REJECTS_TOO_OFTEN}"
 )
 _SHORT_COINTEGRATION = Kind(
-    SHORT.code,
+    SHORT_SERIES.code,
     DataWarning,
     f"Fewer than {RELIABLE_LENGTH} observations in {{series}}: on so few the test finds "
     "cointegration too often where there is none, and more so with each column of x, so do not "
@@ -121,7 +121,7 @@ def short_series(verdicts: Verdicts) -> list[Finding]:
 
     remedy = _remedy_for_chosen_lags(verdicts)
     rejects_too_often = verdicts.tests_cointegration and not is_resampled.any()
-    very_short = _SHORT_COINTEGRATION if rejects_too_often else SHORT
+    very_short = _SHORT_COINTEGRATION if rejects_too_often else SHORT_SERIES
     return [
         *_VERY_SHORT_REJECTION.found_in(select(names, is_doubtful & is_very_short), remedy),
         *_SHORT_REJECTION.found_in(select(names, is_doubtful & ~is_very_short), remedy),
@@ -139,7 +139,7 @@ def too_few_resamples(verdicts: Verdicts) -> list[Finding]:
 
 def missing_values(tested_series_with_gaps: Sequence[Hashable]) -> list[Finding]:
     """Name the series that have NaN or absent rows between two observations."""
-    return GAPS.found_in(tested_series_with_gaps)
+    return MISSING_VALUES.found_in(tested_series_with_gaps)
 
 
 def incomplete_table(table: Table) -> list[Finding]:

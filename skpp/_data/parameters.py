@@ -1,4 +1,4 @@
-"""The check of every parameter, for the functions and the estimators.
+"""The checks of single parameters, which the functions and the estimators share.
 
 Each check returns the value as a built-in type, or raises an error that says what is allowed.
 """

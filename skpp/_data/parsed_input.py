@@ -44,12 +44,6 @@ class ParsedInput:
             values = values.take(index.source_rows, axis=1)
         return cls(values, index, columns, source)
 
-    @classmethod
-    def from_series(cls, rows: TimeSeries, columns: list[Hashable], source: Any = None) -> Self:
-        """Describe rows without ids that are in time order already."""
-        index = InstanceIndex.single(rows.values.shape[1], rows.labels)
-        return cls(rows.values, index, columns, source)
-
     @property
     def source_rows(self) -> Ints | None:
         """Where each sorted row is in the source, or None if the source was sorted already."""

@@ -1,4 +1,4 @@
-"""The one reader of arrays, wide tables and long tables.
+"""Reading arrays, wide tables and long tables.
 
 Users pass tables with time down the rows. Inside skpp the values are transposed, to the shape
 (n_columns, n_rows), so that each series is contiguous in memory.
@@ -16,7 +16,6 @@ from skpp._data import labels, layouts, long_tables, values
 from skpp._data.columns import check_columns, default_names
 from skpp._data.instances import InstanceIndex, Key
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time.observations import TimeSeries
 from skpp._warnings import first_few
 
 
@@ -65,7 +64,7 @@ def read_history(history: Any, fitted: list[Hashable], *, allow_long: bool = Fal
     `fitted` are the columns of the fit.
     """
     if is_empty(history):
-        return ParsedInput.from_series(TimeSeries(np.empty((len(fitted), 0))), fitted)
+        return ParsedInput(np.empty((len(fitted), 0)), InstanceIndex.single(0, None), fitted, None)
     table = read(history, allow_1d=True, allow_long=allow_long)
     check_columns(table.columns, fitted, "history")
     return table

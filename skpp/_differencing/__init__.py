@@ -7,15 +7,23 @@ An estimator needs two classes, `Fit` and `Aligned`. Neither ever warns or chang
     aligned.difference()
     fit.align(table, holds="differences").integrate()
     fit.updated(fit.align(table, holds="update"))
-    fit.last_levels(n), fit.next_labels(n)         where a forecast starts
+    fit.last_levels(n), fit.next_labels(n)         the end of each series, and the times after it
 
-Tables and results have the shape (n_columns, n_rows), with the rows sorted by id and then by time.
+Tables and results have the shape (n_columns, n_rows). Their rows come instance by instance, and in
+time order within each.
 
-Behind those two, `instance_groups` keeps the remembered rows of many instances in few arrays, and
-`splitting` cuts a later table into blocks to match. Both exist only for speed, so that one NumPy
-call serves many instances. A table without ids is one group and one block, and a first reader can
-skip them.
+    fit                `Fit`: the rows, and the orders that were chosen for them. Start here.
+    remembered_rows    its base class, which finds instances and reads their rows out
+    refitting          a fit with other rows, or with orders that suit one model for all series
+    aligned            `Aligned`: the rows of one call, placed in time
+    recognition        guesses where rows stand that have no time labels
+    orders             takes and undoes the differences of many series at once
+    stored             the stored form of a fit
+    choosing/          finds the orders
+    forecasting/       what a user's model needs around the differences
+    display/           explains a fit
 
-`choosing` finds the orders, `forecasting` has what a user's model needs around the differences,
-and `display` explains a fit.
+Two more modules exist only for speed, so that one NumPy call serves many instances.
+`instance_groups` keeps the remembered rows side by side in a few *groups*, and `splitting` cuts
+the table of a later call into *blocks* to match. A table without ids is one group and one block.
 """

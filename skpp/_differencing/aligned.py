@@ -15,7 +15,7 @@ from skpp._data.time.alignment import Alignment, LabelProblem
 from skpp._data.time.observations import Observations, TimeSeries
 from skpp._differencing import recognition
 from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
-from skpp._differencing.recognition import Doubt, Guess
+from skpp._differencing.recognition import Doubt, Placement
 from skpp._statistics.differences import after_last_observation
 from skpp._warnings import first_few
 
@@ -47,7 +47,7 @@ class AlignedBlock:
         The rows that the user passed as `history=`.
     positions : ndarray of shape (n_rows,), or None
         Those of the rows, if each instance is already known to connect to its remembered rows.
-    guess : Guess or None
+    placement : Placement or None
         Where the rows stand. None if that is of no use, because no series takes a difference.
     """
 
@@ -58,7 +58,7 @@ class AlignedBlock:
     series: SeriesGroup
     history: TimeSeries | None = None
     positions: Ints | None = None
-    guess: Guess | None = None
+    placement: Placement | None = None
 
     def aligned(self, holds: Holds) -> Self:
         """Find where the rows stand in time. The first of these rules that applies decides.
@@ -71,28 +71,28 @@ class AlignedBlock:
         if holds == "update":
             return self._aligned_for_update()
         if self.history is not None:
-            return replace(self, guess=_after_history(self.series, self.rows, self.history))
+            return replace(self, placement=_after_history(self.series, self.rows, self.history))
         if not self.series.is_labelled(self.rows):
-            return replace(self, guess=_by_values(self.series, self.rows.values, holds))
+            return replace(self, placement=_by_values(self.series, self.rows.values, holds))
 
         if self.positions is None:
             alignment = _by_labels(self.series.observations, self.rows.labels, holds)
         else:
             alignment = by_time.at_positions(self.positions, self.series.observations)
         rows = self._padded_with_remembered(alignment) if holds == "levels" else self.rows
-        return replace(self, rows=rows, guess=Guess(alignment))
+        return replace(self, rows=rows, placement=Placement(alignment))
 
     def difference(self, levels: Floats, *, fill: bool) -> Floats:
         """Difference levels in the shape of `rows.values`. For `fill`, see `Orders.apply`."""
-        if self.guess is None:
+        if self.placement is None:
             return levels.copy()
-        return self.series.orders.apply_aligned(levels, self.guess.alignment, fill=fill)
+        return self.series.orders.apply_aligned(levels, self.placement.alignment, fill=fill)
 
     def integrate(self, differences: Floats) -> Floats:
         """Restore levels in the shape of `rows.values`. Padding is NaN, and adds nothing."""
-        if self.guess is None:
+        if self.placement is None:
             return differences.copy()
-        alignment = self.guess.alignment
+        alignment = self.placement.alignment
         orders = self.series.orders
         levels = orders.undo_aligned(differences, alignment)
 
@@ -108,9 +108,9 @@ class AlignedBlock:
 
     def updated(self, beside: Mapping[str, Floats], *, rewind: bool) -> InstanceGroup:
         """Add the rows to the remembered ones. See `Fit.updated` and `InstanceGroup.extended`."""
-        if self.guess is None:
+        if self.placement is None:
             return self.remembered
-        alignment = self.guess.alignment
+        alignment = self.placement.alignment
         group = self.remembered.recounted(alignment.observations)
         group = group.extended(self.rows, alignment.positions, self.has_row, beside)
         if not rewind:
@@ -141,8 +141,8 @@ class AlignedBlock:
         """
         series = self.series
         if not series.is_labelled(self.rows):
-            guess = recognition.guess_levels(self.rows.values, series.observations)
-            return replace(self, rows=TimeSeries(self.rows.values), guess=guess)
+            placement = recognition.guess_levels(self.rows.values, series.observations)
+            return replace(self, rows=TimeSeries(self.rows.values), placement=placement)
 
         is_differenced = bool(series.orders.is_differenced.any())
         try:
@@ -162,7 +162,7 @@ class AlignedBlock:
         alignment = Alignment(observations, positions, is_remembered, segments=[])
         # Rows from before the first remembered one have been dropped.
         has_row = self.has_row[:, -len(positions) :]
-        return replace(self, rows=rows, has_row=has_row, guess=Guess(alignment))
+        return replace(self, rows=rows, has_row=has_row, placement=Placement(alignment))
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,8 +189,8 @@ class Aligned:
     def alignments(self) -> Iterator[tuple[AlignedBlock, Alignment]]:
         """Yield the blocks whose position matters, each with its alignment."""
         for block in self.blocks:
-            if block.guess is not None:
-                yield block, block.guess.alignment
+            if block.placement is not None:
+                yield block, block.placement.alignment
 
     def difference(self) -> Floats:
         """Difference the levels. A row that no remembered row leads up to is filled."""
@@ -278,7 +278,7 @@ def alignment_error(
     )
 
 
-def _after_history(series: SeriesGroup, rows: TimeSeries, history: TimeSeries) -> Guess:
+def _after_history(series: SeriesGroup, rows: TimeSeries, history: TimeSeries) -> Placement:
     # The index 0, 1, 2, ... usually comes from reset_index, and then says nothing about time.
     # It does on a history that starts with the first training row.
     if time_index.is_row_count(rows.labels):
@@ -289,9 +289,9 @@ def _after_history(series: SeriesGroup, rows: TimeSeries, history: TimeSeries) -
 
     alignment = by_time.after_history(rows, history, series.observations.timeline)
     if not alignment.problem:
-        return Guess(alignment)
+        return Placement(alignment)
     # The user has said that the history comes first, so other labels are only a doubt.
-    return Guess(replace(alignment, problem=""), Doubt.STRAY_HISTORY, detail=alignment.problem)
+    return Placement(replace(alignment, problem=""), Doubt.STRAY_HISTORY, detail=alignment.problem)
 
 
 def _by_labels(observations: Observations, labels: pd.Index, holds: Holds) -> Alignment:
@@ -306,13 +306,13 @@ def _by_labels(observations: Observations, labels: pd.Index, holds: Holds) -> Al
     return alignment
 
 
-def _by_values(series: SeriesGroup, values: Floats, holds: Holds) -> Guess:
+def _by_values(series: SeriesGroup, values: Floats, holds: Holds) -> Placement:
     observations = series.observations
     if holds == "differences":
         return recognition.guess_differences(values, observations, series.orders, fill=series.fill)
-    guess = recognition.guess_levels(values, observations)
+    placement = recognition.guess_levels(values, observations)
     # TransformedTargetRegressor tests a round trip on every k-th training row, from the first.
     # That sample jumps, but the user has done nothing wrong.
     if recognition.starts_like_remembered(values, observations):
-        return Guess(guess.alignment)
-    return guess
+        return Placement(placement.alignment)
+    return placement

@@ -6,57 +6,48 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from skpp._arrays import Floats, Ints
 from skpp._data import long_tables
 from skpp._data.instances import (
     InstanceIndex,
     Key,
-    refuse_respelled_ids,
-    series_names,
     sorted_order,
     split_by,
 )
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time import alignment, time_index
+from skpp._data.time import alignment, gaps
 from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline
-from skpp._differencing import instance_groups, remembered_rows, splitting
+from skpp._differencing import instance_groups, splitting
 from skpp._differencing.aligned import Aligned, Holds
 from skpp._differencing.choosing import imposing
 from skpp._differencing.choosing.imposing import PanelChoices
 from skpp._differencing.choosing.search import Search, SeriesOnCalendar
 from skpp._differencing.choosing.settings import Settings
 from skpp._differencing.choosing.verdicts import Verdicts, is_first, is_last, numbered
+from skpp._differencing.forecasting import imputation
 from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
 from skpp._differencing.orders import Orders
+from skpp._differencing.remembered_rows import RememberedRows
 from skpp._statistics.block import MIN_LENGTH
-from skpp._warnings import first_few
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """The fitted state of a transformer.
+class Fit(RememberedRows):
+    """The remembered rows of some series, and the differences that were chosen for them.
 
-    It is immutable. An update makes a new state, so a call that fails cannot leave an estimator
-    half changed, and copies of an estimator can share their state.
+    It is immutable. An update makes a new fit, so a call that fails cannot leave an estimator
+    half changed, and copies of an estimator can share theirs.
 
     Attributes
     ----------
     settings : Settings
         The checked parameters of the fit.
-    columns : list
-        The names of the columns.
-    keys : list of tuple
-        The key of each instance. Instances are numbered by their place in this list, and series
-        by running through the columns of each instance in turn.
     verdicts : structured ndarray
         Every test that was run, sorted by series.
     panel : PanelChoices
         What was decided for all series, and so holds for those that are added later.
-    groups : list of InstanceGroup
-        The remembered rows. Each instance is in exactly one group.
     level_names : list
         The names of the index levels of a long table. It is empty for any other input, and for
         a fit that was stored without them.
@@ -65,11 +56,8 @@ class Fit:
     """
 
     settings: Settings
-    columns: list[Hashable]
-    keys: list[Key]
     verdicts: Verdicts
     panel: PanelChoices
-    groups: list[InstanceGroup]
     level_names: list[Hashable] = field(default_factory=list)
     has_times_as_text: bool = False
 
@@ -205,63 +193,38 @@ class Fit:
         groups = instance_groups.remember(table, instances, self.settings, self.longest_timeline)
         return choose_orders(table.index.keys, groups, self.columns, self.settings, self.panel)
 
-    # The remembered rows. Unless stated, arrays have the shape (n_columns, n_remembered_rows), with
-    # the rows instance by instance. After a fit, that is the layout of its table's values.
-
-    @cached_property
-    def n_rows(self) -> Ints:
-        """The number of remembered rows of each instance."""
-        return remembered_rows.count(self)
-
-    def levels(self) -> Floats:
-        """Return the remembered levels."""
-        return remembered_rows.gather(self, lambda group: group.observations.values)
+    # The differences of the remembered rows, in the layout of `levels`
 
     def differences(self) -> Floats:
         """Difference the remembered levels as a transformer does, across any missing value."""
-        return remembered_rows.differences(self)
+        fill = self.settings.fill == "mean"
+
+        def of_group(group: InstanceGroup) -> Floats:
+            return self.orders.take(group.series).apply(group.observations.values, fill=fill)
+
+        return self.gather(of_group)
 
     def complete_differences(self) -> Floats:
-        """Difference the remembered levels, with NaN for a difference that spans a gap."""
-        return remembered_rows.complete_differences(self)
+        """Difference the remembered levels, and keep a difference only if it spans exactly its lag.
 
-    def remembering(self, beside: Mapping[str, Floats]) -> Self:
-        """Remember other columns of the same rows by name, such as a regressor's X."""
-        return replace(self, groups=remembered_rows.with_beside(self, beside))
-
-    def beside(self, name: str) -> Floats:
-        """Return the columns that `remembering` was given, with the rows of later updates."""
-        return remembered_rows.gather(self, lambda group: group.beside[name])
-
-    def steps_before_end(self, *, whole_calendar: bool = False) -> Ints:
-        """Count how many steps each remembered row lies before the last row of its instance.
-
-        The result has the shape (n_remembered_rows,). An absent row is a step, but no holiday is.
-        With `whole_calendar` a holiday is one too, and so is a gap in labels that count rows.
+        No model then learns the jump across a missing value, or across a fold that
+        cross-validation has held out.
         """
-        return remembered_rows.steps_before_end(self, whole_calendar=whole_calendar)
 
-    def find_rows(self, index: InstanceIndex) -> Ints:
-        """Return which remembered row each row of a labelled long table is, or -1 if none."""
-        return remembered_rows.find(self, index)
+        def of_group(group: InstanceGroup) -> Floats:
+            observations = group.observations
+            orders = self.orders.take(group.series)
+            result = imputation.complete_differences(
+                observations.values, orders, observations.is_holiday
+            )
+            timeline = observations.timeline
+            if timeline is not None and not timeline.is_regular:
+                result[gaps.rows_since_long_gap(timeline) < orders.warmup[:, None]] = np.nan
+            return result
 
-    def last_levels(self, n: int) -> Floats:
-        """Return the levels at the last n steps, with shape (n_series, n), oldest first.
-
-        A step that has no row, or lies before the first one, is NaN. A holiday is no step.
-        """
-        return remembered_rows.last_levels(self, n)
-
-    def next_labels(self, n: int) -> pd.Index:
-        """Return the labels of the next n steps, instance by instance. Row numbers go on."""
-        return remembered_rows.next_labels(self, n)
+        return self.gather_by_holidays(of_group)
 
     # The series and their instances
-
-    @cached_property
-    def names(self) -> list[Hashable]:
-        """The name of every series, as `results_` and the messages show it."""
-        return series_names(self.keys, self.columns)
 
     @cached_property
     def orders(self) -> Orders:
@@ -282,47 +245,6 @@ class Fit:
     def imposed_by(self) -> Ints:
         """For each series, the `ImposedBy` that says what gave it its differences."""
         return self.verdicts["imposed_by"][is_first(self.verdicts)]
-
-    @property
-    def longest_timeline(self) -> Timeline | None:
-        """The timeline that shows the calendar best, for rows that are too few to show it."""
-        return max((group.observations for group in self.groups), key=len).timeline
-
-    @property
-    def has_integer_times(self) -> bool:
-        """Whether the fit counts time in integers. Later integers are then times in any order."""
-        timeline = self.groups[0].observations.timeline
-        return timeline is not None and time_index.are_integers(timeline.labels)
-
-    def __contains__(self, key: Key) -> bool:
-        return key in self._numbers
-
-    def numbers(self, keys: list[Key]) -> Ints:
-        """Return the number of the instance with each key, or -1 for one that is not known."""
-        if len(keys[0]) != len(self.keys[0]):
-            raise ValueError(self._wrong_levels_message())
-        if keys == self.keys:
-            return np.arange(len(keys))
-        numbers = np.array([self._numbers.get(key, -1) for key in keys])
-        if (numbers < 0).any():
-            refuse_respelled_ids([keys[place] for place in np.flatnonzero(numbers < 0)], self.keys)
-        return numbers
-
-    def known_numbers(self, keys: list[Key]) -> Ints:
-        """Return the number of the instance with each key, and raise if one is not known."""
-        numbers = self.numbers(keys)
-        if (numbers < 0).any():
-            unknown = [keys[i] for i in np.flatnonzero(numbers < 0)]
-            raise ValueError(
-                f"The fit did not include {first_few(unknown)}, so no order is known there. Add "
-                "new instances with update() first."
-            )
-        return numbers
-
-    def locate(self, instances: Ints) -> tuple[Ints, Ints]:
-        """Return the group of each instance, and its place among the members of that group."""
-        group_numbers, members = self._locations
-        return group_numbers[instances], members[instances]
 
     def series_group(self, group: InstanceGroup) -> SeriesGroup:
         """Put a group's remembered rows together with the differences and names of its series."""
@@ -371,45 +293,16 @@ class Fit:
         return self.take(sorted_order(self.keys))
 
     @staticmethod
-    def concatenate(states: Sequence["Fit"]) -> "Fit":
-        """Join states that have the same settings and columns, and no instance in common."""
+    def concatenate(fits: Sequence["Fit"]) -> "Fit":
+        """Join fits that have the same settings and columns, and no instance in common."""
         keys: list[Key] = []
         groups = []
-        for state in states:
-            for group in state.groups:
+        for fit in fits:
+            for group in fit.groups:
                 groups.append(replace(group, instances=group.instances + len(keys)))
-            keys += state.keys
-        verdicts = numbered([state.verdicts for state in states])
-        return replace(
-            states[0], keys=keys, verdicts=verdicts, groups=instance_groups.merge(groups)
-        )
-
-    @cached_property
-    def _numbers(self) -> dict[Key, int]:
-        return {key: number for number, key in enumerate(self.keys)}
-
-    @cached_property
-    def _locations(self) -> tuple[Ints, Ints]:
-        group_numbers = np.empty(len(self.keys), dtype=np.int64)
-        members = np.empty(len(self.keys), dtype=np.int64)
-        for number, group in enumerate(self.groups):
-            group_numbers[group.instances] = number
-            members[group.instances] = np.arange(len(group.instances))
-        return group_numbers, members
-
-    def _wrong_levels_message(self) -> str:
-        n_id_levels = len(self.keys[0])
-        if n_id_levels == 0:
-            return (
-                "The fit was on one table without ids, but these data have a MultiIndex. Pass "
-                "data without instance levels, or fit on the long table."
-            )
-        return (
-            f"The fit was on a panel whose index has {n_id_levels} id level(s) before the time. "
-            "Pass a pandas object with the same instance levels and then the time in its index, as "
-            "set_index([id, time]) gives. In a scikit-learn pipeline, "
-            "set_output(transform='pandas') keeps the index."
-        )
+            keys += fit.keys
+        verdicts = numbered([fit.verdicts for fit in fits])
+        return replace(fits[0], keys=keys, verdicts=verdicts, groups=instance_groups.merge(groups))
 
 
 def choose_orders(
@@ -432,7 +325,7 @@ def choose_orders(
     ]
     fixed = imposing.fixed_by_user(settings, keys, columns)
     verdicts, shared = imposing.choose(search_of(groups, settings, n_jobs), fixed, panel.shared)
-    return Fit(settings, columns, keys, verdicts, panel._replace(shared=shared), groups)
+    return Fit(columns, keys, groups, settings, verdicts, panel._replace(shared=shared))
 
 
 def search_of(groups: list[InstanceGroup], settings: Settings, n_jobs: int | None = None) -> Search:

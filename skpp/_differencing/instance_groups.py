@@ -117,7 +117,7 @@ class InstanceGroup:
         On working days, a day that only one series skips is a holiday of that series.
         """
         timeline = self.observations.timeline
-        if timeline is None or timeline.calendar is None or not timeline.calendar.has_holidays:
+        if timeline is None or not timeline.has_holidays:
             return [self]
         n_labels_since_start = len(timeline.positions) - np.searchsorted(
             timeline.positions, self.first_positions

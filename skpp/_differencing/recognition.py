@@ -53,8 +53,8 @@ class Doubt(Enum):
     STRAY_HISTORY = auto()  # the labels of `history=` do not lead up to the rows
 
 
-class Guess(NamedTuple):
-    """An alignment, and the `doubt` about it for the series in which it `is_doubtful`."""
+class Placement(NamedTuple):
+    """An alignment, and any `doubt` about it for the series in which it `is_doubtful`."""
 
     alignment: Alignment
     doubt: Doubt | None = None
@@ -69,36 +69,36 @@ class GuessedRows(NamedTuple):
     is_doubtful: bool = False
 
 
-def guess_levels(values: Floats, observations: Observations) -> Guess:
+def guess_levels(values: Floats, observations: Observations) -> Placement:
     """Align levels with the remembered rows that they repeat, or else after the last one."""
     n_rows = values.shape[1]
     remembered = observations.rows.values
     if begins_with(values, remembered[:, : observations.n_training_rows]):
-        return Guess(alignment.from_row(0, n_rows, observations))
+        return Placement(alignment.from_row(0, n_rows, observations))
 
     training = observations.values[:, : observations.n_training]
     jumps = has_jump(observations.values, values, compared_with=[training])
     first_row = _find(values, remembered, cannot_be_new=bool(jumps.any()))
     if first_row is not None:
-        return Guess(alignment.from_row(first_row, n_rows, observations))
+        return Placement(alignment.from_row(first_row, n_rows, observations))
     at_end = alignment.at_end(n_rows, observations)
-    return Guess(at_end, Doubt.JUMP_FROM_REMEMBERED, jumps)
+    return Placement(at_end, Doubt.JUMP_FROM_REMEMBERED, jumps)
 
 
 def guess_differences(
     values: Floats, observations: Observations, orders: Orders, *, fill: bool
-) -> Guess:
+) -> Placement:
     """Align differences as a forecast, unless they are those of the remembered rows.
 
     `fill` is the transformer's setting, so that the remembered rows are differenced as the user
     saw them.
     """
     n_rows = values.shape[1]
-    n_training = observations.n_training_rows
+    n_training_rows = observations.n_training_rows
     warmup = int(orders.warmup.max())
     at_end = alignment.at_end(n_rows, observations)
-    is_long = np.bool_(n_rows >= n_training - warmup)
-    as_forecast = Guess(at_end, Doubt.LONG_FORECAST, is_long)
+    is_long = np.bool_(n_rows >= n_training_rows - warmup)
+    as_forecast = Placement(at_end, Doubt.LONG_FORECAST, is_long)
 
     # Rows that repeat remembered ones have a first row that occurs among those. One series shows
     # for most forecasts that it does not, at a fraction of the cost of differencing them all.
@@ -112,28 +112,28 @@ def guess_differences(
         if not equals_first_row.any():
             return as_forecast
 
-    training = remembered[:, :n_training]
+    training = remembered[:, :n_training_rows]
     if begins_with(values, training, tolerance):
         as_training = alignment.from_row(0, n_rows, observations)
         # The differences of a straight line are constant, and so is a forecast of them.
         is_constant = are_equal(training, training[:, :1], tolerance).all()
         if not is_constant:
-            return Guess(as_training)
-        if n_rows == n_training:
-            return Guess(as_training, Doubt.CONSTANT_DIFFERENCES)
+            return Placement(as_training)
+        if n_rows == n_training_rows:
+            return Placement(as_training, Doubt.CONSTANT_DIFFERENCES)
 
     first_row = _find(values, remembered, tolerance)
     if first_row is None:
         return as_forecast
     where_found = alignment.from_row(first_row, n_rows, observations)
     if first_row <= warmup:
-        return Guess(where_found)  # These are the training rows, without the filled first ones.
+        return Placement(where_found)  # These are the training rows, without the filled first ones.
 
     # A seasonal-naive forecast repeats the last season of differences, over and over.
     n_repeated = remembered.shape[1] - first_row
     if n_rows >= n_repeated and begins_with(values, values[:, n_repeated:], tolerance):
-        return Guess(at_end, Doubt.REPEATS_LAST_DIFFERENCES)
-    return Guess(where_found, Doubt.REPEATS_OLD_DIFFERENCES)
+        return Placement(at_end, Doubt.REPEATS_LAST_DIFFERENCES)
+    return Placement(where_found, Doubt.REPEATS_OLD_DIFFERENCES)
 
 
 def guess_rows_of_X(

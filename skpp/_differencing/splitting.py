@@ -4,8 +4,9 @@ A block holds instances of one `InstanceGroup` whose input rows end on the same 
 without ids is one block. Blocks exist only for speed, so every instance must get the same numbers
 in a block as it would alone. There are two ways to make sure of that:
 
-- In the everyday calls, instances share a block although each has other rows. Those calls bring
-  the training rows, a later part of them, or the rows that follow them.
+- Instances *share* a block although each has other rows, if `_rows_of_shared_block` finds that the
+  padding changes nothing. That holds for the training rows, a later part of them, and the rows
+  that follow them.
 - In any other call, a block holds only instances that are alike in all their labels.
 """
 
@@ -26,7 +27,7 @@ from skpp._data.time.calendars import FixedStepCalendar
 from skpp._data.time.observations import TimeSeries
 from skpp._differencing.aligned import AlignedBlock, Holds
 from skpp._differencing.instance_groups import InstanceGroup
-from skpp._differencing.recognition import Guess
+from skpp._differencing.recognition import Placement
 from skpp._warnings import first_few
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ _SKIPPABLE_AFTER_GAPS = 3
 
 
 class _Rows(NamedTuple):
-    """The labels of an everyday call, their positions, and which of them each instance has.
+    """The labels of a shared block, their positions, and which of them each instance has.
 
     `has_row` has the shape (n_instances, n_labels).
     """
@@ -74,13 +75,13 @@ def split_into_blocks(
         candidates = known[chosen]
         group = fit.groups[group_numbers[candidates[0]]]
         if history is None and has_labels:
-            is_everyday, rows = _everyday_rows(
+            can_share, rows = _rows_of_shared_block(
                 index, candidates, group, in_group[candidates], holds
             )
             if rows is not None:
-                instances = candidates[is_everyday]
+                instances = candidates[can_share]
                 yield _shared_block(fit, table, instances, group.take(in_group[instances]), rows)
-                candidates = candidates[~is_everyday]
+                candidates = candidates[~can_share]
 
         for instances in _alike(table, candidates, group, in_group, history, history_instances):
             block = _block(fit, table, instances, group.take(in_group[instances]))
@@ -91,7 +92,7 @@ def placed_block(
     fit: "Fit", table: ParsedInput, instances: Ints, group: InstanceGroup, alignment: Alignment
 ) -> AlignedBlock:
     """Make the block of equally long instances whose alignment is known."""
-    return replace(_block(fit, table, instances, group), guess=Guess(alignment))
+    return replace(_block(fit, table, instances, group), placement=Placement(alignment))
 
 
 def with_training_labels(block: AlignedBlock) -> AlignedBlock:
@@ -117,7 +118,7 @@ def _block(fit: "Fit", table: ParsedInput, instances: Ints, group: InstanceGroup
 def _shared_block(
     fit: "Fit", table: ParsedInput, instances: Ints, group: InstanceGroup, rows: _Rows
 ) -> AlignedBlock:
-    """Make the block of an everyday call, with NaN where an instance has no row."""
+    """Make the block of instances with other rows, with NaN where an instance has no row."""
     values = table.index.side_by_side(table.values, instances, rows.has_row)
     timeline = group.observations.timeline
     assert timeline is not None
@@ -166,10 +167,15 @@ def _alike(
     return sets
 
 
-def _everyday_rows(
+def _rows_of_shared_block(
     index: InstanceIndex, instances: Ints, group: InstanceGroup, members: Ints, holds: Holds
 ) -> tuple[Bools, _Rows | None]:
-    """Mark the instances that can share a block, and return its rows, or None if there is none."""
+    """Mark the instances that can share a block, and return its rows, or None if there is none.
+
+    An instance can if all its labels are on the calendar of its group, and none is earlier than its
+    first remembered row. In an update, its rows must also end near enough to the remembered ones.
+    In any other call, they must repeat a run of its remembered rows, go on after them, or both.
+    """
     observations = group.observations
     timeline = observations.timeline
     assert timeline is not None
@@ -190,31 +196,31 @@ def _everyday_rows(
     labels = time_index.conform(labels, timeline.labels)
     positions, is_usable = timeline.positions_of(labels)
     is_usable &= positions >= 0
-    is_everyday = ~has_row[:, ~is_usable].any(axis=1)
+    can_share = ~has_row[:, ~is_usable].any(axis=1)
     rows = _Rows(labels[is_usable], positions[is_usable], has_row[:, is_usable])
-    if not is_everyday.any() or (np.diff(rows.positions) <= 0).any():
+    if not can_share.any() or (np.diff(rows.positions) <= 0).any():
         return nothing
 
     first_positions = rows.positions[rows.has_row.argmax(axis=1)]
-    is_everyday &= first_positions >= group.first_positions[members]
+    can_share &= first_positions >= group.first_positions[members]
     if holds == "update":
         n_own_positions = len(observations) - group.first_positions[members]
         n_new_positions = rows.positions[-1] + 1 - len(observations)
-        is_everyday &= n_new_positions <= MAX_GAP_PER_POSITION * n_own_positions
-        if timeline.calendar is not None and timeline.calendar.has_holidays:
+        can_share &= n_new_positions <= MAX_GAP_PER_POSITION * n_own_positions
+        if timeline.has_holidays:
             # The days that a series skips are its holidays, and a block has one set of those.
-            is_everyday &= rows.has_row.all(axis=1) & (first_positions >= len(observations))
+            can_share &= rows.has_row.all(axis=1) & (first_positions >= len(observations))
     else:
-        is_everyday &= _repeat_remembered_rows(rows, first_positions, group, members)
-        is_everyday &= _connect(rows, group, members, holds)
-    if not is_everyday.any():
+        can_share &= _repeat_remembered_rows(rows, first_positions, group, members)
+        can_share &= _connect(rows, group, members, holds)
+    if not can_share.any():
         return nothing
 
-    labels, has_row = without_empty_columns(rows.labels, rows.has_row[is_everyday])
+    labels, has_row = without_empty_columns(rows.labels, rows.has_row[can_share])
     rows = _Rows(labels, timeline.positions_of(labels).positions, has_row)
     if holds != "update":
-        rows = _with_remembered_rows(rows, group, members[is_everyday])
-    return is_everyday, rows
+        rows = _with_remembered_rows(rows, group, members[can_share])
+    return can_share, rows
 
 
 def _repeat_remembered_rows(

@@ -1,11 +1,11 @@
-"""The stored form of a transformer's fitted state."""
+"""The stored form of a transformer's fit."""
 
 from typing import Any
 
 import numpy as np
 
 from skpp._data.time.stored import load_format1_observations, load_observations, store_observations
-from skpp._differencing import fitting, instance_groups
+from skpp._differencing import instance_groups, refitting
 from skpp._differencing.choosing.stored import (
     load_format1_verdicts,
     load_panel_choices,
@@ -18,26 +18,26 @@ from skpp._differencing.choosing.stored import (
 from skpp._differencing.fit import Fit
 from skpp._differencing.instance_groups import InstanceGroup
 
-# The key under which a pickled transformer holds its fitted state.
-FITTED_STATE_KEY = "_model"
+# The key under which a pickled transformer holds its fit.
+FIT_KEY = "_model"
 
 
-def store_fitted_state(state: Fit) -> dict[str, Any]:
-    """Return a fitted state as built-in types and NumPy arrays."""
+def store_fit(fit: Fit) -> dict[str, Any]:
+    """Return a fit as built-in types and NumPy arrays."""
     return {
-        "settings": store_settings(state.settings),
-        "columns": state.columns,
-        "keys": state.keys,
-        "level_names": state.level_names,
-        "verdicts": store_verdicts(state.verdicts),
-        **store_panel_choices(state.panel),
-        "groups": [_store_group(group) for group in state.groups],
-        "has_times_as_text": state.has_times_as_text,
+        "settings": store_settings(fit.settings),
+        "columns": fit.columns,
+        "keys": fit.keys,
+        "level_names": fit.level_names,
+        "verdicts": store_verdicts(fit.verdicts),
+        **store_panel_choices(fit.panel),
+        "groups": [_store_group(group) for group in fit.groups],
+        "has_times_as_text": fit.has_times_as_text,
     }
 
 
-def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
-    """Open a fitted state that was stored in the given format version."""
+def load_fit(stored: dict[str, Any], version: int) -> Fit:
+    """Open a fit that was stored in the given format version."""
     settings = load_settings(stored["settings"])
     if version == 1:
         verdicts = load_format1_verdicts(stored, settings)
@@ -54,15 +54,19 @@ def load_fitted_state(stored: dict[str, Any], version: int) -> Fit:
         keys = list(stored["memories"])
         groups = _group_instances(list(stored["memories"].values()), version)
 
-    panel = load_panel_choices(stored)
-    level_names = stored.get("level_names", [])
-    has_times_as_text = stored.get("has_times_as_text", False)
-    state = Fit(
-        settings, stored["columns"], keys, verdicts, panel, groups, level_names, has_times_as_text
+    fit = Fit(
+        columns=stored["columns"],
+        keys=keys,
+        groups=groups,
+        settings=settings,
+        verdicts=verdicts,
+        panel=load_panel_choices(stored),
+        level_names=stored.get("level_names", []),
+        has_times_as_text=stored.get("has_times_as_text", False),
     )
     if "seasonal_strength" not in stored["verdicts"]:
-        state = fitting.with_seasonal_strengths(state)
-    return state
+        fit = refitting.with_seasonal_strengths(fit)
+    return fit
 
 
 def _store_group(group: InstanceGroup) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from skpp._differencing.choosing.verdicts import Confirmation, is_first, is_last
 from skpp._differencing.display import fit_summary, plot
 from skpp._differencing.display.summary import Summary
 from skpp._differencing.fit import Fit
-from skpp._differencing.stored import FITTED_STATE_KEY, load_fitted_state, store_fitted_state
+from skpp._differencing.stored import FIT_KEY, load_fit, store_fit
 from skpp._statistics.lag_rules import Lags
 
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class BaseStationarityTest:
             Text that a notebook shows as HTML. It lists the first 20 series; `results_` has all.
             With more series, it begins with how many took each kind of difference.
         """
-        return fit_summary.summarise(self._checked_state())
+        return fit_summary.summarise(self._checked_fit())
 
     def plot(self, columns: Any = None) -> "Figure":
         """Draw series before and after differencing, and Z(t) against the number of lags.
@@ -130,34 +130,34 @@ class BaseStationarityTest:
         -------
         matplotlib.figure.Figure
         """
-        return plot.draw(self._checked_state(), columns)
+        return plot.draw(self._checked_fit(), columns)
 
     def __copy__(self) -> Self:
-        # The fitted state is immutable, so a copy can share it instead of storing and loading it.
+        # The fit is immutable, so a copy can share it instead of storing and loading it.
         copy = object.__new__(type(self))
         vars(copy).update(vars(self))
         return copy
 
     def __getstate__(self) -> dict[str, Any]:
-        # The fitted attributes are left out, since they are derived from the fitted state.
+        # The fitted attributes are left out, since they are derived from the fit.
         state = {name: value for name, value in vars(self).items() if name not in _FITTED}
         if "_fitted_state" in state:
-            state[FITTED_STATE_KEY] = store_fitted_state(state.pop("_fitted_state"))
+            state[FIT_KEY] = store_fit(state.pop("_fitted_state"))
         return _format.add_version(state)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state = _format.remove_version(stored)
         type(self).__init__(self)  # defaults for whatever the storing release did not have
-        stored_fit = state.pop(FITTED_STATE_KEY, None)
+        stored_fit = state.pop(FIT_KEY, None)
         vars(self).update(state)
         if stored_fit is not None:
-            self._set_state(load_fitted_state(stored_fit, _format.read_version(stored)))
+            self._set_fit(load_fit(stored_fit, _format.read_version(stored)))
 
-    def _checked_state(self) -> Fit:
-        """Return the fitted state, or raise the framework's NotFittedError."""
+    def _checked_fit(self) -> Fit:
+        """Return the fit, or raise the framework's NotFittedError."""
         raise NotImplementedError
 
-    def _new_state(
+    def _new_fit(
         self,
         table: ParsedInput,
         *,
@@ -177,19 +177,19 @@ class BaseStationarityTest:
         advise(FIT_CHECKS, fit)
         return fit
 
-    def _copy_with_state(self, state: Fit) -> Self:
-        """Return a copy of this fitted estimator that has another state."""
+    def _copy_with_fit(self, fit: Fit) -> Self:
+        """Return a copy of this fitted estimator that has another fit."""
         changed = self.__copy__()
-        changed._set_state(state)
+        changed._set_fit(fit)
         return changed
 
-    def _set_state(self, state: Fit) -> None:
-        """Make a state the estimator's own, and show it in the fitted attributes."""
+    def _set_fit(self, fit: Fit) -> None:
+        """Make a fit the estimator's own, and show it in the fitted attributes."""
         # Most updates only add rows. Building `results_` again would be most of their cost.
-        old_state = vars(self).get("_fitted_state")
-        if old_state is None or old_state.verdicts is not state.verdicts:
-            vars(self).update(_fitted_attributes(state))
-        self._fitted_state = state
+        old_fit = vars(self).get("_fitted_state")
+        if old_fit is None or old_fit.verdicts is not fit.verdicts:
+            vars(self).update(_fitted_attributes(fit))
+        self._fitted_state = fit
 
 
 def with_defaults(

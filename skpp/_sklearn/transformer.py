@@ -137,7 +137,7 @@ class PPStationarityTest(
         If the rows before X are known, pass them as `history`.
         """
         table = tables.read(X, allow_long=True)
-        fit = self._new_state(table)
+        fit = self._new_fit(table)
         if history is None:
             differences = fit.differences()
         else:
@@ -202,7 +202,7 @@ class PPStationarityTest(
         added = updated.added_since(fit)
         advise(ALIGNMENT_CHECKS, aligned)
         advise(FIT_CHECKS, *added)
-        self._set_state(updated.sorted_by_key() if added else updated)
+        self._set_fit(updated.sorted_by_key() if added else updated)
         return self
 
     def score(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> float:
@@ -233,35 +233,35 @@ class PPStationarityTest(
     def _fit_table(
         self, table: ParsedInput, *, labelled_by: Any = None, **for_pooled_model: Any
     ) -> Fit:
-        """Fit a table that has been read already, and return the new state.
+        """Fit a table that has been read already, and return the new fit.
 
         `labelled_by` is the data whose index later calls continue, if that is not the table's own.
-        The other keywords go to `_new_state`.
+        The other keywords go to `_new_fit`.
         """
-        state = self._new_state(table, **for_pooled_model)
-        self._finish_fit(state, table, labelled_by)
+        fit = self._new_fit(table, **for_pooled_model)
+        self._finish_fit(fit, table, labelled_by)
         return self._fitted_state
 
-    def _finish_fit(self, state: Fit, table: ParsedInput, labelled_by: Any = None) -> None:
+    def _finish_fit(self, fit: Fit, table: ParsedInput, labelled_by: Any = None) -> None:
         """Set the fitted attributes. This comes last, so that a failed fit changes nothing."""
         validate_data(self, _with_columns(table), skip_check_array=True)
         labelled = table.source if labelled_by is None else labelled_by
         as_text = labels.has_times_as_text(labelled)
-        self._set_state(replace(state, has_times_as_text=True) if as_text else state)
+        self._set_fit(replace(fit, has_times_as_text=True) if as_text else fit)
 
-    def _checked_state(self) -> Fit:
+    def _checked_fit(self) -> Fit:
         check_is_fitted(self)
         return self._fitted_state
 
     def _read(self, X: Any, *, names_expected: bool = True) -> ParsedInput:
         """Read the input of a fitted transformer, and check it against the columns of the fit."""
-        state = self._checked_state()
-        table = tables.read(X, allow_long=True, sort_integers=state.has_integer_times)
+        fit = self._checked_fit()
+        table = tables.read(X, allow_long=True, sort_integers=fit.has_integer_times)
         if names_expected and not tables.is_series(X):
             validate_data(self, _with_columns(table), reset=False, skip_check_array=True)
-        check_columns(table.columns, state.columns)
+        check_columns(table.columns, fit.columns)
         tables.refuse_no_rows(table.values.shape[1])
-        if state.has_times_as_text and table.index.times is None:
+        if fit.has_times_as_text and table.index.times is None:
             labels.refuse_rows_that_are_no_times(X)
         return table
 

@@ -16,7 +16,7 @@ from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Bools, Floats
 from skpp._data.instances import InstanceIndex
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import fitting
+from skpp._differencing import refitting
 from skpp._differencing.choosing.seasonality import MIN_FULL_PERIODS
 from skpp._differencing.choosing.settings import Settings, read_settings
 from skpp._differencing.fit import Fit
@@ -136,8 +136,8 @@ class PPDifferences(BaseTargetTransform):
         table = self._read_target(df)
         if self._is_fitted and _callers.reuses_models():
             trained = self._transformer_at_training
-            fit = _with_trained_orders(trained._checked_state(), table)
-            transformer = trained._copy_with_state(fit)
+            fit = _with_trained_orders(trained._checked_fit(), table)
+            transformer = trained._copy_with_fit(fit)
             subtracts_means = self._subtracts_means
         else:
             trained = transformer = self._unfitted_transformer()
@@ -195,7 +195,7 @@ class PPDifferences(BaseTargetTransform):
             advise(ALIGNMENT_CHECKS, as_update, as_levels)
             advise(FIT_CHECKS, *fit.added_since(old_fit))
 
-        updated = self.transformer_._copy_with_state(fit)
+        updated = self.transformer_._copy_with_fit(fit)
         if self._transformer_at_training is self.transformer_:
             self._transformer_at_training = updated
         self.transformer_ = updated
@@ -213,7 +213,7 @@ class PPDifferences(BaseTargetTransform):
         subtracts_means = any(transform._subtracts_means for transform in transforms)
         if subtracts_means:
             # Each partition has decided for its own series. Later ids follow the whole panel.
-            fit = fitting.with_panel_choices(fit)
+            fit = refitting.with_panel_choices(fit)
         means = np.concatenate([transform._means for transform in transforms])
         stacked = transforms[0]._copy_with(fit, means)
         stacked._subtracts_means = subtracts_means
@@ -259,7 +259,7 @@ class PPDifferences(BaseTargetTransform):
 
     @property
     def _fit(self) -> Fit:
-        return self.transformer_._checked_state()
+        return self.transformer_._checked_fit()
 
     def _unfitted_transformer(self) -> PPStationarityTest:
         if self.transformer is None:
@@ -329,7 +329,7 @@ class PPDifferences(BaseTargetTransform):
     def _copy_with(self, fit: Fit, means: Floats) -> Self:
         """Return a transform like this one, as if it had been fitted on the series of `fit`."""
         transform = copy.copy(self)
-        transform.transformer_ = self.transformer_._copy_with_state(fit)
+        transform.transformer_ = self.transformer_._copy_with_fit(fit)
         transform._transformer_at_training = transform.transformer_
         transform._means = means
         return transform
@@ -348,13 +348,13 @@ class PPDifferences(BaseTargetTransform):
 
 def _pooled(fit: Fit) -> Fit:
     """Decide what all series of a new fit must have in common, and make them follow it."""
-    return _following_panel(fitting.with_panel_choices(fit), np.ones(len(fit.keys), dtype=bool))
+    return _following_panel(refitting.with_panel_choices(fit), np.ones(len(fit.keys), dtype=bool))
 
 
 def _with_trained_orders(trained: Fit, table: ParsedInput) -> Fit:
     """Return a fit of other rows, for the models that have learnt the differences of `trained`."""
     is_new = trained.numbers(table.index.keys) < 0
-    fit = _following_panel(fitting.replace_rows(trained, table), is_new)
+    fit = _following_panel(refitting.replace_rows(trained, table), is_new)
     if is_new.any():
         advise(FIT_CHECKS, fit.take(np.flatnonzero(is_new)))
     return fit
@@ -368,7 +368,7 @@ def _following_panel(fit: Fit, is_new: Bools) -> Fit:
     if fit.panel.young_period > 1:
         longest_young_series = MIN_FULL_PERIODS * fit.panel.young_period
         n_for_features = _callers.n_rows_for_features(at_most=longest_young_series)
-    return fitting.following_panel(fit, is_new, n_differences_needed=n_for_features)
+    return refitting.following_panel(fit, is_new, n_differences_needed=n_for_features)
 
 
 def _orders_differ_by_partition(settings: Settings) -> list[Finding]:

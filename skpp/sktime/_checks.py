@@ -13,7 +13,7 @@ import numpy as np
 from sktime.base import BaseObject
 from sktime.forecasting.base import BaseForecaster
 
-from skpp._advice import pooling, regressors
+from skpp._advice import fits, regressors
 from skpp._advice.alignment import ALIGNMENT_CHECKS
 from skpp._advice.findings import Finding, Kind
 from skpp._data.instances import Key, series_names
@@ -275,7 +275,7 @@ def _combined_by(
     steps = [*transformers, forecaster]
     findings = []
     if _inspection.shares_a_model(forecaster) or any(map(_inspection.reconciles, steps)):
-        findings += pooling.unequal_orders(fit)
+        findings += fits.unequal_orders(fit)
     if any(map(_inspection.reconciles_to_non_negative, steps)):
         findings += _NON_NEGATIVE.found_in(compress(fit.names, fit.orders.is_differenced))
     return findings

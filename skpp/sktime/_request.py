@@ -104,7 +104,7 @@ def make_requests(
     `given_X`. Otherwise they hold none, and `given_X` serves only to show the future holidays.
     """
     remembered = _containers.split_by_instance(inner.X if with_X else None)
-    needs_given_X = with_X or any(series.has_holidays for series in instances.values())
+    needs_given_X = with_X or any(series.timeline.has_holidays for series in instances.values())
     given = _containers.split_by_instance(given_X if needs_given_X else None)
     requests = {}
     for key, series in instances.items():

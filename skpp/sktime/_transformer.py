@@ -95,14 +95,14 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Remember new rows, and test new instances. Whatever `update_params` says, orders stay."""
-        fit = self._checked_state()
+        fit = self._checked_fit()
         aligned, _ = self._align(X, history=None, holds="update")
         updated = fit.updated(aligned, rewind=True)
         advise(_checks.UPDATE_CHECKS, aligned)
         if added := updated.added_since(fit):
             advise(FIT_CHECKS, *added)
             advise(_checks.PIPELINE_CHECKS, updated)
-        self._set_state(updated)
+        self._set_fit(updated)
         return self
 
     @classmethod
@@ -123,9 +123,9 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
         raise TypeError(NEEDS_NATIVE)
 
     def _fit(self, X: Any, y: Any = None) -> Self:
-        fit = self._new_state(_containers.read(X))
+        fit = self._new_fit(_containers.read(X))
         advise(_checks.PIPELINE_CHECKS, fit)
-        self._set_state(fit)
+        self._set_fit(fit)
         return self
 
     # sktime's public methods have no room for `history`, so those above replace them. The hooks
@@ -140,13 +140,13 @@ class PPStationarityTest(BaseStationarityTest, _compat.TransformerBase):
     def _update(self, X: Any, y: Any = None) -> Self:
         return self.update(X)
 
-    def _checked_state(self) -> Fit:
+    def _checked_fit(self) -> Fit:
         self.check_is_fitted()
         return self._fitted_state
 
     def _align(self, X: Any, history: Any, *, holds: Holds) -> tuple[Aligned, Callable[[Any], Any]]:
         """Read X and its history, and align them. The function gives a result X's format."""
-        fit = self._checked_state()
+        fit = self._checked_fit()
         table, convert_back = self._read(X)
         history_table = self._read_history(history, table)
         # sktime's estimator checks demand that an array as long as the training data stands there.

@@ -6,7 +6,7 @@ from series import months, panel, patterned, ramp, undeclared
 
 from skpp import PPStationarityTest
 from skpp._data import tables
-from skpp._differencing import fitting
+from skpp._differencing import refitting
 
 
 def read(series):
@@ -14,8 +14,8 @@ def read(series):
 
 
 def replace_rows(training, other, sp):
-    state = PPStationarityTest(sp=sp).fit(panel(training))._checked_state()
-    return fitting.replace_rows(state, read(other))
+    state = PPStationarityTest(sp=sp).fit(panel(training))._checked_fit()
+    return refitting.replace_rows(state, read(other))
 
 
 def restore(state, differences):

@@ -12,7 +12,7 @@ from skpp import PPStationarityTest
 from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline
 from skpp._differencing.choosing.seasonality import _remove_nan, strength
-from skpp._differencing.fitting import with_seasonal_strengths
+from skpp._differencing.refitting import with_seasonal_strengths
 from skpp._statistics.stl import Stl
 
 HOURS = pd.date_range("2024-01-01", periods=1400, freq="h")

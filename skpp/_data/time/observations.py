@@ -161,8 +161,7 @@ class Observations:
         if rows.labels is not None:
             return rows.labels
         # The trading day after a Thursday may be the Friday, or the Monday after a holiday.
-        has_holidays = timeline.calendar is not None and timeline.calendar.has_holidays
-        next_label_is_known = timeline.is_regular and not has_holidays
+        next_label_is_known = timeline.is_regular and not timeline.has_holidays
         if positions[-1] >= len(self) and not next_label_is_known:
             raise ValueError(
                 "The remembered rows have irregular time labels, so rows without labels cannot be "

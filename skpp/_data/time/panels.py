@@ -173,12 +173,13 @@ def _share(
     candidates: Ints,
     longest: np.integer,
     timeline: Timeline,
-    needs_evidence: bool,
+    infers: bool,
     has_season: bool,
 ) -> SharedTimeline:
     """Find the candidates that can share the calendar of the `longest` one, whose timeline it is.
 
-    Without `needs_evidence`, it is enough that their labels are on that calendar.
+    If that one `infers` its calendar, each must be such that it would infer the same. Otherwise
+    it is enough that its labels are on the calendar.
     """
     assert timeline.calendar is not None
     n_times = index.last_codes - index.first_codes + 1
@@ -195,7 +196,7 @@ def _share(
     joins = ~has_row[:, ~is_on_calendar].any(axis=1)
     joins &= _is_comparable(n_positions, timeline.positions[-1] + 1)
     joins &= fits_in_memory(n_rows, n_positions)
-    if needs_evidence:
+    if infers:
         joins &= n_rows >= MIN_LENGTH
         with_gaps = np.flatnonzero(joins & (n_rows < n_positions))
         if len(with_gaps):
@@ -207,7 +208,7 @@ def _share(
     labels, has_row = without_empty_columns(labels, has_row[joins])
     calendar = timeline.calendar.starting_at(labels)
     shared = Timeline.on_calendar(labels, calendar.locate(labels).positions, calendar)
-    if not needs_evidence:
+    if not infers:
         shared = replace(shared, max_gap=timeline.max_gap)
     return SharedTimeline(candidates[joins], shared, has_row)
 

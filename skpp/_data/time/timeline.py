@@ -110,6 +110,11 @@ class Timeline:
         return None if self.calendar is None else self.calendar.frequency
 
     @property
+    def has_holidays(self) -> bool:
+        """Whether the labels are working days whose holidays are not declared."""
+        return self.calendar is not None and self.calendar.has_holidays
+
+    @property
     def can_be_reinferred(self) -> bool:
         """Whether a new label that is off the calendar means that the calendar was wrong.
 
@@ -197,17 +202,6 @@ class Timeline:
             for row in np.flatnonzero(is_before_holiday)
         ]
         return np.concatenate([no_holidays, *gaps])
-
-    def rows_after_hidden_gaps(self, longest: int) -> Ints:
-        """Return the rows that follow a gap of more than `longest` positions of the calendar.
-
-        This is for the gaps that an irregular timeline hides. A regular one shows its gaps as
-        missing values, and gives no rows.
-        """
-        if self.is_regular or self.calendar is None:
-            return np.empty(0, dtype=np.int64)
-        n_skipped = np.diff(self.calendar.locate(self.labels).positions) - 1
-        return np.flatnonzero(n_skipped > longest) + 1
 
     def labels_at(self, positions: Ints) -> pd.Index:
         """Return the labels at increasing positions. The calendar supplies those that it lacks."""

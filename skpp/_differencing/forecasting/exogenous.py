@@ -23,7 +23,6 @@ from skpp._arrays import Bools, Floats
 from skpp._data import tables
 from skpp._data.time.alignment import Alignment
 from skpp._data.values import NotNumericError
-from skpp._differencing import remembered_rows
 from skpp._differencing.aligned import Aligned, AlignedBlock
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import imputation
@@ -68,7 +67,7 @@ def difference_remembered(fit: Fit, name: str) -> Floats:
         X, orders = _as_series(group.beside[name], fit.series_group(group))
         return complete_differences(X, orders, group.observations.is_holiday)
 
-    return remembered_rows.gather_by_holidays(fit, of_group)
+    return fit.gather_by_holidays(of_group)
 
 
 def difference_aligned(aligned: Aligned, name: str, X: Floats) -> Floats:
@@ -80,8 +79,8 @@ def difference_aligned(aligned: Aligned, name: str, X: Floats) -> Floats:
     results = []
     for block in aligned.blocks:
         rows = aligned.of_block(X, block)
-        if block.guess is not None:
-            rows = _difference_block(rows, block, block.guess.alignment, name)
+        if block.placement is not None:
+            rows = _difference_block(rows, block, block.placement.alignment, name)
         results.append((block.instances, block.has_row, rows))
     return aligned.table.index.gather(results)
 

@@ -94,12 +94,6 @@ class ImputedSeries:
         return self.observations.timeline
 
     @property
-    def has_holidays(self) -> bool:
-        """Whether the labels are working days whose holidays are not declared."""
-        calendar = self.timeline.calendar
-        return calendar is not None and calendar.has_holidays
-
-    @property
     def is_differenced(self) -> bool:
         """Whether any of the series takes a difference."""
         return bool(self.orders.is_differenced.any())

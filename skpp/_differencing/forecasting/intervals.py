@@ -1,15 +1,5 @@
 """The errors of a forecast's levels, from the variances that the model gives its differences.
 
-The functions here work on one instance. `series`, `is_holiday` and `horizon` are those of
-`levels.restore_levels`, and the other arguments are:
-
-variances : ndarray of shape (n_series, n_positions)
-    The variances of the predicted differences. They are NaN wherever the model was not asked.
-X : ndarray of shape (n_columns, n_past)
-    The numeric exogenous columns as the model saw them. There may be none.
-column : int
-    The number of one series of the instance, that is, of a column of y.
-
 The error of a level is a sum of errors of differences. A forecaster gives the variance of each
 of those, but not how they move together. An autoregression on the past differences supplies the
 missing correlations, and the variances too if the forecaster has none.
@@ -30,6 +20,9 @@ from skpp._statistics.long_run_variance import lagged_products
 
 # The time that intervals take grows with the square of the horizon.
 MAX_STEPS_AHEAD = 10_000
+# An imputed difference is exactly the mean. If this share of a model's training rows is imputed,
+# or more, the model takes the series for calmer than it is, and its variances are not used.
+_TOO_MANY_IMPUTED = 0.1
 
 # The autoregression tries this many lags, or two seasons' worth if that is more, up to a limit.
 _USUAL_LAGS = 10
@@ -198,15 +191,20 @@ def _shock_variance(autocovariances: Floats, coefficients: Floats) -> float:
     return max(float(autocovariances[0] - explained), 0.0)
 
 
-# An imputed difference is exactly the mean. If this share of a model's training rows is imputed,
-# or more, the model takes the series for calmer than it is, and its variances are not used.
-_TOO_MANY_IMPUTED = 0.1
-
-
 def standard_errors(
     series: ImputedSeries, variances: Floats, X: Floats, is_holiday: Bools, horizon: Ints
 ) -> Floats:
-    """Return the standard deviation of each level's error, with shape (n_series, n_horizon)."""
+    """Return the standard deviation of each level's error, with shape (n_series, n_horizon).
+
+    Parameters
+    ----------
+    series, is_holiday, horizon
+        Those of one instance, as for `imputation.restore_levels`.
+    variances : ndarray of shape (n_series, n_positions)
+        The variances of the predicted differences. They are NaN wherever the model was not asked.
+    X : ndarray of shape (n_columns, n_past)
+        The numeric exogenous columns as the model saw them. There may be none.
+    """
     is_future = horizon >= series.n_past
     errors = np.empty((len(series.names), len(horizon)))
     for column in range(len(errors)):
@@ -227,7 +225,10 @@ def standard_errors(
 def covariance(
     series: ImputedSeries, variances: Floats, X: Floats, is_holiday: Bools, horizon: Ints
 ) -> Floats:
-    """Return the covariance of the errors of a single series, with shape (n_horizon, n_horizon)."""
+    """Return the covariance of the errors of a single series, with shape (n_horizon, n_horizon).
+
+    The arguments are those of `standard_errors`.
+    """
     column = 0
     autoregression = _fit_autoregression(series, column, X, is_holiday)
     difference_std = _trusted_std(series, column, variances, is_holiday)

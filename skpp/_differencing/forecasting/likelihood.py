@@ -57,17 +57,17 @@ def score(aligned: Aligned, weights: Floats | None) -> float:
 @np.errstate(all="ignore")  # a constant series divides by zero, and is dealt with below
 def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
     """Score those series of a block that can be scored. `weights` has the shape of its values."""
-    if block.guess is None:
+    if block.placement is None:
         block = block.aligned("levels")  # even without a difference, the AR(1) needs the row before
-    assert block.guess is not None
+    assert block.placement is not None
     group = block.series
-    aligned = block.guess.alignment
-    remembered = group.orders.apply(aligned.observations.values)
+    alignment = block.placement.alignment
+    remembered = group.orders.apply(alignment.observations.values)
     current = block.difference(block.rows.values, fill=False)
-    previous = _previous_differences(current, remembered, aligned)
+    previous = _previous_differences(current, remembered, alignment)
     weights = np.where(np.isnan(current - previous), 0, weights)
 
-    training = _training_differences(block, remembered, aligned)
+    training = _training_differences(block, remembered, alignment)
     can_be_scored = (training.lengths >= MIN_LENGTH - 1) & (weights > 0).any(axis=1)
     if not can_be_scored.any():
         return _Scores(np.empty(0), np.empty(0, dtype=bool))
@@ -94,16 +94,16 @@ def _score_block(block: AlignedBlock, weights: Floats) -> _Scores:
     return _Scores(log_likelihood, problems == Problem.NONE)
 
 
-def _training_differences(block: AlignedBlock, remembered: Floats, aligned: Alignment) -> Block:
+def _training_differences(block: AlignedBlock, remembered: Floats, alignment: Alignment) -> Block:
     """Pack the differences of the training period, with the size of their rounding errors."""
-    group = block.remembered.recounted(aligned.observations)
-    levels = Block.pack(group.in_training(aligned.observations.values))
+    group = block.remembered.recounted(alignment.observations)
+    levels = Block.pack(group.in_training(alignment.observations.values))
     # Each difference can double the rounding error that the levels carry.
     noise = levels.noise * levels.scale * 2.0**block.series.orders.n_differences
     return Block.pack(group.in_training(remembered), noise)
 
 
-def _previous_differences(current: Floats, remembered: Floats, aligned: Alignment) -> Floats:
+def _previous_differences(current: Floats, remembered: Floats, alignment: Alignment) -> Floats:
     """Return the latest observed difference before each row, in the shape of `current`.
 
     For the first row of a segment, it comes from the `remembered` differences, which are on the
@@ -112,7 +112,7 @@ def _previous_differences(current: Floats, remembered: Floats, aligned: Alignmen
     one_more = np.pad(remembered, ((0, 0), (0, 1)), constant_values=np.nan)
     latest_before = predecessors(one_more, 1)
     previous = np.empty(current.shape)
-    for segment in aligned.segments:
+    for segment in alignment.segments:
         joined = np.hstack([latest_before[:, [segment.n_before]], current[:, segment.rows]])
         previous[:, segment.rows] = predecessors(joined, 1)[:, 1:]
     return previous

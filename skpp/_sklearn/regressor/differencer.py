@@ -18,7 +18,7 @@ from skpp._arrays import Bools, Floats, Ints
 from skpp._data import features
 from skpp._data.instances import Key
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import fitting
+from skpp._differencing import refitting
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit
 
@@ -219,13 +219,13 @@ class Update(NamedTuple):
             return cls(updated, aligned, np.empty(0, dtype=np.int64), np.arange(len(fit.keys)))
 
         if grown_keys := [key for key in rechosen_keys if key in fit]:
-            updated = fitting.choose_again(updated, updated.numbers(grown_keys))
+            updated = refitting.choose_again(updated, updated.numbers(grown_keys))
         updated = updated.sorted_by_key()
         rechosen = updated.numbers(rechosen_keys)
         is_rechosen = np.isin(np.arange(len(updated.keys)), rechosen)
         of_all_series = np.zeros(len(updated.keys), dtype=np.int64)
         of_all_series[updated.numbers(added_keys)] = longest_lags
-        updated = fitting.following_panel(updated, is_rechosen, longest_lags=of_all_series)
+        updated = refitting.following_panel(updated, is_rechosen, longest_lags=of_all_series)
         return cls(updated, aligned, rechosen, updated.numbers(fit.keys))
 
     def revise(self, old_values: Floats, rechosen_values: Floats) -> Floats:

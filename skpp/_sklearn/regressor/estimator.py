@@ -12,7 +12,7 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skpp import _format
-from skpp._advice import pooling, regressors, row_order
+from skpp._advice import fits, regressors, row_order
 from skpp._advice.alignment import ALIGNMENT_CHECKS
 from skpp._advice.findings import advise
 from skpp._advice.fits import FIT_CHECKS
@@ -282,7 +282,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             start = start.updated(update, X)
         self._advise_on_update(update, differencer, X)
 
-        self.transformer_ = self.transformer_._copy_with_state(update.fit)
+        self.transformer_ = self.transformer_._copy_with_fit(update.fit)
         self._fitted = fitted._replace(differencer=differencer, recursion=start)
         return self
 
@@ -336,7 +336,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             setattr(self, key, stored[key])
         if "regressor_" in stored:
             self._fitted, fit = load_regressor_fit(stored, self._fit)
-            self.transformer_ = self.transformer_._copy_with_state(fit)
+            self.transformer_ = self.transformer_._copy_with_fit(fit)
 
     @property
     def _fit(self) -> Fit:
@@ -423,7 +423,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
         advise(FIT_CHECKS, update.fit.take(update.rechosen))
         if not differencer.is_standardized:
-            advise([pooling.unequal_orders], update.fit)
+            advise([fits.unequal_orders], update.fit)
         if isinstance(differencer, LagDifferencer):
             deviations = differencer.deviations_of_added_ids(update.fit, X, y_table)
             table = table._replace(lag_columns=differencer.lag_columns, deviations=deviations)

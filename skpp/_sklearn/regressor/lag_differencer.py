@@ -19,7 +19,7 @@ from skpp._data.instances import SINGLE, Key
 from skpp._data.lag_columns import LagColumns, direct_model_remedy
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time import time_index
-from skpp._differencing import fitting
+from skpp._differencing import refitting
 from skpp._differencing.fit import Fit
 from skpp._differencing.orders import Orders
 from skpp._sklearn.regressor.differencer import (
@@ -141,7 +141,7 @@ class LagDifferencer:
     def updated(self, fit: Fit, X: Any, y_table: ParsedInput) -> tuple[Self, Update]:
         """Remember more rows, and give new ids orders and scales of their own."""
         differencer, update = self._with_added_ids(fit, X, y_table)
-        return differencer, update._replace(fit=fitting.with_borrowed_calendars(update.fit))
+        return differencer, update._replace(fit=refitting.with_borrowed_calendars(update.fit))
 
     def deviations_of_added_ids(self, fit: Fit, X: Any, y_table: ParsedInput) -> Floats | None:
         """Return `TrainingTable.deviations` for an update. The ids of the fit keep their scales."""

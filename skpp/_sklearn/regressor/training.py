@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.utils import get_tags, indexable
 
-from skpp._advice import pooling, regressors, row_order
+from skpp._advice import fits, regressors, row_order
 from skpp._advice.findings import advise
 from skpp._advice.lags import LAG_CHECKS, TrainingTable
 from skpp._arrays import Bools, Ints
@@ -19,7 +19,7 @@ from skpp._data.features import IntegerLabels
 from skpp._data.instances import InstanceIndex
 from skpp._data.lag_columns import LagColumns, TrueLags
 from skpp._data.parsed_input import ParsedInput
-from skpp._differencing import fitting
+from skpp._differencing import refitting
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import exogenous
 from skpp._sklearn.base import note_differences_on_error
@@ -138,8 +138,8 @@ class Training:
             fit = differencer.remembering(fit, X, y_table)
         else:
             differencer = LagDifferencer(lag_columns, integers)
-            fit = fitting.with_borrowed_calendars(fit)
-        options.transformer._set_state(fit)
+            fit = refitting.with_borrowed_calendars(fit)
+        options.transformer._set_fit(fit)
         return cls(options, X, y_table, differencer)
 
     @property
@@ -249,7 +249,7 @@ class Training:
         advise(checks, TrainingTable(self.fit, self.X, self.y_table, self.lag_columns, deviations))
 
         if not self.options.standardize:
-            advise([pooling.unequal_orders], self.fit)
+            advise([fits.unequal_orders], self.fit)
         facts = regressors.TrainedRegressor(
             self.options.regressor, rows.given_rows, rows.n_given_rows, trained.unknown_ids
         )
@@ -313,7 +313,9 @@ def _for_one_model(X: Any, index: InstanceIndex, lag_columns: LagColumns | None,
     if lag_columns is not None and fit.settings.sp is not None:
         longest = longest_lags(lag_columns.lags, lag_columns.read(X), index.instance_of_table_row())
     is_new = np.ones(len(fit.keys), dtype=bool)
-    return fitting.following_panel(fitting.with_panel_choices(fit), is_new, longest_lags=longest)
+    return refitting.following_panel(
+        refitting.with_panel_choices(fit), is_new, longest_lags=longest
+    )
 
 
 def _by_time_then_id(index: InstanceIndex) -> Ints:

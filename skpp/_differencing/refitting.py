@@ -36,7 +36,8 @@ def following_panel(
     is_new : ndarray of shape (n_series,)
         Marks those series. The model has been trained with the orders of the others.
     n_differences_needed : int
-        A young series takes the season only if it is left with this many differences, and two.
+        A young series takes the season only if it keeps at least this many differences, and
+        at least two.
     longest_lags : ndarray of shape (n_series,), or int
         The longest lag at which the model has a value of the series among its features, or 0. If
         that reaches back a period, the series takes the season however few rows it has.
