@@ -42,7 +42,7 @@ _INFLATION = 2
 # `KFold` cuts one series in one place, or in two if it is nested.
 _FEWEST_SEAMS = 3
 # The changes at the seams must be this many times as large as the others.
-_LARGE_CHANGE = 3
+_LARGE_CHANGE = 4
 
 _WRONG_LAGS = Kind(
     "wrong-lags",

@@ -108,7 +108,9 @@ class TrueLags:
     def lagged(self, lag: int, clock: Ints) -> Floats:
         """Return that lag of y in the compared rows, or NaN where it is not among the rows."""
         wanted = clock[self.compared] - lag
-        found = np.minimum(np.searchsorted(clock, wanted), len(clock) - 1)
+        found = np.maximum(self.compared - lag, 0)
+        if clock is not self._row_clock:
+            found = np.minimum(np.searchsorted(clock, wanted), len(clock) - 1)
         return np.where(clock[found] == wanted, self.y[found], np.nan)
 
     def matching_shares(self, column: Floats, lag: int) -> Iterator[float]:
