@@ -1,10 +1,9 @@
 """Checks of the regressor inside a `DifferencedRegressor`, and of what it predicts."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from sklearn.model_selection import PredefinedSplit
 
 from skpp._advice.findings import Finding, Kind
 from skpp._advice.lags import TrainingTable
@@ -75,19 +74,14 @@ _SMALLEST_UNEXPLAINED_SHARE = 1e-20
 # With fewer rows per coefficient than this, a regression can fit well by chance.
 _ROWS_PER_COEFFICIENT = 3
 
-_MEDIAN = 0.5
-_LIGHTGBM_DEFAULT_QUANTILE = 0.9
-# The parameters that choose what is predicted. LightGBM takes the last three for "objective".
-_LOSS_PARAMETERS = ("loss", "objective", "strategy", "app", "application", "objective_type")
-
 
 class TrainedRegressor(NamedTuple):
     """The facts of the regressor's own fit.
 
     Attributes
     ----------
-    regressor : regressor
-        As the user passed it.
+    splits : dict
+        By the name of each `cv` inside the regressor that lists rows, its sets of row numbers.
     given_rows : ndarray of shape (n_training_rows,)
         Where each of its rows is among the `n_given_rows` that the user passed.
     n_given_rows : int
@@ -95,7 +89,7 @@ class TrainedRegressor(NamedTuple):
         The ids of validation sets that the training rows lack.
     """
 
-    regressor: Any
+    splits: dict[str, list[Ints]]
     given_rows: Ints
     n_given_rows: int
     unknown_ids: Sequence[Hashable]
@@ -104,7 +98,7 @@ class TrainedRegressor(NamedTuple):
 class Prediction(NamedTuple):
     """The facts of a call to `predict`. See `Request` for the two lists of names."""
 
-    regressor: Any
+    sums_quantiles: bool
     accumulating: Sequence[Hashable]
     unknown_ids: Sequence[Hashable]
 
@@ -180,7 +174,7 @@ def moved_split(trained: TrainedRegressor) -> list[Finding]:
     """Find a `cv` inside the regressor whose row numbers mean other rows than in the user's X."""
     given_rows = trained.given_rows
     names = []
-    for name, parts in listed_splits(trained.regressor):
+    for name, parts in trained.splits.items():
         # A split that numbers just the kept rows shows that the user has allowed for the others.
         n_numbered = max(part.max() for part in parts) + 1
         is_allowed_for = n_numbered == len(given_rows) < trained.n_given_rows
@@ -211,74 +205,13 @@ def summed_quantiles(prediction: Prediction) -> list[Finding]:
     The 95% quantile of a sum of 16 independent differences lies 4 times as far from its mean as
     that of one difference. The sum of their 16 quantiles lies 16 times as far.
     """
-    if prediction.accumulating and predicts_outer_quantile(prediction.regressor):
-        return _SUMMED_QUANTILES.found_in(prediction.accumulating)
-    return []
+    if not prediction.sums_quantiles:
+        return []
+    return _SUMMED_QUANTILES.found_in(prediction.accumulating)
 
 
 TRAINED_CHECKS = [moved_split, unknown_validation_ids]
 PREDICTION_CHECKS = [unknown_ids, summed_quantiles]
-
-
-def listed_splits(regressor: Any) -> Iterator[tuple[str, list[Ints]]]:
-    """Yield each `cv` in a regressor that gives rows by number: its name, and its sets of rows."""
-    for name, cv in regressor.get_params(deep=True).items():
-        if name.rpartition("__")[2] != "cv" or not isinstance(cv, PredefinedSplit | list | tuple):
-            continue
-        splits = cv.split() if isinstance(cv, PredefinedSplit) else cv
-        parts = [np.asarray(part) for split in splits for part in split]
-        if numbered := [part for part in parts if part.dtype.kind in "iu" and part.size]:
-            yield name, numbered
-
-
-def predicts_outer_quantile(regressor: Any) -> bool:
-    """Tell whether a regressor, or one inside it, is set to a quantile besides the median.
-
-    The median is a point forecast, as under an absolute-error loss, so summing it is right use.
-    """
-    if not _is_predictor(regressor):
-        return False
-    regressor = getattr(regressor, "best_estimator_", regressor)  # a search may have set the loss
-    # `get_params` fails on a regressor that an older scikit-learn stored. XGBoost keeps the
-    # parameters of its objective in `kwargs`.
-    parameters = dict(vars(regressor))
-    if isinstance(parameters.get("kwargs"), dict):
-        parameters |= parameters["kwargs"]
-    if np.any(np.asarray(_quantile(parameters), dtype=float) != _MEDIAN):
-        return True
-
-    if hasattr(regressor, "steps"):
-        # The earlier steps of a pipeline only make features, even if they bin by quantiles.
-        inner = [regressor.steps[-1][1]]
-    elif "final_estimator" in parameters:
-        inner = [parameters["final_estimator"]]
-    elif "named_estimators_" in parameters:
-        inner = list(parameters["named_estimators_"].values())
-    elif hasattr(regressor, "named_estimators"):  # a vote that is not fitted
-        inner = list(regressor.named_estimators.values())
-    else:
-        inner = list(parameters.values())
-    return any(predicts_outer_quantile(each) for each in inner)
-
-
-def _quantile(parameters: dict[str, Any]) -> Any:
-    """Return the quantile or quantiles that an estimator's parameters ask for, or else 0.5."""
-    options = [parameters[name] for name in _LOSS_PARAMETERS if name in parameters]
-    chosen = [option for option in options if isinstance(option, str)]
-
-    if "reg:quantileerror" in chosen:  # XGBoost
-        return parameters.get("quantile_alpha", _MEDIAN)
-    if "quantile" in chosen:  # scikit-learn's boosting and DummyRegressor, and LightGBM
-        return parameters.get("quantile", parameters.get("alpha", _LIGHTGBM_DEFAULT_QUANTILE))
-    if not options and isinstance(parameters.get("quantile"), float):  # QuantileRegressor
-        return parameters["quantile"]
-    return _MEDIAN
-
-
-def _is_predictor(value: Any) -> bool:
-    return (
-        hasattr(value, "predict") and hasattr(value, "get_params") and not isinstance(value, type)
-    )
 
 
 def _unexplained_share(target: Floats, regressors: Floats) -> float:

@@ -13,16 +13,13 @@ import pandas as pd
 from skpp._advice.findings import Finding, Kind
 from skpp._advice.lags import TrainingTable
 from skpp._advice.tables import unused_labels
-from skpp._arrays import Ints
 from skpp._data import features
 from skpp._data.instances import SINGLE
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time import alignment
+from skpp._data.time.alignment import by_labels
 from skpp._data.time.time_index import is_row_count, kind_of
 from skpp._differencing import recognition
-from skpp._differencing.aligned import Aligned
-from skpp._differencing.fit import Fit
-from skpp._differencing.recognition import GuessedRows
+from skpp._differencing.forecasting.exogenous import PlacedRows
 from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import AnchorWarning, DataWarning
 
@@ -71,34 +68,6 @@ _SCORED_ELSEWHERE = Kind(
     "{series} assumed, so the score is wrong. That happens under KFold, after a gap, and in "
     "permutation_importance on the training rows. Give X a time index, or set lag_columns.",
 )
-
-
-class PlacedRows(NamedTuple):
-    """Where the rows of X were put in time, by a regressor without `lag_columns`.
-
-    Attributes
-    ----------
-    fit : Fit
-    X : array-like
-        As the user passed it.
-    aligned : Aligned
-    entries : ndarray of shape (n_rows,)
-        Which row of the aligned table each row of X is. That table lists each time once and in
-        order, but X may repeat training rows in any order.
-    guess : GuessedRows or None
-        None if the rows were placed by their labels, or by a history.
-    """
-
-    fit: Fit
-    X: Any
-    aligned: Aligned
-    entries: Ints
-    guess: GuessedRows | None = None
-
-    @property
-    def were_taken_to_follow(self) -> bool:
-        """Whether nothing showed where the rows stand, so that they follow the remembered ones."""
-        return self.guess is not None and self.guess.rows[0] == self.fit.n_rows[0]
 
 
 class ScoredRows(NamedTuple):
@@ -162,14 +131,19 @@ def renumbered_rows(placed: PlacedRows) -> list[Finding]:
     aligned = placed.aligned
     if SINGLE not in placed.fit or aligned.table.index.times is None or aligned.history is not None:
         return []
-    for block, where in aligned.alignments():
-        if not is_row_count(block.series.observations.rows.labels) or not where.is_remembered.any():
+    for block, alignment in aligned.alignments():
+        if (
+            not is_row_count(block.series.observations.rows.labels)
+            or not alignment.is_remembered.any()
+        ):
             continue
         hashes = np.empty(aligned.table.values.shape[1])
         hashes[placed.entries] = features.hash_rows(placed.X)
         # An update drops the rows from before the first remembered one.
-        hashes = hashes[-len(where.positions) :][where.is_remembered]
-        remembered = placed.fit.beside(features.ROW_HASHES)[0, where.positions[where.is_remembered]]
+        hashes = hashes[-len(alignment.positions) :][alignment.is_remembered]
+        remembered = placed.fit.beside(features.ROW_HASHES)[
+            0, alignment.positions[alignment.is_remembered]
+        ]
         if (hashes != remembered).all():
             return _RENUMBERED.found_in(block.series.named())
     return []
@@ -186,7 +160,7 @@ def misplaced_score(scored: ScoredRows) -> list[Finding]:
     rows = scored.y_table.new_rows
     # An integer index of y may just number the rows of a larger test set.
     if y_series.is_labelled(rows) and kind_of(rows.labels) != "integers":
-        actual = alignment.by_labels(rows.labels, y_series.observations)
+        actual = by_labels(rows.labels, y_series.observations)
         is_elsewhere = bool(actual.problem) or actual.is_remembered.any()
         return _SCORED_ELSEWHERE.found_in(y_series.named(np.bool_(is_elsewhere)))
     # `is_doubtful` is true where y jumps, and also if y repeats remembered rows. Either way, the

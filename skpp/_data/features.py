@@ -198,11 +198,6 @@ def with_columns(X: Any, positions: Sequence[int], values: Floats) -> Any:
     return X
 
 
-def with_values(X: Any, values: Floats) -> Any:
-    """Return a copy of X in which all columns hold `values`, of shape (n_columns, n_rows)."""
-    return with_columns(X, range(len(values)), values)
-
-
 def to_frame(X: Any) -> pd.DataFrame:
     """View X as a frame with numbered columns, in which every column of numbers is float64."""
     if issparse(X):

@@ -88,11 +88,6 @@ def difference_X(value: Any) -> bool | None:
     return None if value is None else bool(value)
 
 
-def standardize(value: Any) -> bool:
-    """Check `standardize`."""
-    return flag("standardize", value)
-
-
 def coverage(value: Any) -> float | None:
     """Check `coverage`."""
     if value is not None and not (_is_float(value) and 0 < value < 1):

@@ -54,6 +54,11 @@ _STANDARDIZED_NOTE = (
     "negative values. To pass the model its levels, set standardize=False too."
 )
 
+_MEDIAN = 0.5
+_LIGHTGBM_DEFAULT_QUANTILE = 0.9
+# The parameters that choose what is predicted. LightGBM takes the last three for "objective".
+_LOSS_PARAMETERS = ("loss", "objective", "strategy", "app", "application", "objective_type")
+
 
 class BaseStationarityTest:
     """The parameters and the fitted attributes. A subclass reads its framework's data."""
@@ -253,6 +258,36 @@ def note_differences_on_error(
         raise
 
 
+def predicts_outer_quantile(regressor: Any) -> bool:
+    """Tell whether a regressor, or one inside it, is set to a quantile besides the median.
+
+    The median is a point forecast, as under an absolute-error loss, so summing it is right use.
+    """
+    if not _is_predictor(regressor):
+        return False
+    regressor = getattr(regressor, "best_estimator_", regressor)  # a search may have set the loss
+    # `get_params` fails on a regressor that an older scikit-learn stored. XGBoost keeps the
+    # parameters of its objective in `kwargs`.
+    parameters = dict(vars(regressor))
+    if isinstance(parameters.get("kwargs"), dict):
+        parameters |= parameters["kwargs"]
+    if np.any(np.asarray(_quantile(parameters), dtype=float) != _MEDIAN):
+        return True
+
+    if hasattr(regressor, "steps"):
+        # The earlier steps of a pipeline only make features, even if they bin by quantiles.
+        inner = [regressor.steps[-1][1]]
+    elif "final_estimator" in parameters:
+        inner = [parameters["final_estimator"]]
+    elif "named_estimators_" in parameters:
+        inner = list(parameters["named_estimators_"].values())
+    elif hasattr(regressor, "named_estimators"):  # a vote that is not fitted
+        inner = list(regressor.named_estimators.values())
+    else:
+        inner = list(parameters.values())
+    return any(predicts_outer_quantile(each) for each in inner)
+
+
 def _fitted_attributes(fit: Fit) -> dict[str, Any]:
     """Return the value of each attribute in `_FITTED`, as a copy that the user may change."""
     verdicts = fit.verdicts
@@ -293,4 +328,24 @@ def _results_table(fit: Fit) -> pd.DataFrame:
             "note": fit_summary.note_texts(verdicts),
             "rho": verdicts["rho"],
         }
+    )
+
+
+def _quantile(parameters: dict[str, Any]) -> Any:
+    """Return the quantile or quantiles that an estimator's parameters ask for, or else 0.5."""
+    options = [parameters[name] for name in _LOSS_PARAMETERS if name in parameters]
+    chosen = [option for option in options if isinstance(option, str)]
+
+    if "reg:quantileerror" in chosen:  # XGBoost
+        return parameters.get("quantile_alpha", _MEDIAN)
+    if "quantile" in chosen:  # scikit-learn's boosting and DummyRegressor, and LightGBM
+        return parameters.get("quantile", parameters.get("alpha", _LIGHTGBM_DEFAULT_QUANTILE))
+    if not options and isinstance(parameters.get("quantile"), float):  # QuantileRegressor
+        return parameters["quantile"]
+    return _MEDIAN
+
+
+def _is_predictor(value: Any) -> bool:
+    return (
+        hasattr(value, "predict") and hasattr(value, "get_params") and not isinstance(value, type)
     )

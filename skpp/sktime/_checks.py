@@ -21,7 +21,7 @@ from skpp._data.time import time_index
 from skpp._differencing import recognition
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit
-from skpp._sklearn.base import BaseStationarityTest
+from skpp._sklearn.base import BaseStationarityTest, predicts_outer_quantile
 from skpp._warnings import AnchorWarning, DataWarning
 from skpp.sktime import _compat, _containers, _inspection, _request
 from skpp.sktime._fitted import InnerForecasters
@@ -282,7 +282,7 @@ def _combined_by(
 
 
 def _predicts_quantiles(forecaster: BaseForecaster) -> bool:
-    return any(map(regressors.predicts_outer_quantile, _inspection.regressors_in(forecaster)))
+    return any(map(predicts_outer_quantile, _inspection.regressors_in(forecaster)))
 
 
 # The transformer runs these whenever it has chosen orders, and on the rows of its later calls.

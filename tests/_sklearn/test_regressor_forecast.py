@@ -420,6 +420,7 @@ def test_a_missing_row_or_column_is_named_and_changes_nothing():
         (X.drop("a"), "'a' at 2020-01"),
         (X[is_past], "'a' at 2020-01"),
         (X.loc["a"], "id level"),
+        (X.set_axis(X.index.set_levels(TIME.to_timestamp(), level=1)), "Convert the time"),
         (X.swaplevel(), "swaplevel"),
         (pd.concat([X, X]), "duplicate"),
     ):

@@ -37,6 +37,15 @@ def are_same_kind(labels: pd.Index, others: pd.Index) -> bool:
     return labels.dtype == others.dtype or kind_of(labels) == kind_of(others)
 
 
+def require_same_kind(labels: pd.Index, known: pd.Index) -> None:
+    """Raise unless the time labels of a long table can be compared with remembered ones."""
+    if kind_of(labels) != kind_of(known):
+        raise ValueError(
+            f"The new rows are labelled with {kind_of(labels)}, but the remembered rows with "
+            f"{kind_of(known)}. Convert the time level."
+        )
+
+
 def has_time_zone(labels: pd.Index) -> bool:
     """Tell whether the labels are dates with a time zone."""
     return getattr(labels, "tz", None) is not None

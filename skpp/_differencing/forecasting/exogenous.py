@@ -1,4 +1,4 @@
-"""Exogenous data X beside a differenced y: giving X the same differences.
+"""Exogenous data X beside a differenced y: placing its rows, and differencing it like y.
 
 If y = 3 x + noise, then the differences of y are 3 times the differences of x. A linear relation
 survives only if X is differenced exactly as y is, also around y's missing values. So there is a
@@ -14,12 +14,12 @@ column per position.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skpp._arrays import Bools, Floats
+from skpp._arrays import Bools, Floats, Ints
 from skpp._data import tables
 from skpp._data.time.alignment import Alignment
 from skpp._data.values import NotNumericError
@@ -29,7 +29,36 @@ from skpp._differencing.forecasting import imputation
 from skpp._differencing.forecasting.imputation import ImputedSeries, complete_differences
 from skpp._differencing.instance_groups import InstanceGroup, SeriesGroup
 from skpp._differencing.orders import Orders
+from skpp._differencing.recognition import GuessedRows
 from skpp._warnings import first_few
+
+
+class PlacedRows(NamedTuple):
+    """Where the rows of X were put in time, by a regressor without `lag_columns`.
+
+    Attributes
+    ----------
+    fit : Fit
+    X : array-like
+        As the user passed it.
+    aligned : Aligned
+    entries : ndarray of shape (n_rows,)
+        Which row of the aligned table each row of X is. That table lists each time once and in
+        order, but X may repeat training rows in any order.
+    guess : GuessedRows or None
+        None if the rows were placed by their labels, or by a history.
+    """
+
+    fit: Fit
+    X: Any
+    aligned: Aligned
+    entries: Ints
+    guess: GuessedRows | None = None
+
+    @property
+    def were_taken_to_follow(self) -> bool:
+        """Whether nothing showed where the rows stand, so that they follow the remembered ones."""
+        return self.guess is not None and self.guess.rows[0] == self.fit.n_rows[0]
 
 
 def read(X: Any) -> Floats:
@@ -131,16 +160,16 @@ def difference_with_imputation(
     The two masks have an entry for each position of X, which may go on past y's cutoff. A value
     that X lacks where y has one is not made up: the differences that need it are NaN.
     """
-    differences = _orders_for(X, y.orders, y.names)
+    orders = _orders_for(X, y.orders, y.names)
     values = np.where(is_y_missing, np.nan, X)
-    drift = imputation.training_drift(values, differences, is_holiday, y.observations.n_training)
-    levels = imputation.impute_levels(values, differences, is_holiday, drift)
-    differenced = imputation.difference_imputed(levels, np.isnan(values), differences, is_holiday)
+    drift = imputation.training_drift(values, orders, is_holiday, y.observations.n_training)
+    levels = imputation.impute_levels(values, orders, is_holiday, drift)
+    differenced = imputation.difference_imputed(levels, np.isnan(values), orders, is_holiday)
 
     # Differencing zeros with NaN at the lacking values shows which differences need them.
     is_lacking = np.isnan(X) & ~is_y_missing
     markers = np.where(is_lacking, np.nan, 0)
-    needs_lacking = np.isnan(complete_differences(markers, differences, is_holiday))
+    needs_lacking = np.isnan(complete_differences(markers, orders, is_holiday))
     # The warmup and the holidays are NaN in those differences too, but not for want of X.
     needs_lacking[:, : y.first_trainable] = False
     needs_lacking[:, is_holiday] = False

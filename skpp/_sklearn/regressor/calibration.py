@@ -4,6 +4,9 @@ Each such error is divided by the *spread* of its series at that step. The sprea
 square of the last 24 values of y - base, times the growth that integration gives to white noise.
 These *error ratios* can be pooled over series of any size, and their quantile times a series' own
 spread is half the width of its interval.
+
+The model that makes those errors has the orders of the whole fit, which were chosen on the held-out
+rows too. Choosing them again on fewer rows would calibrate another model than the one that is used.
 """
 
 from typing import Any, NamedTuple
@@ -11,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from skpp._advice.regressors import predicts_outer_quantile
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import features
 from skpp._data.lag_columns import LagColumns
 from skpp._differencing.forecasting.imputation import complete_differences
 from skpp._differencing.orders import Orders
+from skpp._sklearn.base import predicts_outer_quantile
 from skpp._sklearn.regressor import recursion
 from skpp._sklearn.regressor.differencer import ask, observed_means
 from skpp._sklearn.regressor.lag_differencer import LagDifferencer
@@ -90,9 +93,9 @@ def measure_error_ratios(training: Training, horizon: int) -> Floats:
     window, forecasts = _forecast_from(origins, training, prepared.differencer, trained)
     errors = np.abs(recursion.levels_at(origins.future_rows, training.y_table) - forecasts)
     orders = training.fit.orders.take(origins.series)
-    spreads = _spreads(window, orders, training.lag_columns, horizon)
+    at_origins = spreads(window, orders, training.lag_columns, horizon)
     # A series that has not moved of late gets an interval of no width, whatever the ratios are.
-    return errors / np.where(spreads > 0, spreads, np.nan)
+    return errors / np.where(at_origins > 0, at_origins, np.nan)
 
 
 def ratio_quantiles(error_ratios: Floats | None, horizon: int, coverage: float) -> Floats:
@@ -116,11 +119,23 @@ def ratio_quantiles(error_ratios: Floats | None, horizon: int, coverage: float) 
     return np.nanquantile(ratios, coverage, axis=0, method="weibull")
 
 
-def half_widths(
-    quantiles: Floats, window: Floats, orders: Orders, lag_columns: LagColumns | None
-) -> Floats:
-    """Return how far the intervals reach to either side, with shape (n_series, horizon)."""
-    return quantiles * _spreads(window, orders, lag_columns, horizon=len(quantiles))
+def spreads(window: Floats, orders: Orders, lag_columns: LagColumns | None, horizon: int) -> Floats:
+    """Return the spread at each step after each window, with shape (n_windows, horizon)."""
+    sizes = np.abs(_recent_deviations(window, orders, lag_columns))
+    # Dividing by the largest keeps the squares finite, also for values near 1e300.
+    largest = np.fmax.reduce(sizes, axis=1, keepdims=True, initial=np.finfo(float).tiny)
+    root_mean_squares = largest * np.sqrt(observed_means((sizes / largest) ** 2, axis=1))[:, None]
+
+    # After two missing levels, the first step of the forecast is the third from a known one.
+    n_missing = np.count_nonzero(after_last_observation(window), axis=1)
+    steps = n_missing[:, None] + np.arange(horizon)
+    impulse = np.append(1.0, np.zeros(steps.max()))
+    growth = np.empty(steps.shape)
+    for series, lags in orders.batches(horizon):
+        # What one shock adds to each later level: 1, 1, 1, ... under one ordinary difference.
+        effects = lfilter([1], polynomial(lags), impulse)
+        growth[series] = np.sqrt(np.cumsum(effects**2))[steps[series]]
+    return root_mean_squares * growth
 
 
 def _count_origins(n_steps: Ints, horizon: int) -> Ints:
@@ -176,30 +191,11 @@ def _forecast_from(
     def make_X(step_rows: Ints, lags: Floats) -> Any:
         return features.with_columns(features.pick_rows(X, step_rows), lag_columns.columns, lags)
 
-    start = Recursion(lag_columns, window, trained.accepts_nan)
-    forecasts = start.feed_back(trained.regressor, differencer, fit, origins.series, rows, make_X)
+    held_out = Recursion(lag_columns, window, trained.accepts_nan)
+    forecasts = held_out.feed_back(
+        trained.regressor, differencer, fit, origins.series, rows, make_X
+    )
     return window, forecasts
-
-
-def _spreads(
-    window: Floats, orders: Orders, lag_columns: LagColumns | None, horizon: int
-) -> Floats:
-    """Return the spread at each step after each window, with shape (n_windows, horizon)."""
-    sizes = np.abs(_recent_deviations(window, orders, lag_columns))
-    # Dividing by the largest keeps the squares finite, also for values near 1e300.
-    largest = np.fmax.reduce(sizes, axis=1, keepdims=True, initial=np.finfo(float).tiny)
-    root_mean_squares = largest * np.sqrt(observed_means((sizes / largest) ** 2, axis=1))[:, None]
-
-    # After two missing levels, the first step of the forecast is the third from a known one.
-    n_missing = np.count_nonzero(after_last_observation(window), axis=1)
-    steps = n_missing[:, None] + np.arange(horizon)
-    impulse = np.append(1.0, np.zeros(steps.max()))
-    growth = np.empty(steps.shape)
-    for series, lags in orders.batches(horizon):
-        # What one shock adds to each later level: 1, 1, 1, ... under one ordinary difference.
-        effects = lfilter([1], polynomial(lags), impulse)
-        growth[series] = np.sqrt(np.cumsum(effects**2))[steps[series]]
-    return root_mean_squares * growth
 
 
 def _recent_deviations(window: Floats, orders: Orders, lag_columns: LagColumns | None) -> Floats:

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skpp._advice.row_order import PlacedRows
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import features
 from skpp._data.instances import Key
@@ -21,6 +20,7 @@ from skpp._data.parsed_input import ParsedInput
 from skpp._differencing import refitting
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit
+from skpp._differencing.forecasting.exogenous import PlacedRows
 
 # A scale below this share of a series' largest value is rounding error. The line 0.1, 0.2, 0.3, ...
 # has second differences of about 1e-16, and dividing by those would make noise look like data.

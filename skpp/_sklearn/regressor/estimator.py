@@ -22,15 +22,16 @@ from skpp._data import features, labels, long_tables, parameters
 from skpp._data.columns import check_columns, refuse_reordered
 from skpp._data.features import Names
 from skpp._differencing.fit import Fit
+from skpp._differencing.forecasting.exogenous import PlacedRows
 from skpp._differencing.forecasting.intervals import MAX_STEPS_AHEAD
 from skpp._sklearn import base
-from skpp._sklearn.regressor import calibration, recursion
+from skpp._sklearn.regressor import calibration
 from skpp._sklearn.regressor.differencer import Update
 from skpp._sklearn.regressor.fit_params import FitParams
 from skpp._sklearn.regressor.future_rows import FutureRows
 from skpp._sklearn.regressor.lag_differencer import LagDifferencer
 from skpp._sklearn.regressor.level_differencer import LevelDifferencer
-from skpp._sklearn.regressor.recursion import Recursion
+from skpp._sklearn.regressor.recursion import Recursion, window_width
 from skpp._sklearn.regressor.stored import (
     STORED_KEYS,
     RegressorFit,
@@ -117,7 +118,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     __module__ = "skpp"  # the path that pickles record
 
-    _fitted: RegressorFit
+    _regressor_fit: RegressorFit
 
     def __init__(
         self,
@@ -164,21 +165,21 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             error_ratios = calibration.measure_error_ratios(training, options.calibration_horizon)
         prepared = training.prepare()
         trained = training.train(prepared)
-        start = None
+        recursion = None
         if training.lag_columns is not None:
-            start = Recursion.at_end_of(training, trained)
+            recursion = Recursion.at_end_of(training, trained)
         training.advise(prepared, trained)
 
         # Nothing is set before this line, so that a fit that fails changes nothing.
         validate_data(self, X, skip_check_array=True)
         self.regressor_ = trained.regressor
         self.transformer_ = options.transformer
-        self._fitted = RegressorFit(
+        self._regressor_fit = RegressorFit(
             differencer=prepared.differencer,
             names=Names.of(X),
             n_outputs=trained.n_outputs,
             y_ndim=np.asarray(y).ndim,
-            recursion=start,
+            recursion=recursion,
             error_ratios=error_ratios,
         )
         return self
@@ -206,17 +207,20 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             In the row order of X. A regressor of several quantiles gives a column for each.
         """
         X = self._checked(X)
-        request = self._fitted.differencer.request(self._fit, X, history)
-        levels = request.levels(self.regressor_, self._fitted.n_outputs)
+        request = self._regressor_fit.differencer.request(self._fit, X, history)
+        levels = request.levels(self.regressor_, self._regressor_fit.n_outputs)
 
+        sums_quantiles = bool(request.accumulating) and base.predicts_outer_quantile(
+            self.regressor_
+        )
         prediction = regressors.Prediction(
-            self.regressor_, request.accumulating, request.unknown_ids
+            sums_quantiles, request.accumulating, request.unknown_ids
         )
         advise(regressors.PREDICTION_CHECKS, prediction)
         if request.placed is not None:
             advise(row_order.PLACEMENT_CHECKS, request.placed)
             advise(ALIGNMENT_CHECKS, request.placed.aligned)
-        return levels[0] if self._fitted.y_ndim == 1 and len(levels) == 1 else levels.T
+        return levels[0] if self._regressor_fit.y_ndim == 1 and len(levels) == 1 else levels.T
 
     def forecast(
         self, horizon: int, X: Any = None, *, coverage: float | None = None
@@ -247,17 +251,19 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         horizon = parameters.integer("horizon", horizon, 1, MAX_STEPS_AHEAD)
         coverage = parameters.coverage(coverage)
-        self._require_forecastable(self._fitted.n_outputs)
+        self._require_forecastable(self._regressor_fit.n_outputs)
         quantiles = None
         if coverage is not None:
-            quantiles = calibration.ratio_quantiles(self._fitted.error_ratios, horizon, coverage)
+            quantiles = calibration.ratio_quantiles(
+                self._regressor_fit.error_ratios, horizon, coverage
+            )
 
         n_features = getattr(self, "n_features_in_", None)
-        future = FutureRows.read(self._fit, self._fitted, n_features, horizon, X)
+        future = FutureRows.read(self._fit, self._regressor_fit, n_features, horizon, X)
         levels = self._forecast_levels(future, horizon)
         columns = {"forecast": levels}
         if quantiles is not None:
-            half_widths = self._half_widths(quantiles)
+            half_widths = quantiles * self._spreads(horizon)
             columns |= {"lower": levels - half_widths, "upper": levels + half_widths}
         values = np.array(list(columns.values()))
         advise([regressors.missing_forecasts], regressors.Forecast(self._fit.names, values))
@@ -271,19 +277,19 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         whenever it gets rows.
         """
         X, y = paired(self._checked(X), y)
-        fitted = self._fitted
+        fitted = self._regressor_fit
         integer_labels = fitted.differencer.integer_labels
         y_table = features.read_target(X, y, integer_labels).y_table
         check_columns(y_table.columns, self._fit.columns, "y")
 
         differencer, update = fitted.differencer.updated(self._fit, X, y_table)
-        start = fitted.recursion
-        if start is not None:
-            start = start.updated(update, X)
+        recursion = fitted.recursion
+        if recursion is not None:
+            recursion = recursion.updated(update, X)
         self._advise_on_update(update, differencer, X)
 
         self.transformer_ = self.transformer_._copy_with_fit(update.fit)
-        self._fitted = fitted._replace(differencer=differencer, recursion=start)
+        self._regressor_fit = fitted._replace(differencer=differencer, recursion=recursion)
         return self
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -297,7 +303,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         if hasattr(y, "columns"):
             check_columns(list(y.columns), self._fit.columns, "y")
         score = super().score(X, y, sample_weight)
-        differencer = self._fitted.differencer
+        differencer = self._regressor_fit.differencer
         if isinstance(differencer, LevelDifferencer):
             scored = differencer.scored_rows(self._fit, *indexable(X, y))
             advise([row_order.misplaced_score], *scored)
@@ -325,8 +331,8 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
 
     def __getstate__(self) -> dict[str, Any]:
         stored = dict(vars(self))
-        if "_fitted" in stored:
-            stored |= store_regressor_fit(stored.pop("_fitted"))
+        if "_regressor_fit" in stored:
+            stored |= store_regressor_fit(stored.pop("_regressor_fit"))
         return _format.add_version(stored)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
@@ -335,7 +341,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         for key in stored.keys() - STORED_KEYS:
             setattr(self, key, stored[key])
         if "regressor_" in stored:
-            self._fitted, fit = load_regressor_fit(stored, self._fit)
+            self._regressor_fit, fit = load_regressor_fit(stored, self._fit)
             self.transformer_ = self.transformer_._copy_with_fit(fit)
 
     @property
@@ -363,7 +369,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
             transformer=base.fresh_transformer(self.transformer, PPStationarityTest),
             lag_columns=self.lag_columns,
             difference_X=parameters.difference_X(self.difference_X),
-            standardize=parameters.standardize(self.standardize),
+            standardize=parameters.flag("standardize", self.standardize),
             calibration_horizon=horizon,
             params=FitParams.read(self, regressor, fit_params),
         )
@@ -373,40 +379,44 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         features.refuse_shapeless(X)
         validate_data(self, X, reset=False, skip_check_array=True)
-        refuse_reordered(Names.of(X).columns, self._fitted.names.columns)
-        long_tables.refuse_reordered_levels(X, self._fitted.names.levels, "X")
+        refuse_reordered(Names.of(X).columns, self._regressor_fit.names.columns)
+        long_tables.refuse_reordered_levels(X, self._regressor_fit.names.levels, "X")
         if self._fit.has_times_as_text:
             labels.refuse_rows_that_are_no_times(X)
         return indexable(X)[0]
 
     def _require_forecastable(self, n_outputs: int) -> None:
-        start = self._fitted.recursion
-        wrong_lags = [] if start is None else start.wrong_lags
+        recursion = self._regressor_fit.recursion
+        wrong_lags = [] if recursion is None else recursion.wrong_lags
         if obstacle := calibration.obstacle_to_forecast(self.regressor_, n_outputs, wrong_lags):
             raise ValueError(obstacle)
 
     def _forecast_levels(self, future: FutureRows, horizon: int) -> Floats:
         """Return the forecasts, with shape (n_series, horizon)."""
-        differencer = self._fitted.differencer
+        differencer = self._regressor_fit.differencer
         if isinstance(differencer, LevelDifferencer):
             levels = self.predict(future.others).reshape(len(future.index), -1)
+            # For one series without lags, only a prediction shows the number of outputs.
             self._require_forecastable(n_outputs=levels.shape[1])
             return levels.reshape(-1, horizon)
 
-        start = self._fitted.recursion
-        assert start is not None
-        start.require_starting_levels(self._fit, horizon)
+        recursion = self._regressor_fit.recursion
+        assert recursion is not None
+        recursion.require_starting_levels(self._fit, horizon)
         rows = np.arange(len(future.index)).reshape(-1, horizon)
         series = np.arange(len(rows))
-        return start.feed_back(self.regressor_, differencer, self._fit, series, rows, future.make_X)
+        return recursion.feed_back(
+            self.regressor_, differencer, self._fit, series, rows, future.make_X
+        )
 
-    def _half_widths(self, quantiles: Floats) -> Floats:
+    def _spreads(self, horizon: int) -> Floats:
+        """Return the spread of each series at each future step. See `calibration`."""
         fit = self._fit
-        start = self._fitted.recursion
-        if start is not None:
-            return calibration.half_widths(quantiles, start.window, fit.orders, start.lag_columns)
-        window = fit.last_levels(recursion.window_width(fit, lag_columns=None))
-        return calibration.half_widths(quantiles, window, fit.orders, lag_columns=None)
+        recursion = self._regressor_fit.recursion
+        if recursion is not None:
+            return calibration.spreads(recursion.window, fit.orders, recursion.lag_columns, horizon)
+        window = fit.last_levels(window_width(fit, lag_columns=None))
+        return calibration.spreads(window, fit.orders, None, horizon)
 
     def _advise_on_update(self, update: Update, differencer: Differencer, X: Any) -> None:
         """Warn of doubts about where the new rows stand, and about the ids that were added."""
@@ -416,7 +426,7 @@ class DifferencedRegressor(RegressorMixin, BaseEstimator):
         advise(ALIGNMENT_CHECKS, update.aligned)
         if isinstance(differencer, LevelDifferencer):
             entries = y_table.index.in_table_order(np.arange(features.count(X)))
-            placed = row_order.PlacedRows(self._fit, X, update.aligned, entries)
+            placed = PlacedRows(self._fit, X, update.aligned, entries)
             advise([row_order.renumbered_rows], placed)
         if not len(update.rechosen):
             return

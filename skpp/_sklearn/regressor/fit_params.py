@@ -17,10 +17,11 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from sklearn import get_config
+from sklearn.model_selection import PredefinedSplit
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import MetadataRouter, get_routing_for_object, process_routing
 
-from skpp._arrays import Bools
+from skpp._arrays import Bools, Ints
 from skpp._data.features import pick_rows
 from skpp._sklearn.regressor.differencer import TrainingRows
 
@@ -213,6 +214,19 @@ class FitParams:
                     f"{name} was given without {partners[parameter]}. Pass both, so that the "
                     "validation set can be differenced."
                 )
+
+
+def listed_splits(regressor: Any) -> dict[str, list[Ints]]:
+    """Return the sets of rows of each `cv` inside a regressor that gives them by their numbers."""
+    listed = {}
+    for name, cv in regressor.get_params(deep=True).items():
+        if name.rpartition("__")[2] != "cv" or not isinstance(cv, PredefinedSplit | list | tuple):
+            continue
+        splits = cv.split() if isinstance(cv, PredefinedSplit) else cv
+        parts = [np.asarray(part) for split in splits for part in split]
+        if numbered := [part for part in parts if part.dtype.kind in "iu" and part.size]:
+            listed[name] = numbered
+    return listed
 
 
 def _routed_arguments(routing: Any, step: str) -> Iterator[tuple[str, Destination]]:

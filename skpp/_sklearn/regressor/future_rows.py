@@ -13,7 +13,7 @@ from skpp._data import features, long_tables, tables
 from skpp._data.features import Names
 from skpp._data.instances import SINGLE
 from skpp._data.parsed_input import ParsedInput
-from skpp._data.time.time_index import kind_of
+from skpp._data.time.time_index import require_same_kind
 from skpp._differencing.fit import Fit
 from skpp._sklearn.regressor.stored import RegressorFit
 from skpp._warnings import first_few
@@ -126,14 +126,11 @@ def _find_rows(fit: Fit, fitted: RegressorFit, horizon: int, X: Any) -> tuple[In
     n_rows = int(index.boundaries[-1])
     if index.times is None:
         return _rows_in_order(fit, horizon, n_rows)
+    if index.is_panel and fit.longest_timeline is not None:
+        require_same_kind(index.times, fit.longest_timeline.labels)
     table = ParsedInput(np.full((1, n_rows), np.nan), index, fit.columns, source=None)
     aligned = fit.align(table, holds="update")
     if not all(block.series.is_labelled(block.rows) for block in aligned.blocks):
-        if index.is_panel:
-            raise ValueError(
-                f"X is labelled with {kind_of(index.times)}, but the fit with integers. Convert "
-                "the time level."
-            )
         rows, times = _rows_in_order(fit, horizon, n_rows)
         return index.to_source_rows(rows), times
 

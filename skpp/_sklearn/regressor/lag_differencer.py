@@ -15,7 +15,7 @@ import pandas as pd
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.features import IntegerLabels
-from skpp._data.instances import SINGLE, Key
+from skpp._data.instances import SINGLE, Key, series_names
 from skpp._data.lag_columns import LagColumns, direct_model_remedy
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time import time_index
@@ -39,13 +39,17 @@ from skpp._warnings import first_few
 class _Rows(NamedTuple):
     """The lag columns of some rows, and what they are taken relative to.
 
-    `lags` has the shape (n_lags, n_rows), and the others (n_rows,). A divisor is NaN if the
+    `lag_values` has the shape (n_lags, n_rows), and the others (n_rows,). A divisor is NaN if the
     row's series has the scale 0.
     """
 
-    lags: Floats
+    lag_values: Floats
     base: Floats
     divisors: Floats
+
+    def targets(self, y: Floats) -> Floats:
+        """Return what the regressor learns in place of y, which has the shape (1, n_rows)."""
+        return (y - self.base) / self.divisors
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ class LagDifferencer:
     added_keys: list[Key] = field(default_factory=list)
     added_rows: pd.DataFrame | None = None
 
-    def fit(
+    def measure(
         self, fit: Fit, X: Any, y_table: ParsedInput, weights: RowWeights, *, standardize: bool
     ) -> tuple[Self, RelativeRows]:
         """Measure the scales, and make the training rows relative."""
@@ -79,8 +83,8 @@ class LagDifferencer:
         _require_needed_lags(lag_columns, fit)
         index = y_table.index
         series_of_row = index.instance_of_table_row()
-        lags = lag_columns.read(X)
-        base = base_of(lag_columns, lags, fit.orders, series_of_row, standardize=standardize)
+        lag_values = lag_columns.read(X)
+        base = base_of(lag_columns, lag_values, fit.orders, series_of_row, standardize=standardize)
 
         scales = None
         if standardize:
@@ -94,9 +98,9 @@ class LagDifferencer:
                 is_float32=_has_float32(X, y_table, lag_columns),
             )
         differencer = replace(self, scales=scales)
-        rows = _Rows(lags, base, differencer._divisors(series_of_row))
-        levels = index.in_table_order(y_table.values)
-        return differencer, differencer._relative(fit, X, levels, rows)
+        rows = _Rows(lag_values, base, differencer._divisors(series_of_row))
+        targets = rows.targets(index.in_table_order(y_table.values))
+        return differencer, RelativeRows(differencer._relative_X(fit, X, rows), targets)
 
     @property
     def is_standardized(self) -> bool:
@@ -109,7 +113,8 @@ class LagDifferencer:
         y has the shape (1, n_rows), in the row order of X.
         """
         series_of_row, unknown_ids = _read_ids(fit, X)
-        return self._relative(fit, X, y, self._read(fit, X, series_of_row)), unknown_ids
+        rows = self._read(fit, X, series_of_row)
+        return RelativeRows(self._relative_X(fit, X, rows), rows.targets(y)), unknown_ids
 
     def request(self, fit: Fit, X: Any, history: Any) -> Request:
         """Prepare predictions that are each one step ahead of their own lag columns."""
@@ -127,7 +132,7 @@ class LagDifferencer:
         # Three kinds of rows skip the regressor. An unknown id gets its shortest lag, a series
         # whose scale is 0 gets its base, and a row that lacks a needed lag gets NaN.
         asked = np.flatnonzero(~np.isnan(rows.base) & ~np.isnan(rows.divisors))
-        shortest_lag = rows.lags[self.lag_columns.index_of_shortest]
+        shortest_lag = rows.lag_values[self.lag_columns.index_of_shortest]
         base = np.where(series_of_row < 0, shortest_lag, rows.base)
 
         def to_levels(predicted: Floats) -> Floats:
@@ -160,8 +165,8 @@ class LagDifferencer:
         added_rows = self._with_rows(added_keys, X, y_table)
         place_of_row = added_rows.index.get_level_values(0).to_numpy()
         y = added_rows.to_numpy().T[0]
-        lags = added_rows.to_numpy().T[1:]
-        longest = longest_lags(self.lag_columns.lags, lags, place_of_row)
+        lag_values = added_rows.to_numpy().T[1:]
+        longest = longest_lags(self.lag_columns.lags, lag_values, place_of_row)
         update = Update.of(fit, y_table, added_keys, longest_lags=longest)
         _require_needed_lags(self.lag_columns, update.fit)
 
@@ -169,7 +174,9 @@ class LagDifferencer:
         if scales is not None:
             numbers = update.fit.numbers(added_keys)
             orders = update.fit.orders
-            base = base_of(self.lag_columns, lags, orders, numbers[place_of_row], standardize=True)
+            base = base_of(
+                self.lag_columns, lag_values, orders, numbers[place_of_row], standardize=True
+            )
             first_rows = np.searchsorted(place_of_row, np.arange(len(added_keys)))
             is_float32 = _has_float32(X, y_table, self.lag_columns)
             measured = np.empty(len(update.fit.keys))
@@ -185,55 +192,57 @@ class LagDifferencer:
         places = {key: place for place, key in enumerate(added_keys)}
         place_of_row = np.repeat([places.get(key, -1) for key in index.keys], index.n_rows)
         rows = np.flatnonzero(place_of_row >= 0)
-        lags = self.lag_columns.read(features.pick_rows(X, index.to_source_rows(rows)))
-        values = np.vstack([y_table.values[:, rows], lags])
+        lag_values = self.lag_columns.read(features.pick_rows(X, index.to_source_rows(rows)))
+        values = np.vstack([y_table.values[:, rows], lag_values])
 
         times = index.times[index.time_codes[rows]]
         if self.added_rows is not None:
             known = self.added_rows.index.levels[1]
-            if time_index.kind_of(times) != time_index.kind_of(known):
-                raise ValueError(
-                    f"The new rows are labelled with {time_index.kind_of(times)}, but the "
-                    f"remembered rows with {time_index.kind_of(known)}. Convert the time level."
-                )
+            time_index.require_same_kind(times, known)
             times = time_index.conform(times, known)
         new_rows = pd.DataFrame(values.T, index=[place_of_row[rows], times])
         return pd.concat([self.added_rows, new_rows]).groupby(level=[0, 1]).last()
 
     def _read(self, fit: Fit, X: Any, series_of_row: Ints) -> _Rows:
-        lags = self.lag_columns.read(X)
+        lag_values = self.lag_columns.read(X)
         base = base_of(
-            self.lag_columns, lags, fit.orders, series_of_row, standardize=self.is_standardized
+            self.lag_columns,
+            lag_values,
+            fit.orders,
+            series_of_row,
+            standardize=self.is_standardized,
         )
         # An unknown id has the number -1, and so has read the orders of the last series.
         base[series_of_row < 0] = np.nan
-        return _Rows(lags, base, self._divisors(series_of_row))
+        return _Rows(lag_values, base, self._divisors(series_of_row))
 
     def _divisors(self, series_of_row: Ints) -> Floats:
         if self.scales is None:
             return np.ones(len(series_of_row))
         return as_divisors(self.scales)[series_of_row]
 
-    def _relative(self, fit: Fit, X: Any, y: Floats, rows: _Rows) -> RelativeRows:
-        return RelativeRows(self._relative_X(fit, X, rows), (y - rows.base) / rows.divisors)
-
     def _relative_X(self, fit: Fit, X: Any, rows: _Rows) -> Any:
         if self.scales is None and not fit.orders.is_differenced.any():
             return X
-        relative_lags = rows.lags - rows.base
+        relative_lags = rows.lag_values - rows.base
         relative_lags /= rows.divisors
         return features.with_columns(X, self.lag_columns.columns, relative_lags)
 
 
 def base_of(
-    lag_columns: LagColumns, lags: Floats, orders: Orders, series_of_row: Ints, *, standardize: bool
+    lag_columns: LagColumns,
+    lag_values: Floats,
+    orders: Orders,
+    series_of_row: Ints,
+    *,
+    standardize: bool,
 ) -> Floats:
     """Return the base of each row.
 
     Parameters
     ----------
     lag_columns : LagColumns
-    lags : ndarray of shape (n_lags, n_rows)
+    lag_values : ndarray of shape (n_lags, n_rows)
         Their values.
     orders : Orders
         Those of every series.
@@ -244,30 +253,31 @@ def base_of(
         base, instead of 0. The training mean would be worse, because a series that is wrongly
         called stationary drifts away from it.
     """
-    base = np.zeros(lags.shape[1])
+    base = np.zeros(lag_values.shape[1])
     if standardize and not orders.is_differenced.all():
-        base = lags.mean(axis=0)
+        base = lag_values.mean(axis=0)
         incomplete = np.flatnonzero(np.isnan(base))
-        base[incomplete] = observed_means(lags[:, incomplete], axis=0)
+        base[incomplete] = observed_means(lag_values[:, incomplete], axis=0)
     for series, weights in _weights_by_kind(orders):
         is_of_kind = np.zeros(len(orders.order), dtype=bool)
         is_of_kind[series] = True
         rows = is_of_kind[series_of_row]
         terms = [
-            weight * lags[lag_columns.lags.index(lag)][rows] for lag, weight in weights.items()
+            weight * lag_values[lag_columns.lags.index(lag)][rows]
+            for lag, weight in weights.items()
         ]
         base[rows] = reduce(np.add, terms)
     return base
 
 
-def longest_lags(declared: list[int], lags: Floats, series_of_row: Ints) -> Ints:
+def longest_lags(declared: list[int], lag_values: Floats, series_of_row: Ints) -> Ints:
     """Return the longest lag of which each series has any value, or 0 if it has none.
 
-    `lags` has the shape (n_lags, n_rows), and holds the columns of the `declared` lags.
+    `lag_values` has the shape (n_lags, n_rows), and holds the columns of the `declared` lags.
     """
     longest = np.zeros(series_of_row.max() + 1, dtype=np.int64)
     for column in np.argsort(declared)[::-1]:
-        has_value = np.bincount(series_of_row, weights=~np.isnan(lags[column])) > 0
+        has_value = np.bincount(series_of_row, weights=~np.isnan(lag_values[column])) > 0
         longest[has_value & (longest == 0)] = declared[column]
         if longest.all():
             break
@@ -285,7 +295,7 @@ def _read_ids(fit: Fit, X: Any) -> tuple[Ints, list[Hashable]]:
         keys, instance_of_row = tables.read_long_ids(X.index)
     numbers = fit.numbers(keys)  # this raises if X lacks the id levels of the fit
     unknown = [keys[instance] for instance in np.flatnonzero(numbers < 0)]
-    return numbers[instance_of_row], [key[0] if len(key) == 1 else key for key in unknown]
+    return numbers[instance_of_row], series_names(unknown, fit.columns) if unknown else []
 
 
 def _require_needed_lags(lag_columns: LagColumns, fit: Fit) -> None:

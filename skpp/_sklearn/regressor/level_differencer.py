@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from skpp._advice.regressors import PREDICT_ONE_STEP
-from skpp._advice.row_order import PlacedRows, ScoredRows
+from skpp._advice.row_order import ScoredRows
 from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.features import ROW_HASHES, IntegerLabels
@@ -24,6 +24,7 @@ from skpp._differencing import recognition
 from skpp._differencing.aligned import Aligned, alignment_error
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import exogenous
+from skpp._differencing.forecasting.exogenous import PlacedRows
 from skpp._sklearn.regressor.differencer import (
     RelativeRows,
     Request,
@@ -76,7 +77,7 @@ class LevelDifferencer:
             exogenous.require_equal_differences(fit.orders, fit.names)
         return fit.remembering(self._to_remember(X, y_table.index))
 
-    def fit(
+    def measure(
         self, fit: Fit, X: Any, y_table: ParsedInput, weights: RowWeights, *, standardize: bool
     ) -> tuple[Self, RelativeRows]:
         """Measure the scales, and difference the training rows."""
@@ -102,7 +103,7 @@ class LevelDifferencer:
         if not self.differences_X:
             return X
         differences = exogenous.difference_remembered(fit, X_VALUES)
-        return features.with_values(X, index.in_table_order(differences))
+        return features.with_columns(X, range(len(differences)), index.in_table_order(differences))
 
     def to_differences(self, predicted: Floats, series_of_row: Ints) -> Floats:
         """Undo the standardization of predictions of shape (n_outputs, n_rows)."""
@@ -127,7 +128,7 @@ class LevelDifferencer:
         if self.differences_X:
             values = _by_entry(exogenous.read(X), placed)
             differenced = exogenous.difference_aligned(aligned, X_VALUES, values)
-            X = features.with_values(X, differenced[:, placed.entries])
+            X = features.with_columns(X, range(len(values)), differenced[:, placed.entries])
         # A series whose scale is 0 was not trained on, and always gets its base.
         asked = np.arange(len(series_of_row))
         if self.standardization is not None:

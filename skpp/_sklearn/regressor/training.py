@@ -24,7 +24,7 @@ from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import exogenous
 from skpp._sklearn.base import note_differences_on_error
 from skpp._sklearn.regressor.differencer import RowWeights, TrainingRows, ask
-from skpp._sklearn.regressor.fit_params import FitParams
+from skpp._sklearn.regressor.fit_params import FitParams, listed_splits
 from skpp._sklearn.regressor.lag_differencer import LagDifferencer, longest_lags
 from skpp._sklearn.regressor.level_differencer import LevelDifferencer
 from skpp._sklearn.transformer import PPStationarityTest
@@ -156,7 +156,11 @@ class Training:
 
     @cached_property
     def wrong_lags(self) -> list[int]:
-        """The declared lags whose columns mostly hold something else."""
+        """The declared lags whose columns mostly hold something else, which `forecast` refuses.
+
+        The warning of the fit looks only at the shortest. The list ["lag1", "lag12"] calls its
+        second column lag 2, which does no harm until predictions are fed back into it.
+        """
         if self.lag_columns is None:
             return []
         values = self.lag_columns.read(self._true_lags.pick_compared(self.X))
@@ -179,7 +183,8 @@ class Training:
         (column,) = features.columns(true_lags.pick_compared(self.X), [position])
 
         def matching_share(steps: Steps) -> float:
-            return true_lags.matching_share(column, lag, true_lags.clock_of(steps.before_end)) or 0
+            share = true_lags.matching_share(column, lag, true_lags.clock_of(steps.before_end))
+            return 0.0 if share is None else share  # no row had that lag among the rows
 
         if matching_share(of_fit) == 1:
             return of_fit
@@ -197,7 +202,7 @@ class Training:
         if is_held_out is None:
             is_held_out = np.zeros(n_rows, dtype=bool)
         has_weight = features.pick_rows(self.options.params.has_weight(n_rows), index.source_rows)
-        differencer, relative = self.differencer.fit(
+        differencer, relative = self.differencer.measure(
             self.fit,
             self.X,
             self.y_table,
@@ -250,8 +255,9 @@ class Training:
 
         if not self.options.standardize:
             advise([fits.unequal_orders], self.fit)
+        splits = listed_splits(self.options.regressor)
         facts = regressors.TrainedRegressor(
-            self.options.regressor, rows.given_rows, rows.n_given_rows, trained.unknown_ids
+            splits, rows.given_rows, rows.n_given_rows, trained.unknown_ids
         )
         advise(regressors.TRAINED_CHECKS, facts)
 
@@ -259,7 +265,7 @@ class Training:
         """Raise if no row is left, or if a split inside the regressor lists more than are left."""
         if not len(rows.y):
             raise ValueError(_no_rows_message(is_standardized=self.options.standardize))
-        for name, parts in regressors.listed_splits(self.options.regressor):
+        for name, parts in listed_splits(self.options.regressor).items():
             if max(part.max() for part in parts) >= len(rows.y):
                 raise ValueError(regressors.OTHER_ROWS.format(series=repr(name)))
 
