@@ -4,6 +4,9 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from skpp._arrays import Bools
 from skpp._call_stack import calling_frames, package_of
 from skpp._warnings import SkppWarning, first_few
 
@@ -41,6 +44,11 @@ class Finding(NamedTuple):
     kind: Kind
     series: Sequence[Hashable] = ()
     detail: str = ""
+
+
+def select(names: Sequence[Hashable], is_selected: Bools) -> list[Hashable]:
+    """Return the names that a mask marks."""
+    return [names[series] for series in np.flatnonzero(is_selected).tolist()]
 
 
 def advise(

@@ -1,11 +1,10 @@
 """Checks of a fit: the series whose orders are less sure than usual. Each takes a `Fit`."""
 
-from collections.abc import Hashable
 from itertools import compress
 
 import numpy as np
 
-from skpp._advice.findings import Finding, Kind
+from skpp._advice.findings import Finding, Kind, select
 from skpp._advice.hidden_season import season_hides_unit_root
 from skpp._arrays import Bools, Floats
 from skpp._data.time import gaps, panels
@@ -170,8 +169,8 @@ def short_series(fit: Fit) -> list[Finding]:
     is_short = is_tested & (fit.n_observations < RELIABLE_LENGTH)
     test_decides = _test_decides(fit)
     return [
-        *TOO_SHORT.found_in(_names(fit, ~is_tested & test_decides)),
-        *SHORT_SERIES.found_in(_names(fit, is_short & test_decides)),
+        *TOO_SHORT.found_in(select(fit.names, ~is_tested & test_decides)),
+        *SHORT_SERIES.found_in(select(fit.names, is_short & test_decides)),
     ]
 
 
@@ -179,7 +178,7 @@ def too_short_for_fixed_orders(fit: Fit) -> list[Finding]:
     """Find the series whose fixed differences use up all their rows."""
     n_differences = fit.verdicts["length"][is_last(fit.verdicts)]
     is_fixed = fit.imposed_by == ImposedBy.FIXED_ORDERS
-    return NO_DIFFERENCE_LEFT.found_in(_names(fit, is_fixed & (n_differences == 0)))
+    return NO_DIFFERENCE_LEFT.found_in(select(fit.names, is_fixed & (n_differences == 0)))
 
 
 def missing_values(fit: Fit) -> list[Finding]:
@@ -215,8 +214,10 @@ def missing_values(fit: Fit) -> list[Finding]:
     is_tested = fit.n_observations >= MIN_LENGTH
     is_seasonal = fit.orders.period > 1
     return [
-        *MISSING_VALUES.found_in(_names(fit, (has_nan | (lacks_rows & ~is_seasonal)) & is_tested)),
-        *MISSING_VALUES_IN_A_SEASON.found_in(_names(fit, lacks_rows & is_seasonal)),
+        *MISSING_VALUES.found_in(
+            select(fit.names, (has_nan | (lacks_rows & ~is_seasonal)) & is_tested)
+        ),
+        *MISSING_VALUES_IN_A_SEASON.found_in(select(fit.names, lacks_rows & is_seasonal)),
     ]
 
 
@@ -239,9 +240,9 @@ def labels_without_seasons(fit: Fit) -> list[Finding]:
     was_measured = ~np.isnan(fit.verdicts["seasonal_strength"][is_first(fit.verdicts)])
     may_have_lost_season = shifts_seasons & was_measured & ~is_seasonal & _test_decides(fit)
     return [
-        *NO_PERIODS.found_in(_names(fit, lacks_periods & _test_decides(fit))),
-        *NO_CALENDAR.found_in(_names(fit, lacks_calendar & is_seasonal)),
-        *SPARSE_LABELS.found_in(_names(fit, may_have_lost_season)),
+        *NO_PERIODS.found_in(select(fit.names, lacks_periods & _test_decides(fit))),
+        *NO_CALENDAR.found_in(select(fit.names, lacks_calendar & is_seasonal)),
+        *SPARSE_LABELS.found_in(select(fit.names, may_have_lost_season)),
     ]
 
 
@@ -266,7 +267,7 @@ def unequal_calendars(fit: Fit) -> list[Finding]:
     findings = []
     for period in np.unique(periods[is_season]).tolist():
         is_out_of_season = has_calendar & ~is_season & (periods == period)
-        findings += UNEQUAL_CALENDARS.found_in(_names(fit, is_out_of_season), str(period))
+        findings += UNEQUAL_CALENDARS.found_in(select(fit.names, is_out_of_season), str(period))
     return findings
 
 
@@ -274,7 +275,7 @@ def too_many_lags(fit: Fit) -> list[Finding]:
     """Find the series that were tested with the default lags, instead of the user's."""
     had_too_many = np.zeros(len(fit.names), dtype=bool)
     had_too_many[fit.verdicts["series"][fit.verdicts["too_many_lags"]]] = True
-    return TOO_MANY_LAGS.found_in(_names(fit, had_too_many), repr(fit.settings.lags))
+    return TOO_MANY_LAGS.found_in(select(fit.names, had_too_many), repr(fit.settings.lags))
 
 
 def still_non_stationary(fit: Fit) -> list[Finding]:
@@ -288,11 +289,11 @@ def still_non_stationary(fit: Fit) -> list[Finding]:
     is_at_max_order = chosen["order"] >= settings.highest_orders(fit.n_observations)
     is_stopped = is_unresolved(chosen) & is_at_max_order & _test_decides(fit)
     if settings.sp is None:
-        return NON_STATIONARY_WITHOUT_SP.found_in(_names(fit, is_stopped))
+        return NON_STATIONARY_WITHOUT_SP.found_in(select(fit.names, is_stopped))
     has_few_periods = has_note(fit.verdicts, Note.FEW_PERIODS)[is_first(fit.verdicts)]
     return [
-        *NON_STATIONARY.found_in(_names(fit, is_stopped & ~has_few_periods)),
-        *NON_STATIONARY_WITH_FEW_PERIODS.found_in(_names(fit, is_stopped & has_few_periods)),
+        *NON_STATIONARY.found_in(select(fit.names, is_stopped & ~has_few_periods)),
+        *NON_STATIONARY_WITH_FEW_PERIODS.found_in(select(fit.names, is_stopped & has_few_periods)),
     ]
 
 
@@ -300,7 +301,7 @@ def slowing_trends(fit: Fit) -> list[Finding]:
     """Find the series in which Z(t) rejects, but Z(rho) does not agree."""
     is_bending = has_note(fit.verdicts, Note.BENDING)[is_last(fit.verdicts)]
     kind = SLOWING_TREND_IN_SPITE_OF_CT if fit.settings.trend == "ct" else SLOWING_TREND
-    return kind.found_in(_names(fit, is_bending & _test_decides(fit)))
+    return kind.found_in(select(fit.names, is_bending & _test_decides(fit)))
 
 
 def hidden_unit_roots(fit: Fit) -> list[Finding]:
@@ -327,7 +328,7 @@ def hidden_unit_roots(fit: Fit) -> list[Finding]:
     is_hidden = hiding_periods > 1
     distinct_periods = np.unique(hiding_periods[is_hidden])
     advised_sp = str(distinct_periods[0]) if len(distinct_periods) == 1 else '"auto"'
-    return HIDDEN_SEASON.found_in(_names(fit, is_hidden), advised_sp)
+    return HIDDEN_SEASON.found_in(select(fit.names, is_hidden), advised_sp)
 
 
 FIT_CHECKS = [
@@ -372,7 +373,3 @@ def unequal_orders(fit: Fit) -> list[Finding]:
         usual = np.array([[shared.period], [shared.order]])
     is_unusual = (choices != usual).any(axis=1)
     return kind.found_in(compress(fit.names, is_unusual.ravel()))
-
-
-def _names(fit: Fit, is_selected: Bools) -> list[Hashable]:
-    return [fit.names[series] for series in np.flatnonzero(is_selected)]

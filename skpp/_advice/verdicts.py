@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skpp._advice.findings import Finding, Kind
+from skpp._advice.findings import Finding, Kind, select
 from skpp._advice.fits import MISSING_VALUES, RELIABLE_LENGTH, SHORT_SERIES
-from skpp._arrays import Bools, Floats, Ints
+from skpp._arrays import Floats, Ints
 from skpp._warnings import DataWarning
 
 # On fewer observations than this, lags that are chosen from the data make a test reject too often.
@@ -56,7 +56,7 @@ _JUMPING_MEAN = Kind(
 )
 
 
-class Verdicts(NamedTuple):
+class TestFacts(NamedTuple):
     """One test on some series. The arrays have shape (n_series,).
 
     Attributes
@@ -109,18 +109,16 @@ class RaggedRejection(NamedTuple):
     alpha: float
 
 
-def short_series(verdicts: Verdicts) -> list[Finding]:
+def short_series(facts: TestFacts) -> list[Finding]:
     """Find the verdicts on few observations. A series gets one warning, the more specific."""
-    names = verdicts.names
-    is_resampled = verdicts.n_walks > 0
-    is_very_short = ~np.isnan(verdicts.pvalues) & (verdicts.lengths < RELIABLE_LENGTH)
-    is_short_rejection = (verdicts.pvalues < verdicts.alpha) & (
-        verdicts.lengths < ENOUGH_TO_CHOOSE_LAGS
-    )
-    is_doubtful = is_short_rejection & verdicts.chose_lags & ~is_resampled
+    names = facts.names
+    is_resampled = facts.n_walks > 0
+    is_very_short = ~np.isnan(facts.pvalues) & (facts.lengths < RELIABLE_LENGTH)
+    is_short_rejection = (facts.pvalues < facts.alpha) & (facts.lengths < ENOUGH_TO_CHOOSE_LAGS)
+    is_doubtful = is_short_rejection & facts.chose_lags & ~is_resampled
 
-    remedy = _remedy_for_chosen_lags(verdicts)
-    rejects_too_often = verdicts.tests_cointegration and not is_resampled.any()
+    remedy = _remedy_for_chosen_lags(facts)
+    rejects_too_often = facts.tests_cointegration and not is_resampled.any()
     very_short = _SHORT_COINTEGRATION if rejects_too_often else SHORT_SERIES
     return [
         *_VERY_SHORT_REJECTION.found_in(select(names, is_doubtful & is_very_short), remedy),
@@ -129,12 +127,12 @@ def short_series(verdicts: Verdicts) -> list[Finding]:
     ]
 
 
-def too_few_resamples(verdicts: Verdicts) -> list[Finding]:
+def too_few_resamples(facts: TestFacts) -> list[Finding]:
     """Find the series that have the smallest p-value of their bootstrap, yet are not rejected."""
-    is_smallest = (verdicts.n_walks > 0) & (verdicts.pvalues == 1 / (1 + verdicts.n_walks))
-    could_not_reject = is_smallest & (verdicts.pvalues >= verdicts.alpha)
-    names = select(verdicts.names, could_not_reject)
-    return _TOO_FEW_RESAMPLES.found_in(names, f"{verdicts.alpha:g}")
+    is_smallest = (facts.n_walks > 0) & (facts.pvalues == 1 / (1 + facts.n_walks))
+    could_not_reject = is_smallest & (facts.pvalues >= facts.alpha)
+    names = select(facts.names, could_not_reject)
+    return _TOO_FEW_RESAMPLES.found_in(names, f"{facts.alpha:g}")
 
 
 def missing_values(tested_series_with_gaps: Sequence[Hashable]) -> list[Finding]:
@@ -166,15 +164,10 @@ def jumping_mean(rejection: RaggedRejection) -> list[Finding]:
 VERDICT_CHECKS = [short_series, too_few_resamples]
 
 
-def select(names: Sequence[Hashable], is_selected: Bools) -> list[Hashable]:
-    """Return the names that a mask marks."""
-    return [names[series] for series in np.flatnonzero(is_selected).tolist()]
-
-
-def _remedy_for_chosen_lags(verdicts: Verdicts) -> str:
-    if not verdicts.has_plain_bootstrap:
+def _remedy_for_chosen_lags(facts: TestFacts) -> str:
+    if not facts.has_plain_bootstrap:
         return 'Set lags to a number, or use pvalue_method="wild_bootstrap".'
     bootstraps = 'pvalue_method="bootstrap" or "wild_bootstrap"'
-    if verdicts.trend == "drift":
+    if facts.trend == "drift":
         return f'Set lags to a number, or use trend="ct" with {bootstraps}.'
     return f"Use {bootstraps}, or set lags to a number."

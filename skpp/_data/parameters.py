@@ -13,8 +13,6 @@ from skpp._statistics.adf import Criterion, LagsOrCriterion
 from skpp._statistics.lag_rules import Lags
 
 MAX_ORDER = 5
-# The bootstrap keeps every statistic of every walk, which takes up to 32 bytes for each walk.
-_MAX_RESAMPLES = 10**6
 
 
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
@@ -57,11 +55,6 @@ def alpha(value: Any) -> float:
     if not (_is_float(value) and 0 < value < 1):
         raise refusal("alpha", value, "a number strictly between 0 and 1, such as 0.05")
     return float(value)
-
-
-def n_resamples(value: Any) -> int:
-    """Check `n_resamples`."""
-    return integer("n_resamples", value, 1, _MAX_RESAMPLES)
 
 
 def random_state(value: Any) -> int | np.random.Generator | np.random.RandomState | None:

@@ -5,5 +5,6 @@ block of one. Start with `block.py`, and then read `regression.py` and `phillips
 other test has one file. `distributions/` and `bootstrap.py` turn statistics into p-values.
 
 Nothing here raises an error about one series, because the others in its block must still be
-tested. A series that cannot be tested is marked with a `Problem` instead.
+tested. A series that cannot be tested is marked with a `Problem` instead. Only the cointegrating
+regression raises, since its series all belong to one test.
 """

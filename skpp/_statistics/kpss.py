@@ -19,7 +19,7 @@ from scipy.optimize import brentq
 from skpp._arrays import Floats, Ints
 from skpp._statistics import lag_rules
 from skpp._statistics.block import Block, clear_padding, slices
-from skpp._statistics.long_run_variance import lagged_products, long_run_variance
+from skpp._statistics.lag_rules import lagged_products, long_run_variance
 from skpp._statistics.regression import detrended, shape_problems
 
 _N_INTERVALS = 40

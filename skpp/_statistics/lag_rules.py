@@ -1,7 +1,8 @@
-"""The rules for a number of lags. Each takes and returns arrays of shape (n_series,).
+"""The Bartlett (Newey-West) long-run variance, and the rules for a number of lags.
 
-`lengths` counts a series' observations, and `nobs` counts the rows of its regression. The choice
-of lags by an information criterion needs the regression itself, so it is in `adf.py`.
+A rule takes and returns arrays of shape (n_series,). `lengths` counts a series' observations, and
+`nobs` counts the rows of its regression. The choice of lags by an information criterion needs the
+regression itself, so it is in `adf.py`.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,36 @@ from skpp._arrays import Bools, Floats, Ints
 Lags: TypeAlias = int | Literal["schwert", "auto"] | None
 # A function that returns the residuals' `lagged_products` up to a given lag.
 ProductsUpTo: TypeAlias = Callable[[int], Floats]
+
+# With more lags than this, one Fourier transform is cheaper than a product for each lag.
+_MAX_DIRECT_LAGS = 128
+
+
+def long_run_variance(products: Floats, nobs: Ints, lags: Ints) -> Floats:
+    """Sum each series' autocovariances, with weights that fall linearly to 0 after its `lags`.
+
+    `products` comes from `lagged_products`. `nobs`, `lags` and the result have shape (n_series,).
+    """
+    weights = np.maximum(1 - np.arange(products.shape[1]) / (lags[:, None] + 1), 0)
+    # Every lag counts twice, once in each direction, except lag 0.
+    return (2 * np.vecdot(products, weights) - products[:, 0]) / nobs
+
+
+def lagged_products(residuals: Floats, max_lag: int) -> Floats:
+    """Sum u[t] u[t - j] over t, for j = 0, ..., `max_lag`.
+
+    `residuals` has shape (n_series, n_times), and the result has shape (n_series, max_lag + 1).
+    """
+    n_series, n_times = residuals.shape
+    if max_lag > _MAX_DIRECT_LAGS:
+        # Padding to a power of two above n_times + max_lag keeps the end from wrapping around.
+        padded_length = 2 ** (n_times + max_lag).bit_length()
+        power = np.abs(np.fft.rfft(residuals, padded_length)) ** 2
+        return np.fft.irfft(power, padded_length)[:, : max_lag + 1]
+    products = np.empty((n_series, max_lag + 1))
+    for lag in range(max_lag + 1):
+        products[:, lag] = np.vecdot(residuals[:, lag:], residuals[:, : n_times - lag])
+    return products
 
 
 class BartlettLags(NamedTuple):

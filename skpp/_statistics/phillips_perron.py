@@ -7,7 +7,7 @@ import numpy as np
 from skpp._arrays import Bools, Floats, Ints
 from skpp._statistics import lag_rules
 from skpp._statistics.block import Block
-from skpp._statistics.long_run_variance import long_run_variance
+from skpp._statistics.lag_rules import long_run_variance
 from skpp._statistics.regression import Regression, regress, regression_problems
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._statistics.block import Block, clear_padding, series_per_slice, slices
-from skpp._statistics.long_run_variance import lagged_products
+from skpp._statistics.lag_rules import lagged_products
 
 # The number of terms in each trend: none, a constant, or a constant and time.
 TREND_TERMS = {"n": 0, "c": 1, "ct": 2}

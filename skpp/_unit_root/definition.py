@@ -17,6 +17,8 @@ from skpp._statistics.regression import Problem
 BOOTSTRAPS = ("bootstrap", "wild_bootstrap")
 DEFAULT_TRIM = 0.15
 
+# The bootstrap keeps every statistic of every walk, which takes up to 32 bytes for each walk.
+_MAX_RESAMPLES = 10**6
 _N_SEEDS = 2**62
 
 
@@ -223,7 +225,7 @@ def check_resampling(
     pvalue_method: str, n_resamples: Any, random_state: Any, alpha: float
 ) -> Resampling | None:
     """Check the arguments of a bootstrap. Return None if the p-values come from elsewhere."""
-    n_resamples = parameters.n_resamples(n_resamples)
+    n_resamples = parameters.integer("n_resamples", n_resamples, 1, _MAX_RESAMPLES)
     random_state = parameters.random_state(random_state)
     if pvalue_method not in BOOTSTRAPS:
         return None

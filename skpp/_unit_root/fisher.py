@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from skpp._advice.findings import advise
+from skpp._advice.findings import advise, select
 from skpp._advice.tables import TABLE_CHECKS
 from skpp._advice.verdicts import (
     VERDICT_CHECKS,
     RaggedRejection,
     jumping_mean,
     missing_values,
-    select,
 )
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import parameters, tables
@@ -31,12 +30,17 @@ from skpp._statistics.bootstrap import NullDistribution
 from skpp._statistics.distributions import dickey_fuller
 from skpp._statistics.lag_rules import Lags
 from skpp._statistics.regression import Problem
-from skpp._unit_root import running
 from skpp._unit_root.definition import Options
 from skpp._unit_root.phillips_perron import PhillipsPerronDefinition
 from skpp._unit_root.results import LEVELS, Result, verdict
-from skpp._unit_root.running import Advance, Outcome, progress_bar
-from skpp._unit_root.samples import Panel
+from skpp._unit_root.samples import (
+    Advance,
+    Outcome,
+    Panel,
+    facts_of,
+    progress_bar,
+    without_meaningless_values,
+)
 from skpp._warnings import first_few
 
 _COMBINATION_NAMES = {
@@ -301,7 +305,7 @@ def _small_groups(panel: Panel, n_walks: int) -> Iterator[Ints]:
 def _test_walks(walks: list[Floats], options: Options) -> tuple[Floats, Floats]:
     """Return Z(t) and its asymptotic p-value, with a row for each array of walks."""
     statistics = _SINGLE_TEST.compute(Block.pack(np.vstack(walks)), options)
-    z_t = running.without_meaningless_values(statistics).values["statistic"]
+    z_t = without_meaningless_values(statistics).values["statistic"]
     pvalues = dickey_fuller.pvalue("tau", z_t, options.trend, statistics.nobs, "asymptotic")
     return z_t.reshape(len(walks), -1), pvalues.reshape(len(walks), -1)
 
@@ -310,10 +314,10 @@ def _advise(
     result: "FisherResult", table: ParsedInput, panel: Panel, outcome: Outcome, options: Options
 ) -> None:
     # Among many walks, some are always rejected by chance. So the checks see the panel's verdict.
-    verdicts = running.verdicts(_SINGLE_TEST, options, outcome, panel.names, panel.lengths)
+    facts = facts_of(_SINGLE_TEST, options, outcome, panel.names, panel.lengths)
     pvalues = np.full(result.n_series, result.pvalue)
     n_walks = np.full(result.n_series, result._n_walks)
-    advise(VERDICT_CHECKS, verdicts._replace(pvalues=pvalues, n_walks=n_walks))
+    advise(VERDICT_CHECKS, facts._replace(pvalues=pvalues, n_walks=n_walks))
     advise([missing_values], select(panel.names, panel.has_gaps()))
 
     # The wild bootstrap is not misled by a mean that jumps, since its panels share the jumps.

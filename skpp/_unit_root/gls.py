@@ -12,6 +12,7 @@ from skpp._statistics import gls
 from skpp._statistics.adf import CRITERIA, LagsOrCriterion, best_lags_after_detrending
 from skpp._statistics.block import Block
 from skpp._statistics.distributions import simulated
+from skpp._statistics.distributions.simulated import QuantileCurve
 from skpp._unit_root.definition import Definition, Options, Statistics, most_regression_lags
 from skpp._unit_root.results import UnitRootResult, common_fields, summary_row
 from skpp._unit_root.samples import Sample
@@ -183,10 +184,8 @@ class DfglsResult(UnitRootResult):
     __module__ = "skpp"
     _title = "DF-GLS test"
 
-    @property
-    def critical_values(self) -> dict[str, float]:
-        """The values below which the unit root is rejected, keyed by significance level."""
-        return self._critical_values("statistic", simulated.gls("dfgls", self.trend))
+    def _curve(self, name: str) -> QuantileCurve:
+        return simulated.gls("dfgls", self.trend)
 
     def _summary_parts(self) -> list[str | Grid]:
         row = summary_row("DF-GLS", self.statistic, self.pvalue, self.critical_values)
@@ -209,27 +208,22 @@ class NgPerronResult(UnitRootResult):
     long_run_variance: float
 
     @property
-    def critical_values(self) -> dict[str, float]:
-        """The values of MZt below which the unit root is rejected, keyed by significance level."""
-        return self._critical_values_of("statistic")
-
-    @property
     def rho_critical_values(self) -> dict[str, float]:
         """The values of MZa below which the unit root is rejected."""
-        return self._critical_values_of("rho_statistic")
+        return self._quantiles("rho_statistic")
 
     @property
     def msb_critical_values(self) -> dict[str, float]:
         """The values of MSB below which the unit root is rejected."""
-        return self._critical_values_of("msb_statistic")
+        return self._quantiles("msb_statistic")
 
     @property
     def mpt_critical_values(self) -> dict[str, float]:
         """The values of MPT below which the unit root is rejected."""
-        return self._critical_values_of("mpt_statistic")
+        return self._quantiles("mpt_statistic")
 
-    def _critical_values_of(self, name: str) -> dict[str, float]:
-        return self._critical_values(name, simulated.gls(_NAME_IN_PAPER[name], self.trend))
+    def _curve(self, name: str) -> QuantileCurve:
+        return simulated.gls(_NAME_IN_PAPER[name], self.trend)
 
     def _summary_parts(self) -> list[str | Grid]:
         rows = [

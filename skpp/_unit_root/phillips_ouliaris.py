@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._advice.findings import advise
+from skpp._advice.findings import advise, select
 from skpp._advice.tables import INDEX_CHECKS
-from skpp._advice.verdicts import select
 from skpp._arrays import Floats, Ints
 from skpp._data import labels, tables
 from skpp._data.instances import InstanceIndex
@@ -217,18 +216,12 @@ class PhillipsOuliarisResult(UnitRootResult):
         return None if self._residuals is None else self._residuals.copy()
 
     @property
-    def critical_values(self) -> dict[str, float]:
-        """The values of Z(t) below which the test rejects, keyed by significance level."""
-        return self._critical_values_of("statistic")
-
-    @property
     def rho_critical_values(self) -> dict[str, float]:
         """The values of Z(rho) below which the test rejects, keyed by significance level."""
-        return self._critical_values_of("rho_statistic")
+        return self._quantiles("rho_statistic")
 
-    def _critical_values_of(self, name: str) -> dict[str, float]:
-        curve = _null_distribution(name, self.trend, len(self._x_names))
-        return self._critical_values(name, curve)
+    def _curve(self, name: str) -> QuantileCurve:
+        return _null_distribution(name, self.trend, len(self._x_names))
 
     def _summary_parts(self) -> list[str | Grid]:
         rows = [
@@ -286,7 +279,9 @@ def _read_variables(y: Any, x: Any) -> _Variables:
     x_values, x_names = tables.read_values(x, allow_1d=True)
     index = _shared_index(y, x)
     _check_shapes(y_values.shape, x_values.shape)
-    times, time_order = (None, None) if index is None else labels.read(index)
+    if index is None:
+        index = pd.RangeIndex(y_values.shape[1])
+    times, time_order = labels.read(index)
 
     # Shape (n_regressors + 1, n_rows).
     values = np.vstack([x_values, y_values])
@@ -314,7 +309,7 @@ def _read_variables(y: Any, x: Any) -> _Variables:
         x_names=x_names,
         y_name=y_name,
         names_with_gaps=select([*x_names, y_name], has_gaps),
-        index=pd.RangeIndex(y_values.shape[1]) if index is None else index,
+        index=index,
         source_rows=complete_rows if time_order is None else time_order[complete_rows],
     )
 

@@ -22,7 +22,7 @@ from skpp._differencing.display.summary import (
 from skpp._statistics.distributions import dickey_fuller
 from skpp._statistics.distributions.simulated import QuantileCurve
 from skpp._unit_root.definition import Options, Statistics
-from skpp._unit_root.running import Outcome
+from skpp._unit_root.samples import Outcome
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 
@@ -133,12 +133,21 @@ class UnitRootResult(SeriesResult):
         """Whether the unit root is rejected: ``pvalue < alpha``."""
         return self.pvalue < self.alpha
 
-    def _critical_values(self, name: str, curve: QuantileCurve) -> dict[str, float]:
-        """Return the named statistic's critical values: the bootstrap's, or else the curve's."""
+    @property
+    def critical_values(self) -> dict[str, float]:
+        """The quantiles of `statistic` under the null hypothesis, keyed by level, such as "5%"."""
+        return self._quantiles("statistic")
+
+    def _quantiles(self, name: str) -> dict[str, float]:
+        """Return the named statistic's critical values: the bootstrap's, or else its curve's."""
         if self._resampled_quantiles is not None:
             return {level: self._resampled_quantiles[name][level] for level in LEVELS}
-        quantiles = curve.quantiles(list(LEVELS.values()))
+        quantiles = self._curve(name).quantiles(list(LEVELS.values()))
         return dict(zip(LEVELS, quantiles.tolist(), strict=True))
+
+    def _curve(self, name: str) -> QuantileCurve:
+        """Return the named statistic's simulated distribution."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -148,12 +157,8 @@ class DickeyFullerResult(UnitRootResult):
     rho_statistic: float
     rho_pvalue: float
 
-    @property
-    def critical_values(self) -> dict[str, float]:
-        """Quantiles of `statistic` under a unit root, keyed "1%" to "99%"."""
-        return self._quantiles("statistic")
-
     def _quantiles(self, name: str) -> dict[str, float]:
+        """Return six quantiles, from "1%" to "99%", as Fuller's table has them."""
         if self._resampled_quantiles is not None:
             return dict(self._resampled_quantiles[name])
         return dickey_fuller.critical_values(

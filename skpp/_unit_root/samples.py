@@ -1,14 +1,16 @@
-"""The series on their way through a test: one `Sample`, or a `Panel` of many.
+"""Running a test: on a block of series of one length, on one `Sample`, or on a `Panel` of many.
 
 A test skips NaN and needs no calendar. So any series that have the same number of observations can
 share a block, whatever their dates, and no Python loop runs over the series. One series could be a
 panel of one, but sorting it into blocks would take longer than the test itself.
 """
 
+import sys
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,7 @@ import pandas as pd
 from skpp._advice import fits
 from skpp._advice.findings import advise
 from skpp._advice.tables import INDEX_CHECKS
-from skpp._advice.verdicts import ENOUGH_TO_CHOOSE_LAGS, VERDICT_CHECKS, missing_values
+from skpp._advice.verdicts import ENOUGH_TO_CHOOSE_LAGS, VERDICT_CHECKS, TestFacts, missing_values
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import tables
 from skpp._data.columns import default_names
@@ -24,10 +26,143 @@ from skpp._data.instances import series_names, split_by
 from skpp._data.parsed_input import ParsedInput
 from skpp._data.time.panels import instances_that_lack_rows
 from skpp._statistics.block import RELATIVE_ROUNDING, Block, slices
+from skpp._statistics.bootstrap import NullDistribution
 from skpp._statistics.regression import Problem
-from skpp._unit_root import running
 from skpp._unit_root.definition import Definition, Options, Statistics
-from skpp._unit_root.running import Advance, Outcome, without_bar
+
+# A function that is told how many more series have been tested.
+Advance: TypeAlias = Callable[[int], object]
+
+_SECONDS_BEFORE_BAR = 3
+
+
+class Outcome(NamedTuple):
+    """The statistics of some series, and their p-values under the same keys.
+
+    Attributes
+    ----------
+    statistics : Statistics
+        Its `values` are NaN for a series with a problem.
+    pvalues : dict of ndarray of shape (n_series,)
+    n_walks : ndarray of shape (n_series,)
+        The number of resampled walks behind each p-value, which is 0 without a bootstrap.
+    quantiles : dict or None
+        A bootstrap's critical values, by statistic and then by level, if there is a single series.
+    """
+
+    statistics: Statistics
+    pvalues: dict[str, Floats]
+    n_walks: Ints
+    quantiles: dict[str, dict[str, float]] | None = None
+
+
+def _without_bar(n_tested: int) -> None:
+    """Stand in for a progress bar."""
+
+
+@contextmanager
+def progress_bar(n_tests: int, *, is_wanted: bool) -> Iterator[Advance]:
+    """Show a bar once the work has run for a few seconds, on a terminal or in a notebook."""
+    stream = sys.stderr  # None in a program without a console
+    is_notebook = type(stream).__module__.startswith("ipykernel")
+    is_watched = stream is not None and (is_notebook or stream.isatty())
+    if not (is_wanted and is_watched):
+        yield _without_bar
+        return
+    # This is the bar of plain text. `tqdm.auto` warns in a notebook that lacks ipywidgets.
+    from tqdm import tqdm
+
+    with tqdm(total=n_tests, unit=" tests", delay=_SECONDS_BEFORE_BAR, leave=False) as bar:
+        yield bar.update
+
+
+def _run_block(
+    test: Definition, block: Block, options: Options, advance: Advance = _without_bar
+) -> Outcome:
+    """Test series in which `test.problem_of_length` found nothing."""
+    statistics = test.compute(block, options)
+    if options.resampling is not None:
+        return _run_bootstrap(test, block, statistics, options, advance)
+    statistics = without_meaningless_values(statistics)
+    n_series = len(block.values)
+    advance(n_series)
+    return Outcome(statistics, test.pvalues(statistics, options), np.zeros(n_series, np.int64))
+
+
+def _run_bootstrap(
+    test: Definition, block: Block, statistics: Statistics, options: Options, advance: Advance
+) -> Outcome:
+    """Resample one series at a time. Its walks are a block, which is where the time goes."""
+    n_series = len(block.values)
+    pvalues = {name: np.full(n_series, np.nan) for name in statistics.values}
+    problems = statistics.problems.copy()
+    n_walks = np.zeros(n_series, dtype=np.int64)
+    quantiles = None
+    for series in range(n_series):
+        advance(1)
+        if problems[series] != Problem.NONE:
+            continue
+        batches = test.resample(block.take(np.arange(n_series) == series), options)
+        if batches is None:
+            problems[series] = Problem.NOTHING_TO_RESAMPLE
+            continue
+        nulls = _null_distributions(test, batches, options)
+        n_walks[series] = len(nulls["statistic"].draws)
+        for name, null in nulls.items():
+            pvalues[name][series] = null.pvalue(statistics.values[name][series])
+        if n_series == 1:
+            quantiles = {
+                name: null.quantiles()
+                for name, null in nulls.items()
+                if not null.rejects_when_large
+            }
+    statistics = without_meaningless_values(statistics._replace(problems=problems))
+    return Outcome(statistics, pvalues, n_walks, quantiles)
+
+
+def _null_distributions(
+    test: Definition, batches: Iterator[Floats], options: Options
+) -> dict[str, NullDistribution]:
+    """Compute each statistic on batches of walks. A walk that cannot be tested is left out."""
+    parts = defaultdict(list)
+    for walks in batches:
+        # A criterion chooses the lags of each walk anew. That choice is what distorts the test on
+        # a short series, so the walks must go through it too.
+        statistics = test.compute(Block.pack(walks), options)
+        is_testable = statistics.problems == Problem.NONE
+        for name, values in statistics.values.items():
+            parts[name].append(values[is_testable])
+    return {
+        name: NullDistribution(np.concatenate(values), rejects_when_large=name == "f_statistic")
+        for name, values in parts.items()
+    }
+
+
+def without_meaningless_values(statistics: Statistics) -> Statistics:
+    """Replace the statistics of the series that have a problem with NaN."""
+    if not statistics.problems.any():
+        return statistics
+    is_testable = statistics.problems == Problem.NONE
+    values = {name: np.where(is_testable, each, np.nan) for name, each in statistics.values.items()}
+    return statistics._replace(values=values)
+
+
+def facts_of(
+    test: Definition, options: Options, outcome: Outcome, names: Sequence[Hashable], lengths: Ints
+) -> TestFacts:
+    """Gather what the checks need to know about an outcome."""
+    lags_depend_on_values = test.searches_lags(options.lags) or options.lags == "auto"
+    return TestFacts(
+        names=names,
+        lengths=lengths,
+        pvalues=outcome.pvalues["statistic"],
+        n_walks=outcome.n_walks,
+        alpha=options.alpha,
+        trend=options.trend,
+        chose_lags=test.null_is_unit_root and lags_depend_on_values,
+        has_plain_bootstrap="bootstrap" in test.pvalue_methods,
+        tests_cointegration=test.tests_cointegration,
+    )
 
 
 class Sample(NamedTuple):
@@ -62,14 +197,14 @@ class Sample(NamedTuple):
         length = int(self.block.lengths[0])
         if problem := test.problem_of_length(length, options):
             raise ValueError(test.explain(problem, self.name, length, options))
-        outcome = running.run(test, self.block, options)
+        outcome = _run_block(test, self.block, options)
         if problem := outcome.statistics.problems[0]:
             raise ValueError(test.explain(problem, self.name, length, options))
 
         # These checks would slow a quick test down, so they are skipped where none can warn.
         if length < ENOUGH_TO_CHOOSE_LAGS or options.resampling is not None:
-            verdicts = running.verdicts(test, options, outcome, [self.name], self.block.lengths)
-            advise(VERDICT_CHECKS, verdicts)
+            facts = facts_of(test, options, outcome, [self.name], self.block.lengths)
+            advise(VERDICT_CHECKS, facts)
         advise([missing_values], self.names_with_gaps)
         return outcome
 
@@ -164,7 +299,7 @@ class Panel:
             blocks = [(series, block.difference()) for series, block in blocks]
         return replace(self, order=self.order + n_times, blocks=blocks)
 
-    def run(self, test: Definition, options: Options, advance: Advance = without_bar) -> Outcome:
+    def run(self, test: Definition, options: Options, advance: Advance = _without_bar) -> Outcome:
         """Test every series. The outcome's `problems` mark those that cannot be tested.
 
         A statistic that the test lacks reads as NaN, and `break_index` is -1 without a break.
@@ -172,14 +307,17 @@ class Panel:
         n_series = len(self.names)
         values: dict[str, Floats] = defaultdict(lambda: np.full(n_series, np.nan))
         pvalues: dict[str, Floats] = defaultdict(lambda: np.full(n_series, np.nan))
-        lags, nobs, problems, n_walks = np.zeros((4, n_series), dtype=np.int64)
+        lags = np.zeros(n_series, dtype=np.int64)
+        nobs = np.zeros(n_series, dtype=np.int64)
+        problems = np.zeros(n_series, dtype=np.int64)
+        n_walks = np.zeros(n_series, dtype=np.int64)
         break_index = np.full(n_series, -1)
         for series, block in self.blocks:
             if problem := test.problem_of_length(int(block.lengths[0]), options):
                 problems[series] = problem
                 advance(len(series))
                 continue
-            outcome = running.run(test, block, options, advance)
+            outcome = _run_block(test, block, options, advance)
             statistics = outcome.statistics
             for name in statistics.values:
                 values[name][series] = statistics.values[name]

@@ -7,21 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skpp._advice.findings import advise
+from skpp._advice.findings import advise, select
 from skpp._advice.tables import TABLE_CHECKS
-from skpp._advice.verdicts import VERDICT_CHECKS, Table, incomplete_table, missing_values, select
+from skpp._advice.verdicts import VERDICT_CHECKS, Table, incomplete_table, missing_values
 from skpp._data import parameters, tables
 from skpp._statistics.adf import CRITERIA, LagsOrCriterion, is_criterion
 from skpp._statistics.regression import Problem
-from skpp._unit_root import running
 from skpp._unit_root.adf import ADF
 from skpp._unit_root.definition import Definition, Options, check_max_lags, check_resampling
 from skpp._unit_root.gls import DFGLS, NG_PERRON
 from skpp._unit_root.kpss import KPSS
 from skpp._unit_root.phillips_perron import PHILLIPS_PERRON
 from skpp._unit_root.results import pvalue_name
-from skpp._unit_root.running import Outcome, progress_bar
-from skpp._unit_root.samples import Panel
+from skpp._unit_root.samples import Outcome, Panel, facts_of, progress_bar
 from skpp._unit_root.zivot_andrews import ZIVOT_ANDREWS
 
 _TESTS: dict[str, Definition] = {
@@ -207,11 +205,11 @@ def _refuse_hopeless_lags(
 
 def _advise(runs: list[_Run], pvalue_method: str) -> None:
     """Warn of doubtful verdicts, and of rows that lack what was asked for."""
-    all_verdicts = [
-        running.verdicts(test.definition, test.options, outcome, panel.names, panel.lengths)
+    all_facts = [
+        facts_of(test.definition, test.options, outcome, panel.names, panel.lengths)
         for panel, test, outcome in runs
     ]
-    advise(VERDICT_CHECKS, *all_verdicts)
+    advise(VERDICT_CHECKS, *all_facts)
 
     names = runs[0].panel.names
     # Shape (n_runs, n_series).

@@ -13,6 +13,7 @@ from skpp._statistics import zivot_andrews as formulas
 from skpp._statistics.adf import Criterion, LagsOrCriterion, choose_lags
 from skpp._statistics.block import MIN_LENGTH, Block
 from skpp._statistics.distributions import simulated
+from skpp._statistics.distributions.simulated import QuantileCurve
 from skpp._statistics.zivot_andrews import DUMMIES
 from skpp._unit_root.definition import (
     DEFAULT_TRIM,
@@ -140,11 +141,8 @@ class ZivotAndrewsResult(UnitRootResult):
     break_index: int
     break_label: Hashable
 
-    @property
-    def critical_values(self) -> dict[str, float]:
-        """The values below which the unit root is rejected, keyed by significance level."""
-        curve = simulated.zivot_andrews(self.trend, self.trim)
-        return self._critical_values("statistic", curve)
+    def _curve(self, name: str) -> QuantileCurve:
+        return simulated.zivot_andrews(self.trend, self.trim)
 
     def _summary_parts(self) -> list[str | Grid]:
         row = summary_row("least t", self.statistic, self.pvalue, self.critical_values)

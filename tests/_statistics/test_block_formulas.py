@@ -10,7 +10,7 @@ from series import noise, walk
 from skpp._statistics import adf, differences, zivot_andrews
 from skpp._statistics.block import Block, batches, copy_by_series, slices
 from skpp._statistics.kpss import kpss
-from skpp._statistics.long_run_variance import lagged_products
+from skpp._statistics.lag_rules import lagged_products
 from skpp._statistics.phillips_perron import phillips_perron
 from skpp._statistics.regression import Problem, shape_problems
 

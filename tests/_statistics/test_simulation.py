@@ -1,10 +1,14 @@
 import json
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skpp._statistics.distributions import simulated, simulation
+from skpp._statistics.distributions import simulated
+
+SCRIPT = Path(__file__).parents[2] / "examples" / "distributions" / "make_tables.py"
 
 
 def medians(entry):
@@ -25,8 +29,8 @@ def test_a_shipped_table_is_small_and_is_what_the_script_makes(
 ):
     output = tmp_path / "table.json"
     arguments = [table, "--walks", str(n_walks), "--output", str(output)]
-    monkeypatch.setattr("sys.argv", ["simulation", *arguments])
-    simulation.main()
+    monkeypatch.setattr("sys.argv", [SCRIPT.name, *arguments])
+    runpy.run_path(str(SCRIPT), run_name="__main__")
 
     remade = json.loads(output.read_text())
     shipped = simulated.read_table(table)

@@ -84,7 +84,8 @@ def is_plainly_complete(labels: pd.Index) -> bool:
     complete too, which `count_gaps` tells.
     """
     is_dates = isinstance(labels, pd.DatetimeIndex)
-    if len(labels) < 2 or (is_dates and labels.freq is not None) or _is_nearly_even(labels):
+    has_one_step = isinstance(labels, pd.RangeIndex) or (is_dates and labels.freq is not None)
+    if len(labels) < 2 or has_one_step or _is_nearly_even(labels):
         return True
     if not is_dates:
         return False

@@ -16,7 +16,7 @@ from skpp._arrays import Bools, Floats, Ints
 from skpp._differencing.forecasting.imputation import ImputedSeries
 from skpp._statistics.block import slices
 from skpp._statistics.differences import after_last_observation, polynomial
-from skpp._statistics.long_run_variance import lagged_products
+from skpp._statistics.lag_rules import lagged_products
 
 # The time that intervals take grows with the square of the horizon.
 MAX_STEPS_AHEAD = 10_000

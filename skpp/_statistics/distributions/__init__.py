@@ -1,1 +1,1 @@
-"""Null distributions: p-values, critical values, their tables and their simulation."""
+"""Null distributions: p-values, critical values and their tables."""

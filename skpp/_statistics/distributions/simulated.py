@@ -1,4 +1,4 @@
-"""The null distributions that are known only by simulation. `simulation.py` remakes their tables.
+"""The null distributions that are known only by simulation.
 
 A distribution is held as a `QuantileCurve`, which maps a statistic to its normal score: the
 standard normal value that has the same lower-tail probability. That map is nearly a straight line,
@@ -8,6 +8,8 @@ so 61 points describe it well. These points are the knots that the tables hold.
   of the `EXACT_SIZES`. Its part "surface" gives each knot as a polynomial in 1/n for larger sizes.
 - "unit_root_limits" has DF-GLS, Ng-Perron and Zivot-Andrews, for long series.
 - "cointegration_limits" has Phillips-Ouliaris, for long series.
+
+`examples/distributions/make_tables.py` remakes them.
 """
 
 import json

@@ -1,6 +1,8 @@
-"""Remake one of the three tables that `simulated.py` reads.
+"""Remake one of the three tables of p-values in skpp/_statistics/distributions.
 
-    python -m skpp._statistics.distributions.simulation finite_sample
+Run: python examples/distributions/make_tables.py finite_sample
+
+The other tables are unit_root_limits and cointegration_limits.
 
 Each statistic is computed with no lags on seeded Gaussian random walks without drift, so a table is
 the same on every run. The first observation of a walk is one innovation, not zero.
