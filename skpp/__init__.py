@@ -17,6 +17,9 @@ from skpp._unit_root.table import stationarity_table
 from skpp._unit_root.zivot_andrews import ZivotAndrewsResult, zivot_andrews
 from skpp._warnings import AnchorWarning, DataWarning, NonStationaryWarning
 
+# Importing this module registers the paths that test results of format 1 name.
+_importlib.import_module("skpp._format1_paths")
+
 __version__ = "0.4.0"
 
 __all__ = [
