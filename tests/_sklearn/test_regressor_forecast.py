@@ -342,6 +342,22 @@ def test_updates_lead_to_the_forecast_that_the_same_rows_give_by_hand():
     assert_allclose(model.forecast(13)["forecast"], expected)
 
 
+@pytest.mark.parametrize("mistake", ["filled with 0", "a month is absent"])
+@pytest.mark.parametrize("is_long", [False, True])
+def test_wrong_lags_in_an_update_do_not_replace_the_remembered_levels(mistake, is_long):
+    months = pd.period_range("2020-01", periods=43, freq="M")
+    y = pd.Series(10 + 2.0 * np.arange(43), months)
+    X = pd.DataFrame({f"lag{lag}": y.shift(lag) for lag in (1, 2, 3)})
+    new_X = X[40:41] * 0 if mistake == "filled with 0" else X[40:41] - [0, 2, 2]
+    tables = [X[3:40], y[3:40], new_X, y[40:41]]
+    if is_long:
+        tables = [pd.concat({"a": table}) for table in tables]
+    transformer = PPStationarityTest(fixed_orders=(0, 3))
+    model = DifferencedRegressor(transformer=transformer, lag_columns=list(X))
+    model.fit(*tables[:2]).update(*tables[2:])
+    np.testing.assert_allclose(model.forecast(2)["forecast"], y[41:])
+
+
 def test_a_revision_replaces_a_starting_level():
     X, y = complete_rows(patterned(TIME, 4), [4])
     model = model_of([4], DummyRegressor(), orders=(0, 4)).fit(X, y)

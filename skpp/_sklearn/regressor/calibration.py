@@ -66,7 +66,8 @@ def obstacle_to_forecast(regressor: Any, n_outputs: int, wrong_lags: list[int]) 
             f"The training columns for lag {first_few(wrong_lags)} mostly differ from those lags "
             "of y, so forecast cannot fill them with its predictions. If they hold longer lags, as "
             "those of a direct model do, use predict, or give the true lags in a mapping such as "
-            "lag_columns={1: 'lag1', 12: 'lag12'}."
+            "lag_columns={1: 'lag1', 12: 'lag12'}. If you made them with shift(), sort the rows "
+            "by time and add the absent ones first."
         )
     return ""
 

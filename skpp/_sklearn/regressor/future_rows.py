@@ -161,7 +161,8 @@ def _missing_rows_error(fit: Fit, horizon: int, missing: Ints) -> ValueError:
         where = f"{fit.names[missing[0] // horizon]!r} at {where}"
     return ValueError(
         f"X lacks {len(missing)} future row(s), first that of {where}. Pass a row for each of the "
-        f"{horizon} step(s) after the last remembered row of every series."
+        f"{horizon} step(s) after the last remembered row of every series, also of one that has "
+        "ended. Other rows are ignored, so reindex X to all ids and times with fill_value=0."
     )
 
 

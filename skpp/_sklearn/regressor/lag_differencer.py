@@ -308,6 +308,8 @@ def _require_needed_lags(lag_columns: LagColumns, fit: Fit) -> None:
             "Add the column, or limit the differences in the transformer: max_order limits the "
             "ordinary ones, and sp=1 rules out the seasonal one."
         )
+        if fit.settings.fixed_orders is not None:
+            remedy += " fixed_orders overrides both."
         if min(lag_columns.lags) > 1:
             remedy += " " + direct_model_remedy(min(lag_columns.lags))
         raise ValueError(

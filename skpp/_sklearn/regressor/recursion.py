@@ -214,8 +214,9 @@ def with_levels_of_lags(
 ) -> Floats:
     """Write the values of the lag columns into a window of y. `rows` has the same shape.
 
-    Where the two disagree, the lags are usually right. Rows without dates do not show that some
-    were dropped, so the row before the last need not be the step before it.
+    Where the two disagree, y is right if its rows have time labels: the lags may have been filled
+    with 0, or `shift(12)` may have stepped over an absent month. Row numbers do not show that some
+    rows were dropped, so there the lags are right, unless y has a hole that they have stepped over.
     """
     # Only a window with holes has anything to gain from the rows before its last.
     is_read = np.isnan(window).any(axis=1, keepdims=True) & (rows >= 0)
@@ -233,12 +234,13 @@ def with_levels_of_lags(
         is_inside = (places >= lag) & ~np.isnan(lags[column])
         of_lags[series[is_inside], places[is_inside] - lag] = lags[column, is_inside]
 
-    # But if the dates show that May is absent, `shift(12)` has stepped over it, and reaches back
-    # 13 months. The lags of such a series are only used for the time before its first level.
+    # Lags that are wrong are used only for the time before the first level of their series.
     has_started = np.logical_or.accumulate(~np.isnan(window), axis=1)
     has_hole = (has_started & np.isnan(window)).any(axis=1)
     disagrees = (np.abs(of_lags - window) > FLOAT32_PRECISION * np.abs(window)).any(axis=1)
-    of_lags[(has_hole & disagrees)[:, None] & has_started] = np.nan
+    has_times = y_table.without_row_numbers().index.times is not None
+    are_wrong = disagrees & (has_hole | has_times)
+    of_lags[are_wrong[:, None] & has_started] = np.nan
     return np.where(np.isnan(of_lags), window, of_lags)
 
 
