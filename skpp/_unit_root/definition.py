@@ -17,6 +17,10 @@ from skpp._statistics.regression import Problem
 BOOTSTRAPS = ("bootstrap", "wild_bootstrap")
 DEFAULT_TRIM = 0.15
 
+# A walk and its mirror image have the same statistic, so n observations have only 2 ** (n - 2)
+# distinct wild resamples. With 5 observations, 999 resamples repeat 8 values, and a random walk
+# often lies beyond them all. With 12 there are 1,024, and the size is near its level.
+_MIN_WILD_LENGTH = 12
 # The bootstrap keeps every statistic of every walk, which takes up to 32 bytes for each walk.
 _MAX_RESAMPLES = 10**6
 _N_SEEDS = 2**62
@@ -170,7 +174,10 @@ class Definition(ABC):
 
     def problem_of_length(self, length: int, options: Options) -> Problem:
         """Tell whether series of this length are too short for the test, or for its lags."""
-        if length < self.min_length(options.trend):
+        is_too_short_to_resample = (
+            options.pvalue_method == "wild_bootstrap" and length < _MIN_WILD_LENGTH
+        )
+        if length < self.min_length(options.trend) or is_too_short_to_resample:
             return Problem.TOO_SHORT
         lags = options.max_lags if self.searches_lags(options.lags) else options.lags
         if lags == "schwert":
@@ -181,6 +188,11 @@ class Definition(ABC):
 
     def explain(self, problem: int, name: Hashable, length: int, options: Options) -> str:
         """Say why a series of `length` observations cannot be tested, and what to do about it."""
+        if problem == Problem.TOO_SHORT and options.pvalue_method == "wild_bootstrap":
+            return (
+                f"The series {name!r} is too short: it has {length} observations, and the wild "
+                f"bootstrap needs at least {_MIN_WILD_LENGTH}. Supply more data."
+            )
         if problem == Problem.TOO_SHORT:
             return (
                 f"The series {name!r} is too short: it has {length} observations, and the test "

@@ -60,7 +60,8 @@ def phillips_perron(
         - "wild_bootstrap": the same test on walks whose differences are autocorrelated like those
           of `y`, and as volatile at each time. Use it for a verdict that you will report. It keeps
           the level if the differences are negatively correlated or the volatility changes, where
-          the other methods reject far too often, at the cost of some power.
+          the other methods reject far too often, at the cost of some power. It needs at least 12
+          observations.
         - "bootstrap": likewise, but the walks' errors are shuffled in time. It has more power, but
           mends only part of those two distortions.
     n_resamples : int, default=999

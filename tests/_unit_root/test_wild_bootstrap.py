@@ -159,10 +159,11 @@ def test_the_layout_of_a_panel_does_not_matter():
 
 @ignoring("short-series")
 def test_resampled_panels_with_a_series_that_cannot_be_tested_are_left_out():
-    # With equal signs all steps are equal, so some walks of this series are exact lines.
-    X = np.column_stack([[0, 1, 2, 1, 0, 1, 0], walk(7)])
-    result = fisher_phillips_perron(X, pvalue_method="wild_bootstrap")
-    assert "of 999 walks" not in result.summary()
+    # All steps have one size, so a few walks of this series are exact lines.
+    X = np.column_stack([[0, 1, 2, 1, 2, 3, 4, 3, 2, 3, 2, 1, 0], walk(13)])
+    result = fisher_phillips_perron(X, pvalue_method="wild_bootstrap", n_resamples=9999)
+    assert "wild bootstrap of 9,9" in " ".join(result.summary().split())
+    assert "9,999" not in result.summary()
     assert np.isfinite(list(result.critical_values.values())).all()
 
 
@@ -214,6 +215,23 @@ def test_too_few_resamples_and_an_unknown_method_are_refused(test):
         test(WIDE, pvalue_method="wild_bootstrap", n_resamples=99, alpha=0.01)
     with pytest.raises(ValueError, match=r"pvalue_method must be.*'wild_bootstrap'"):
         test(WIDE, pvalue_method="wild")
+
+
+@ignoring("short-series")
+@pytest.mark.parametrize(
+    ("test", "n_series"), [(phillips_perron, 1), (cointegration, 2), (fisher_phillips_perron, 2)]
+)
+def test_it_takes_12_observations(test, n_series):
+    assert 0 < test(WIDE.iloc[:12, :n_series], **WILD).pvalue <= 1
+    with pytest.raises(ValueError, match="needs at least 12"):
+        test(WIDE.iloc[:11, :n_series], **WILD)
+
+
+def test_a_shorter_series_gets_nan_in_the_table():
+    with recorded_codes() as codes:
+        table = stationarity_table(WIDE.assign(d=WIDE["d"][:11]), tests="pp", trends="c", **WILD)
+    assert codes == ["untested-rows"]
+    assert table["pvalue"].isna().tolist() == [False, False, False, True]
 
 
 def test_the_fewest_resamples_can_reject():
