@@ -6,7 +6,7 @@ warning comes from, search for the code at the end of its message, such as "hidd
 
     tables                         after reading a table
     fits, hidden_season            after choosing the orders
-    alignment, calendars           after placing the rows of a later call in time
+    alignment                      after placing the rows of a later call in time
     regressors, lags, row_order    after a regressor's fit, and its later calls
     verdicts                       after a test function
 

@@ -77,9 +77,9 @@ NO_CALENDAR = Kind(
 SPARSE_LABELS = Kind(
     "sparse-labels",
     DataWarning,
-    "No season was found in {series}, but the time labels fill less than half of any calendar, so "
-    "it could only be looked for on row numbers. Add the absent rows with asfreq(), or sum the "
-    "rows up over longer steps with resample().",
+    "No season was found in {series}, but the time labels are too sparse or too uneven for any "
+    "calendar, so it could only be looked for on row numbers. Add the absent rows with asfreq(), "
+    "or sum the rows up over longer steps with resample().",
 )
 UNEQUAL_CALENDARS = Kind(
     "unequal-calendars",

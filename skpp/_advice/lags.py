@@ -24,7 +24,7 @@ from skpp._data.lag_columns import (
     TrueLags,
     direct_model_remedy,
 )
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing.fit import Fit
 from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import DataWarning

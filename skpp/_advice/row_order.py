@@ -15,7 +15,7 @@ from skpp._advice.lags import TrainingTable
 from skpp._advice.tables import unused_labels
 from skpp._data import features
 from skpp._data.instances import SINGLE
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time.alignment import by_labels
 from skpp._data.time.time_index import is_row_count, kind_of
 from skpp._differencing import recognition

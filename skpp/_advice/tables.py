@@ -16,7 +16,7 @@ from skpp._arrays import Floats, Ints
 from skpp._data import labels, layouts, time_clues
 from skpp._data.labels import SET_INDEX
 from skpp._data.layouts import MAX_COLUMNS, KeyColumns
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time_clues import PLAUSIBLE_YEARS, LabelKind
 from skpp._statistics.block import MIN_LENGTH
 from skpp._warnings import DataWarning

@@ -15,7 +15,7 @@ from scipy.sparse import issparse
 from skpp._arrays import Floats, Ints
 from skpp._data import labels, long_tables, tables
 from skpp._data.instances import InstanceIndex
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time.time_index import is_row_count, kind_of
 from skpp._data.values import is_narrow_float
 

@@ -1,6 +1,6 @@
 """Choosing, taking and undoing differences: the core behind every estimator.
 
-An estimator needs two classes, `Fit` and `Aligned`. Neither ever warns or changes:
+An estimator works through two classes, `Fit` and `Aligned`. Both are immutable, and neither warns:
 
     fit = Fit.of(table, settings)                  choose the orders, and remember the rows
     aligned = fit.align(table, holds="levels")     find where the rows of a later call stand
@@ -8,6 +8,9 @@ An estimator needs two classes, `Fit` and `Aligned`. Neither ever warns or chang
     fit.align(table, holds="differences").integrate()
     fit.updated(fit.align(table, holds="update"))
     fit.last_levels(n), fit.next_labels(n)         the end of each series, and the times after it
+
+Two estimators restore levels in a way of their own. The sktime forecaster imputes missing levels
+first, in `forecasting.imputation`, and a regressor with `lag_columns` finds them in its X.
 
 Tables and results have the shape (n_columns, n_rows). Their rows come instance by instance, and in
 time order within each.

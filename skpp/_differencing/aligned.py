@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skpp._arrays import Bools, Floats, Ints
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import alignment as by_time
 from skpp._data.time import time_index
 from skpp._data.time.alignment import Alignment, LabelProblem

@@ -15,7 +15,7 @@ from skpp._data.instances import (
     sorted_order,
     split_by,
 )
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import alignment, gaps
 from skpp._data.time.seasons import seasons
 from skpp._data.time.timeline import Timeline

@@ -20,7 +20,7 @@ import numpy as np
 
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.instances import split_by
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import panels, time_index
 from skpp._data.time.observations import Observations, TimeSeries, from_grid, to_grid, written_into
 from skpp._data.time.timeline import Timeline
@@ -53,16 +53,19 @@ class InstanceGroup:
     beside: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, instances: Ints, observations: Observations, has_row: Bools | None = None) -> Self:
+    def of(
+        cls, instances: Ints, observations: Observations, has_label: Bools | None = None
+    ) -> Self:
         """Make a group whose members were fitted together.
 
-        `has_row` has a column for each label of the timeline. By default, all have every row.
+        `has_label` has the shape (n_members, n_labels). By default, all have every label.
         """
         positions = observations.positions
-        if has_row is None:
-            has_row = np.ones((len(instances), len(positions)), dtype=bool)
+        if has_label is None:
+            has_label = np.ones((len(instances), len(positions)), dtype=bool)
         n_added = np.full(len(instances), len(observations) - observations.n_training)
-        return cls(instances, observations, to_grid(has_row, positions, fill_value=False), n_added)
+        has_row = to_grid(has_label, positions, fill_value=False)
+        return cls(instances, observations, has_row, n_added)
 
     @property
     def n_columns(self) -> int:
@@ -306,7 +309,7 @@ def _can_join(group: InstanceGroup, longer: InstanceGroup) -> bool:
     assert timeline.calendar is not None
     assert longer_timeline.calendar is not None
     shortest_member = len(group.observations) - group.first_positions.max()
-    is_long_enough = shortest_member * panels.MAX_PADDED_LENGTH >= len(longer.observations)
+    is_long_enough = shortest_member * panels.MAX_PADDING_FACTOR >= len(longer.observations)
     calendar = replace(timeline.calendar, origin=longer_timeline.calendar.origin)
     return bool(is_long_enough) and calendar.equals(longer_timeline.calendar)
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from skpp._arrays import Bools, Ints
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing import instance_groups
 from skpp._differencing.choosing import imposing
 from skpp._differencing.fit import Fit, choose_orders, search_of
@@ -40,7 +40,8 @@ def following_panel(
         at least two.
     longest_lags : ndarray of shape (n_series,), or int
         The longest lag at which the model has a value of the series among its features, or 0. If
-        that reaches back a period, the series takes the season however few rows it has.
+        that is at least the period plus the order, the series takes the season however few rows
+        it has.
     """
     if not is_new.any():
         return fit

@@ -20,7 +20,7 @@ import pandas as pd
 from skpp._arrays import Bools, Ints
 from skpp._data import long_tables
 from skpp._data.instances import InstanceIndex, split_by, without_empty_columns
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import time_index
 from skpp._data.time.alignment import MAX_GAP_PER_POSITION, MAX_SHORT_GAP, Alignment
 from skpp._data.time.calendars import FixedStepCalendar
@@ -33,8 +33,8 @@ from skpp._warnings import first_few
 if TYPE_CHECKING:
     from skpp._differencing.fit import Fit
 
-# Differences may skip this many positions in any series whose training rows had gaps. Its own
-# `Timeline.max_gap` is at least that long.
+# If the training rows of a series had a gap, its `Timeline.max_gap` is twice that distance, and so
+# at least 4 steps. Its differences may therefore skip 3 positions.
 _SKIPPABLE_AFTER_GAPS = 3
 
 
@@ -212,7 +212,7 @@ def _rows_of_shared_block(
             can_share &= rows.has_row.all(axis=1) & (first_positions >= len(observations))
     else:
         can_share &= _repeat_remembered_rows(rows, first_positions, group, members)
-        can_share &= _connect(rows, group, members, holds)
+        can_share &= _follow_closely_enough(rows, group, members, holds)
     if not can_share.any():
         return nothing
 
@@ -238,8 +238,8 @@ def _repeat_remembered_rows(
     return (passed == (group.has_row[members, start:stop] & has_started)).all(axis=1)
 
 
-def _connect(rows: _Rows, group: InstanceGroup, members: Ints, holds: Holds) -> Bools:
-    """Mark the instances whose new rows skip so little time that they are one segment."""
+def _follow_closely_enough(rows: _Rows, group: InstanceGroup, members: Ints, holds: Holds) -> Bools:
+    """Mark the instances whose new rows are near enough to the remembered ones to build on them."""
     timeline = group.observations.timeline
     assert timeline is not None
     assert timeline.calendar is not None

@@ -17,7 +17,7 @@ from skpp._advice.findings import advise
 from skpp._advice.fits import FIT_CHECKS
 from skpp._advice.tables import TABLE_CHECKS
 from skpp._data import parameters
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing.choosing.settings import FixedOrders, read_settings
 from skpp._differencing.choosing.verdicts import Confirmation, is_first, is_last
 from skpp._differencing.display import fit_summary, plot

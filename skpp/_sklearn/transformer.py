@@ -16,7 +16,7 @@ from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Floats
 from skpp._data import labels, tables
 from skpp._data.columns import check_columns, default_names
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing.aligned import Aligned, Holds
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import likelihood

@@ -17,6 +17,9 @@ from skpp._statistics.block import RELATIVE_ROUNDING
 _SMALLEST_PVALUE = 1e-300
 _LARGEST_PVALUE = 1 - 1e-16
 
+# The combinations need this many sums over the series.
+N_TERMS = 3
+
 
 def sum_terms(pvalues: Floats) -> Floats:
     """Sum the logarithms, the normal scores and the logits of p-values, over the series.

@@ -8,5 +8,6 @@ tests on many series. Three files serve all tests, in the order in which a call 
     samples.py       reading one series or a table of them, and testing or bootstrapping them
     results.py       what all results share: fields, summary and stored form
 
+`fisher.py` runs a wild bootstrap of its own, because all its series must share their signs.
 The formulas are in `skpp._statistics`, and the warnings in `skpp._advice.verdicts`.
 """

@@ -19,7 +19,7 @@ from skpp._advice.verdicts import (
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import parameters, tables
 from skpp._data.labels import SET_INDEX
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.values import relative_rounding
 from skpp._differencing.display import summary as layout
 from skpp._differencing.display.summary import Grid, hypotheses, stationary_around
@@ -263,20 +263,20 @@ def _resample(
     assert options.resampling is not None
     n_series = len(panel.names)
     # There is one sign for each observed time but the first. A series' step takes the sign of the
-    # time at which it ends, also if it crosses a hole.
+    # time at which it ends, also if it crosses a hole. So the second observed time has the sign 0.
     is_observed_time = _is_observed_time(table)
     sign_of_row = (np.cumsum(is_observed_time) - 2)[_time_numbers(table)]
-    own_signs = [sign_of_row[panel.sorted_rows(series)[1:]] for series in range(n_series)]
+    sign_columns = [sign_of_row[panel.sorted_rows(series)[1:]] for series in range(n_series)]
     n_signs = int(np.count_nonzero(is_observed_time)) - 1
 
     n_as_extreme = np.zeros(n_series, dtype=np.int64)
     n_testable = np.zeros(n_series, dtype=np.int64)
     sums_by_batch = []
     for signs in bootstrap.draw_signs(n_signs, *options.resampling):
-        sums = np.zeros((3, len(signs)))
+        sums = np.zeros((formulas.N_TERMS, len(signs)))
         for series in _small_groups(panel, n_walks=len(signs)):
             walks = [
-                bootstrap.wild_walks(sieves[each], signs.take(own_signs[each], axis=1))
+                bootstrap.wild_walks(sieves[each], signs.take(sign_columns[each], axis=1))
                 for each in series
             ]
             # Both have shape (len(series), n_walks), and are NaN for a walk that cannot be tested.

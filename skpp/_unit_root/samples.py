@@ -23,7 +23,7 @@ from skpp._arrays import Bools, Floats, Ints
 from skpp._data import tables
 from skpp._data.columns import default_names
 from skpp._data.instances import series_names, split_by
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time.panels import instances_that_lack_rows
 from skpp._statistics.block import RELATIVE_ROUNDING, Block, slices
 from skpp._statistics.bootstrap import NullDistribution

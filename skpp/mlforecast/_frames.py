@@ -13,7 +13,7 @@ import pandas as pd
 from skpp._arrays import Floats, Ints
 from skpp._data import long_tables, tables
 from skpp._data.instances import InstanceIndex
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing.fit import Fit
 from skpp._warnings import first_few
 

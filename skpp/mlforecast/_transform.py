@@ -15,7 +15,7 @@ from skpp._advice.findings import Finding, Kind, advise
 from skpp._advice.fits import FIT_CHECKS
 from skpp._arrays import Bools, Floats
 from skpp._data.instances import InstanceIndex
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing import refitting
 from skpp._differencing.choosing.seasonality import MIN_FULL_PERIODS
 from skpp._differencing.choosing.settings import Settings, read_settings

@@ -15,7 +15,7 @@ from sktime.transformations.base import BaseTransformer
 from skpp._arrays import Ints
 from skpp._data import labels, long_tables, tables
 from skpp._data.instances import SINGLE, InstanceIndex, Key, sorted_order
-from skpp._data.parsed_input import ParsedInput, formatted_like
+from skpp._data.tables import ParsedInput, formatted_like
 from skpp._data.time import alignment
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit

@@ -11,8 +11,9 @@ Fitting:
 Predicting:
 
 1. Read X and the horizon.
-2. Align them with the positions of y, in one `ForecastRequest` per instance.
-3. Difference y as in the fit, and X too if `difference_X` says so (`_request`).
+2. Impute and difference y as in the fit (`InnerForecasters.impute`).
+3. Align X and the horizon with y, in one `ForecastRequest` per instance. X is differenced too if
+   `difference_X` says so (`_request`).
 4. The user's model predicts a difference for each step up to the last (`_adapter`).
 5. Integrate: add the differences up, starting from the last levels (`imputation.restore_levels`).
 6. Format the levels as a pandas object with the labels that were asked for.
@@ -28,8 +29,7 @@ from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skpp import _format
-from skpp._advice.alignment import ALIGNMENT_CHECKS
-from skpp._advice.calendars import FORECAST_CHECKS
+from skpp._advice.alignment import ALIGNMENT_CHECKS, FORECAST_CHECKS
 from skpp._advice.findings import advise
 from skpp._arrays import Floats
 from skpp._data import long_tables, parameters

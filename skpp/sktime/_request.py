@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
-from skpp._advice.calendars import ForecastSpan
+from skpp._advice.alignment import ForecastSpan
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data.instances import Key
 from skpp._data.time.observations import Observations

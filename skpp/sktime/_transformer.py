@@ -17,7 +17,7 @@ from skpp._advice.findings import advise
 from skpp._advice.fits import FIT_CHECKS
 from skpp._data import tables
 from skpp._data.columns import check_columns
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import alignment, time_index
 from skpp._data.time.observations import Observations
 from skpp._differencing.aligned import Aligned, Holds, alignment_error

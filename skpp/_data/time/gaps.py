@@ -46,7 +46,10 @@ _N_MONTHS = 12
 
 
 def on_sparse_calendar(timeline: Timeline) -> Timeline:
-    """Put labels that count rows on the first calendar of which they fill half, if there is one."""
+    """Put an irregular timeline on the first calendar that its labels fill at least half of.
+
+    It stays irregular if there is none, or if its gaps recur.
+    """
     if timeline.is_regular:
         return timeline
     labels = timeline.labels
@@ -62,7 +65,10 @@ def on_sparse_calendar(timeline: Timeline) -> Timeline:
 
 
 def count_gaps(timeline: Timeline) -> int:
-    """Count the places at which rows are absent. Holidays are none, and events have none."""
+    """Count the places at which rows are absent.
+
+    A holiday is no gap. Labels that keep to no calendar, such as the times of trades, have no gaps.
+    """
     calendar = timeline.calendar
     if calendar is None or len(timeline.labels) < 2:
         return 0

@@ -22,7 +22,7 @@ from skpp._data.time.timeline import Timeline, fits_in_memory, is_credible
 from skpp._statistics.block import MIN_LENGTH
 
 # On a shared timeline, an instance is padded to at most this many times its own time span.
-MAX_PADDED_LENGTH = 4
+MAX_PADDING_FACTOR = 4
 # If each of thousands of instances has a calendar of its own, comparing each with all the others
 # would take quadratic time. So only this many are compared, among those that end together.
 _MAX_COMPARISONS = 20
@@ -74,7 +74,7 @@ def find_timelines(
             like = like or timeline
 
             may_compare = timeline and timeline.can_be_shared and n_comparisons < _MAX_COMPARISONS
-            if timeline and may_compare and _differ(index, waiting[~is_done]):
+            if timeline and may_compare and _may_have_different_labels(index, waiting[~is_done]):
                 n_comparisons += 1
                 shared = _share(index, waiting[~is_done], longest, timeline, infers, has_season)
             else:
@@ -90,7 +90,7 @@ def find_timelines(
 
 
 def lack_rows(timeline: Timeline | None, has_row: Bools) -> Bools:
-    """Mark the instances that lack a row between their first and their last. Holidays are none.
+    """Mark the instances with a gap between their first and their last row. A holiday is no gap.
 
     `has_row` has a column for each label of the timeline.
     """
@@ -131,7 +131,7 @@ def instances_that_lack_rows(index: InstanceIndex) -> Bools:
 
 
 def _ending_together(index: InstanceIndex, instances: Ints) -> list[Ints]:
-    """Split increasing instances by their last label. The set with the longest one comes first."""
+    """Split instances by their last label. The set with the longest instance comes first."""
     if index.times is None or index.time_codes is None:
         criteria = [index.n_rows]
     else:
@@ -143,7 +143,7 @@ def _ending_together(index: InstanceIndex, instances: Ints) -> list[Ints]:
     return sorted(sets, key=lambda each: -index.n_rows[each].max())
 
 
-def _differ(index: InstanceIndex, instances: Ints) -> bool:
+def _may_have_different_labels(index: InstanceIndex, instances: Ints) -> bool:
     """Tell whether instances that end together may have other labels than one another."""
     if len(instances) < 2 or index.times is None:
         return False
@@ -214,7 +214,7 @@ def _share(
 
 
 def _is_comparable(lengths: Ints, length: np.integer) -> Bools:
-    return (lengths * MAX_PADDED_LENGTH >= length) & (lengths <= length * MAX_PADDED_LENGTH)
+    return (lengths * MAX_PADDING_FACTOR >= length) & (lengths <= length * MAX_PADDING_FACTOR)
 
 
 def _infer_the_same(

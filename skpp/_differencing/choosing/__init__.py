@@ -5,5 +5,4 @@ search        asks for a series' period, and then tests it at order 0, 1, ... St
 seasonality   measures the strength of a season, and chooses its period
 verdicts      runs one test, and records it
 imposing      overrides the choice of a series: fixed orders, a shared order, a panel's season
-stored        the stored form of the settings and the verdicts
 """

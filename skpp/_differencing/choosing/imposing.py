@@ -88,8 +88,7 @@ def fixed_by_user(settings: Settings, keys: Sequence[Key], columns: list[Hashabl
     if fixed is None or not settings.difference:
         return imposed
     if not isinstance(fixed, Mapping):
-        order, period = fixed
-        imposed[:] = (period, order, ImposedBy.FIXED_ORDERS)
+        imposed[:] = _as_imposed(Choice(*fixed))
         return imposed
 
     names = series_names(keys, columns)
@@ -108,9 +107,13 @@ def fixed_by_user(settings: Settings, keys: Sequence[Key], columns: list[Hashabl
         # The name that stands for the fewest series counts.
         choice = fixed.get(name) or fixed.get(id_name) or fixed.get(columns[column])
         if choice is not None:
-            order, period = choice
-            imposed[series] = (period, order, ImposedBy.FIXED_ORDERS)
+            imposed[series] = _as_imposed(Choice(*choice))
     return imposed
+
+
+def _as_imposed(fixed: Choice) -> tuple[int, int, ImposedBy]:
+    """Return the fields of an entry of `Imposed`, which has the period first, unlike the user."""
+    return fixed.period, fixed.order, ImposedBy.FIXED_ORDERS
 
 
 def young_period(search: Search, verdicts: Verdicts) -> int:
@@ -136,7 +139,7 @@ def follow_panel(
 ) -> Verdicts:
     """Give the new series the differences that one model of the whole panel needs them to take.
 
-    `fitting.following_panel` describes the parameters.
+    `refitting.following_panel` describes the parameters.
     """
     if panel.keeps_levels:
         return _impose(search, verdicts, is_new, ImposedBy.PANEL_LEVELS, period=1, order=0)
@@ -150,10 +153,10 @@ def follow_panel(
     is_young = is_new & has_no_season & (lengths < MIN_FULL_PERIODS * period)
     is_young &= _may_take(search, period)
 
-    has_rows = lengths - period - order >= n_differences_needed
-    has_rows = _has_every_season(search, is_young & has_rows, period)
+    has_enough_differences = lengths - period - order >= n_differences_needed
+    has_every_season = _has_every_season(search, is_young & has_enough_differences, period)
     has_lag = np.asarray(longest_lags) >= period + order
-    inherits = is_young & (has_rows | has_lag)
+    inherits = is_young & (has_every_season | has_lag)
     return _impose(search, verdicts, inherits, ImposedBy.PANEL_SEASON, period=period, order=order)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from skpp._arrays import Bools, Floats, Ints
 from skpp._data import features
 from skpp._data.instances import Key
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing import refitting
 from skpp._differencing.aligned import Aligned
 from skpp._differencing.fit import Fit
@@ -209,7 +209,7 @@ class Update(NamedTuple):
         """Remember the rows of y, and choose the orders of its ids that are among `added_keys`.
 
         `added_keys` are all ids that this update or an earlier one adds. `longest_lags` has an
-        entry for each of them; see `fitting.following_panel`. For `beside`, see `Fit.updated`.
+        entry for each of them; see `refitting.following_panel`. `Fit.updated` explains `beside`.
         """
         aligned = fit.align(y_table.without_row_numbers(), holds="update")
         updated = fit.updated(aligned, beside=beside)

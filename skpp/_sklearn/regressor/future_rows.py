@@ -12,7 +12,7 @@ from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.features import Names
 from skpp._data.instances import SINGLE
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time.time_index import require_same_kind
 from skpp._differencing.fit import Fit
 from skpp._sklearn.regressor.stored import RegressorFit

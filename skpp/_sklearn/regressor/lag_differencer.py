@@ -17,7 +17,7 @@ from skpp._data import features, long_tables, tables
 from skpp._data.features import IntegerLabels
 from skpp._data.instances import SINGLE, Key, series_names
 from skpp._data.lag_columns import LagColumns, direct_model_remedy
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._data.time import time_index
 from skpp._differencing import refitting
 from skpp._differencing.fit import Fit

@@ -19,7 +19,7 @@ from skpp._arrays import Floats, Ints
 from skpp._data import features, long_tables, tables
 from skpp._data.features import ROW_HASHES, IntegerLabels
 from skpp._data.instances import SINGLE, InstanceIndex, Key
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing import recognition
 from skpp._differencing.aligned import Aligned, alignment_error
 from skpp._differencing.fit import Fit

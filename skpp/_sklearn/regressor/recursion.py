@@ -15,7 +15,7 @@ import numpy as np
 from skpp._arrays import Floats, Ints
 from skpp._data import features
 from skpp._data.lag_columns import FLOAT32_PRECISION, LagColumns
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting.imputation import impute_levels
 from skpp._differencing.orders import Orders

@@ -18,7 +18,7 @@ from skpp._data.columns import check_columns
 from skpp._data.features import IntegerLabels
 from skpp._data.instances import InstanceIndex
 from skpp._data.lag_columns import LagColumns, TrueLags
-from skpp._data.parsed_input import ParsedInput
+from skpp._data.tables import ParsedInput
 from skpp._differencing import refitting
 from skpp._differencing.fit import Fit
 from skpp._differencing.forecasting import exogenous
