@@ -1,7 +1,7 @@
 """skpp as a target transform of mlforecast. It needs the extra `mlforecast`."""
 
 try:
-    import mlforecast as _mlforecast  # noqa: F401
+    import mlforecast.target_transforms as _target_transforms  # noqa: F401
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         "skpp.mlforecast needs the package mlforecast. Install it with `pip install mlforecast`, "
