@@ -85,8 +85,8 @@ class InstanceIndex:
         rows = self.boundaries[instance] + np.arange(int(self.n_rows[instance]))
         return self.to_source_rows(rows)
 
-    def sorted_rows(self, instances: Ints) -> slice | Ints:
-        """Return which sorted rows belong to some instances, one instance after the other."""
+    def sorted_rows(self, instances: Ints) -> slice | Ints | Bools:
+        """Return an index that picks the sorted rows of some instances, one after the other."""
         if len(instances) == 1:
             return slice(*self.boundaries[instances[0] : instances[0] + 2])
         starts = self.boundaries[instances]
@@ -94,6 +94,11 @@ class InstanceIndex:
         if (starts[1:] == stops[:-1]).all():
             return slice(starts[0], stops[-1])  # neighbours, which need no copy
         n_rows = stops - starts
+        if n_rows.sum() > self.boundaries[-1] / 2 and (instances[1:] > instances[:-1]).all():
+            # For most of a large table, a mask takes far less time and memory than row numbers.
+            is_chosen = np.zeros(len(self.keys), dtype=bool)
+            is_chosen[instances] = True
+            return is_chosen.repeat(self.n_rows)
         n_rows_before = np.cumsum(n_rows) - n_rows
         return np.arange(n_rows.sum()) + np.repeat(starts - n_rows_before, n_rows)
 
@@ -104,13 +109,13 @@ class InstanceIndex:
         marks the cells that get a row, and the others are NaN. The result has the shape
         (len(instances) * n_columns, width), instance by instance, and may be a view.
         """
-        own_values = values[:, self.sorted_rows(instances)]
-        if own_values.shape[1] == has_row.size:
-            by_column = own_values.reshape(len(values), *has_row.shape)
+        rows = self.sorted_rows(instances)
+        if self.n_rows[instances].sum() == has_row.size:
+            by_column = values[:, rows].reshape(len(values), *has_row.shape)
         else:
             by_column = np.full((len(values), *has_row.shape), np.nan)
-            for column, rows in zip(by_column, own_values, strict=True):
-                column[has_row] = rows
+            for target, column in zip(by_column, values, strict=True):
+                target[has_row] = column[rows]
         return by_column.swapaxes(0, 1).reshape(len(instances) * len(values), has_row.shape[1])
 
     def gather(self, results: Iterable[tuple[Ints, Bools, Floats]]) -> Floats:
@@ -216,11 +221,12 @@ def without_empty_columns(labels: pd.Index, has_row: Bools) -> tuple[pd.Index, B
 
 
 def sorted_order(keys: Sequence[Key]) -> Ints:
-    """Return the order that sorts keys as pandas does, which can put numbers beside text."""
+    """Return the order that sorts keys level by level, with any numbers before text."""
     if len(keys) == 1:
         return np.zeros(1, dtype=np.int64)
-    _, order = pd.MultiIndex.from_tuples(keys).sortlevel()
-    return np.asarray(order, dtype=np.int64)
+    levels = [pd.Index(ids, tupleize_cols=False) for ids in zip(*keys, strict=True)]
+    ranks = [pd.factorize(level, sort=True)[0] for level in levels]
+    return np.lexsort(ranks[::-1])
 
 
 def refuse_respelled_ids(unknown: Sequence[Key], known: Sequence[Key]) -> None:

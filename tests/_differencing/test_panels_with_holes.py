@@ -238,3 +238,13 @@ class TestLabelsOfLaterCalls:
         model = PP().fit(pd.concat({7: line}).to_frame("y"))
         updated = copy.copy(model).update(pd.concat({"online": line}).to_frame("y"))
         assert set(updated.results_["series"]) == {7, "online"}
+
+    def test_the_regressor_forecasts_ids_of_both_types(self):
+        def rows(key):
+            y = pd.concat({key: self.SQUARES**0.5})
+            return (y - 1).to_frame("lag1"), y
+
+        model = DifferencedRegressor(lag_columns=["lag1"]).fit(*rows(7)).update(*rows("online"))
+        assert model.forecast(1)["forecast"].to_dict() == pytest.approx(
+            {(7, 2021): 40, ("online", 2021): 40}
+        )
