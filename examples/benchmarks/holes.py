@@ -1,7 +1,7 @@
 """Time panels with absent rows and late starts beside complete ones, on one thread.
 
 Run: python examples/benchmarks/holes.py
-Add the argument `large` for one table of 30,000 series of 1,941 days, which needs 6 GB.
+Add the argument `large` for one table of 30,000 series of 1,941 days.
 """
 
 import copy

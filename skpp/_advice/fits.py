@@ -347,7 +347,7 @@ FIT_CHECKS = [
 def _test_decides(fit: Fit) -> Bools:
     """Mark the series whose own tests bear on their orders, if only as a vote for a shared one."""
     regardless = [ImposedBy.FIXED_ORDERS, ImposedBy.PANEL_SEASON, ImposedBy.PANEL_LEVELS]
-    return np.isin(fit.imposed_by, regardless, invert=True)
+    return (fit.imposed_by[:, None] != [each.value for each in regardless]).all(axis=1)
 
 
 def unequal_orders(fit: Fit) -> list[Finding]:

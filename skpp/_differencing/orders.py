@@ -202,8 +202,8 @@ def _by_first_position_needed(
     n_cycles = 1
     while len(series):
         first = past.shape[1] - n_cycles * sum(lags)
-        if first <= 0:
-            yield series, 0
+        if first <= 0 or not np.isnan(past[series, first:]).any():
+            yield series, max(first, 0)
             return
         is_enough = _has_every_predecessor(past[series, first:], lags, n_cycles)
         yield series[is_enough], first
